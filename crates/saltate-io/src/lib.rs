@@ -1,0 +1,3 @@
+//! Connectomes and samples in, results out. Nothing here knows of models or specs.
+
+pub mod text;
