@@ -1,0 +1,160 @@
+//! Errors and warnings enter one by one; they leave together, each once.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use super::{Place, render};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// One error or warning.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Problem {
+    pub severity: Severity,
+    pub place: Place,
+    pub message: String,
+    /// Likely fixes.
+    pub helps: Vec<String>,
+}
+
+impl Problem {
+    /// Adds a likely fix.
+    pub fn help(&mut self, text: impl Into<String>) -> &mut Self {
+        self.helps.push(text.into());
+        self
+    }
+
+    /// Adds "did you mean", if one of `candidates` is near `name`.
+    pub fn suggest(&mut self, name: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> &mut Self {
+        match nearest(name, candidates) {
+            Some(near) => self.help(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of, if any is near enough.
+pub fn nearest(name: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> Option<String> {
+    const LONGEST_NAME: usize = 100;
+    let length = name.chars().count();
+    if length > LONGEST_NAME {
+        return None;
+    }
+    let allowed = length.div_ceil(3).max(1);
+    let lower = name.to_lowercase();
+    let scored = candidates.into_iter().filter_map(|candidate| {
+        let text = candidate.as_ref();
+        let other = text.chars().count();
+        if text == name || other > LONGEST_NAME {
+            return None;
+        }
+        let other_lower = text.to_lowercase();
+        let shortened =
+            length.min(other) >= 3 && (other_lower.starts_with(&lower) || lower.starts_with(&other_lower));
+        if length.abs_diff(other) > allowed && !shortened {
+            return None;
+        }
+        let distance = strsim::osa_distance(&lower, &other_lower);
+        let score = (distance, strsim::osa_distance(name, text));
+        (distance <= allowed || shortened).then_some((score, candidate))
+    });
+    scored.min_by_key(|(score, _)| *score).map(|(_, candidate)| candidate.as_ref().to_owned())
+}
+
+/// Collects problems. `Display` prints them as rustc would, errors first.
+#[derive(Clone, Debug, Default)]
+pub struct Problems {
+    list: Vec<Problem>,
+    errors: usize,
+}
+
+impl Problems {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A collector that holds one error.
+    pub fn of_error(place: &Place, message: impl Into<String>) -> Self {
+        let mut problems = Self::new();
+        problems.error(place, message);
+        problems
+    }
+
+    pub fn error(&mut self, place: &Place, message: impl Into<String>) -> &mut Problem {
+        self.report(Severity::Error, place, message)
+    }
+
+    pub fn warning(&mut self, place: &Place, message: impl Into<String>) -> &mut Problem {
+        self.report(Severity::Warning, place, message)
+    }
+
+    pub fn report(&mut self, severity: Severity, place: &Place, message: impl Into<String>) -> &mut Problem {
+        self.push(Problem { severity, place: place.clone(), message: message.into(), helps: Vec::new() })
+    }
+
+    pub fn push(&mut self, problem: Problem) -> &mut Problem {
+        self.errors += usize::from(problem.severity == Severity::Error);
+        let index = self.list.len();
+        self.list.push(problem);
+        &mut self.list[index]
+    }
+
+    pub fn extend(&mut self, other: Problems) {
+        self.errors += other.errors;
+        self.list.extend(other.list);
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// How many errors were reported, repeats included: it grows whenever a stage fails.
+    pub fn error_count(&self) -> usize {
+        self.errors
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// Each distinct problem, in the order reported.
+    pub fn iter(&self) -> impl Iterator<Item = &Problem> {
+        let mut seen = HashSet::new();
+        self.list
+            .iter()
+            .filter(move |problem| seen.insert((problem.severity, &problem.place, &problem.message)))
+    }
+
+    /// The same problems, all as warnings.
+    pub fn into_warnings(mut self) -> Self {
+        self.list.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
+        self.errors = 0;
+        self
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&render::problem(self))
+    }
+}
+
+impl fmt::Display for Problems {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_SHOWN: usize = 50;
+        let mut problems: Vec<_> = self.iter().collect();
+        problems.sort_by_key(|problem| problem.severity);
+        let shown: Vec<_> = problems.iter().take(MOST_SHOWN).map(ToString::to_string).collect();
+        f.write_str(&shown.join("\n\n"))?;
+        match problems.len() - shown.len() {
+            0 => Ok(()),
+            more => write!(f, "\n\n... and {more} more"),
+        }
+    }
+}
+
+impl std::error::Error for Problems {}

@@ -1,0 +1,125 @@
+//! The `events` of a model or an experiment, sorted by what they do.
+
+use std::path::PathBuf;
+
+use super::{Distribution, Equation, Matrix, Parameter};
+use crate::{Formula, Located, Place};
+
+#[derive(Clone, Debug, Default)]
+pub struct Events {
+    pub resets: Vec<Reset>,
+    pub stimuli: Vec<Stimulus>,
+    pub triggers: Vec<Trigger>,
+}
+
+/// An event that assigns to states or parameters.
+#[derive(Clone, Debug)]
+pub struct Reset {
+    pub name: String,
+    pub place: Place,
+    pub when: When,
+    /// Sequential.
+    pub affect: Vec<Assignment>,
+    /// For a falling crossing; absent, `affect` runs.
+    pub affect_negative: Option<Vec<Assignment>>,
+    /// The event's own scope, with those of its `affect`.
+    pub parameters: Vec<Parameter>,
+    /// The nodes that have the event.
+    pub nodes: NodeSelection,
+}
+
+#[derive(Clone, Debug)]
+pub enum When {
+    /// On each step at whose end the condition is true.
+    Discrete(Equation),
+    /// When the number crosses 0.
+    Continuous(Equation),
+    PresetTimes(Located<Vec<f64>>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    pub target: Located<String>,
+    pub value: Formula,
+}
+
+/// An external input: `weight[i] * signal(t, i)` at node `i`.
+#[derive(Clone, Debug)]
+pub struct Stimulus {
+    /// `stimulation` for the older block of that name.
+    pub name: String,
+    pub place: Place,
+    /// The older `stimulation`, which is not routed by name, and whose N weights are indexed by node.
+    pub legacy: bool,
+    pub signal: Signal,
+    /// With the equation's own parameters merged in.
+    pub parameters: Vec<Parameter>,
+    pub routing: Routing,
+}
+
+/// Where an input goes.
+#[derive(Clone, Debug, Default)]
+pub struct Routing {
+    pub target_variable: Option<Located<String>>,
+    pub nodes: NodeSelection,
+    pub weights: Option<Located<Vec<f64>>>,
+    pub weight_distribution: Option<Distribution>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum NodeSelection {
+    #[default]
+    All,
+    Listed(Vec<Located<NodeRef>>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum NodeRef {
+    Index(usize),
+    Label(String),
+}
+
+#[derive(Clone, Debug)]
+pub enum Signal {
+    Equation(Equation),
+    /// `times` and `values`; the end pieces continue outside them.
+    Samples {
+        times: Located<Array>,
+        values: Located<Array>,
+        interpolation: Interpolation,
+    },
+    /// `dataLocation`: sample `k` is at the parameter `onset` (or 0) plus `k / sampling_rate`; 0 outside.
+    Recording {
+        file: Located<PathBuf>,
+        sampling_rate: f64,
+        interpolation: Interpolation,
+    },
+}
+
+/// Numbers in the spec or in a file.
+#[derive(Clone, Debug)]
+pub enum Array {
+    /// A plain list is one column.
+    Inline(Matrix),
+    File(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Interpolation {
+    #[default]
+    Linear,
+    Cubic,
+}
+
+/// TVBO's closed loop: a waveform that starts at each node when a condition first crosses 0.
+#[derive(Clone, Debug)]
+pub struct Trigger {
+    pub name: String,
+    pub place: Place,
+    pub condition: Equation,
+    /// An expression in `tau`, the time since the trigger.
+    pub waveform: Equation,
+    /// Among them, if given, `crossing`, `window_lo` and `window_hi`.
+    pub parameters: Vec<Parameter>,
+    pub routing: Routing,
+}
