@@ -1,0 +1,34 @@
+//! Arrays and rows enter; `.npz` and CSV files leave, whole or not at all.
+//!
+//! This folder stands alone, so that an emitted Rust project can carry it: it needs only the crates
+//! `crc32fast`, `zmij` and, on Unix, `libc`. Errors are [`std::io::Error`]s that name the file and keep their kind.
+
+mod atomic;
+mod csv;
+mod npy;
+mod npz;
+mod system;
+mod zip;
+
+pub use atomic::AtomicFile;
+pub use csv::CsvWriter;
+pub use npy::Element;
+pub use npz::{NpzWriter, Stream};
+pub use system::free_space;
+
+use std::io::{Error, ErrorKind};
+use std::path::Path;
+
+/// Says which file could not be written, and what is likely to help.
+fn cannot_write(path: &Path, error: Error) -> Error {
+    let reason = match error.kind() {
+        ErrorKind::NotFound => "its folder does not exist; create it first".into(),
+        ErrorKind::IsADirectory => "it is a folder; give the name of a file".into(),
+        ErrorKind::PermissionDenied => "permission denied; choose a place that you may write to".into(),
+        ErrorKind::ReadOnlyFilesystem => "the file system is read-only; choose another folder".into(),
+        ErrorKind::StorageFull => "no space left, the disk is full; free some or write less".into(),
+        ErrorKind::BrokenPipe => "the pipe was closed by its reader".into(),
+        _ => error.to_string(),
+    };
+    Error::new(error.kind(), format!("cannot write `{}`: {reason}", path.display()))
+}
