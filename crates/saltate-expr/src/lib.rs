@@ -1,0 +1,25 @@
+//! Equations, from text to a simplified graph: [`parse`] gives [`Syntax`], [`resolve`] interns it in a
+//! [`Graph`], [`simplify`] and [`tangents`] turn graphs into graphs, and a [`Program`] binds one to the
+//! slots of a kernel. Knows nothing of YAML or networks.
+
+mod builtin;
+mod differentiate;
+mod graph;
+mod op;
+mod parse;
+mod print;
+mod program;
+mod resolve;
+mod simplify;
+mod syntax;
+
+pub use builtin::{apply_builtin, apply_infix, apply_prefix, builtin_constant, builtin_names};
+pub use differentiate::tangents;
+pub use graph::{Evaluator, Expr, ExprMap, Graph, Node, Var};
+pub use op::{Binary, Unary};
+pub use parse::{MAX_NESTING, parse};
+pub use print::{listing, print};
+pub use program::{Program, Slot};
+pub use resolve::{Resolver, Scope, nearest, resolve};
+pub use simplify::{Scaled, Simplified, simplify, stabilise};
+pub use syntax::{Argument, Fault, Form, Infix, Prefix, Span, Subscript, Syntax};
