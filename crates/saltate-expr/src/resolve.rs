@@ -39,7 +39,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .filter(|candidate| length <= 100 && candidate.chars().count().abs_diff(length) <= allowed)
         .map(|candidate| (distance(candidate), candidate))
         .filter(|&(distance, _)| distance <= allowed && distance < length)
-        .min_by_key(|&(distance, _)| distance)
+        .min_by_key(|&(distance, candidate)| (distance, candidate.chars().count().abs_diff(length)))
         .map(|(_, candidate)| candidate)
 }
 

@@ -1,8 +1,10 @@
 //! What a compiled kernel and the runtime that calls it agree on: numbers in tiles, and the frame of a call.
 //! Knows nothing of expressions or of how a kernel was made.
 
+mod cpu;
 mod frame;
 mod real;
 
+pub use cpu::Cpu;
 pub use frame::{Frame, Kernel, Shape};
 pub use real::{LANES, Precision, Real, Tile};

@@ -1,0 +1,65 @@
+//! Runs a plain Rust loop with the widest vectors that this processor has.
+
+/// A set of instructions that this processor is known to have. All give the same bits, as long as a loop
+/// spells out its `mul_add`s and its order of summation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cpu(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl Cpu {
+    pub const PORTABLE: Cpu = Cpu(Level::Portable);
+
+    /// The widest set.
+    pub fn detect() -> Self {
+        Self::available().last().unwrap_or(Self::PORTABLE)
+    }
+
+    /// Every set that can run here, the narrowest first.
+    pub fn available() -> impl Iterator<Item = Cpu> {
+        #[cfg(target_arch = "x86_64")]
+        let wider = {
+            use std::arch::is_x86_feature_detected as has;
+            let avx2 = has!("avx2") && has!("fma");
+            // VBMI2 marks Ice Lake and later; earlier processors slow their clock for wide vectors.
+            let avx512 = avx2 && has!("avx512dq") && has!("avx512vl") && has!("avx512vbmi2");
+            [avx2.then_some(Level::Avx2), avx512.then_some(Level::Avx512)]
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let wider: [Option<Level>; 0] = [];
+        [Level::Portable].into_iter().chain(wider.into_iter().flatten()).map(Cpu)
+    }
+
+    /// Only what is inlined into `work` gains: mark the closure, and all that it calls, `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        match self.0 {
+            Level::Portable => work(),
+            // SAFETY: `available` makes this level only where the processor has these features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { with_avx2(work) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { with_avx512(work) },
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma")]
+fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]
+fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
