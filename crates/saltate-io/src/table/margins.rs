@@ -1,0 +1,104 @@
+//! What stands above and to the left of a table's numbers: a title, a header, labels, or a damaged first row.
+
+use super::cells::{Line, label, unquote, words};
+use super::number::{Cell, number, resembles_number};
+use super::numbering::is_numbering;
+use super::{Purpose, Table};
+use crate::error::quote;
+use crate::{Error, Result};
+use std::collections::HashSet;
+
+impl Table<'_> {
+    /// Works out what the line above the numbers is, and drops the index column that a header announces.
+    pub(super) fn read_margins(&mut self, purpose: Purpose) -> Result<()> {
+        let Some((line, touches)) = self.above else { return Ok(()) };
+        let mut cells = Vec::new();
+        self.separator.split(line.text, &mut cells);
+        if self.announces_index(&cells) {
+            self.drop_first_column();
+            self.header = cells.split_off(cells.len() - self.columns);
+            return Ok(());
+        }
+        let skipped = usize::from(!self.row_labels.is_empty());
+        let fits = cells.len() == self.columns + skipped || cells.len() == self.columns;
+        let names = &cells[cells.len().saturating_sub(self.columns)..];
+        let is_numbered = skipped == 1 && is_numbering(names.iter().map(|name| number(name).unwrap_or(-1.0)));
+        // A square is complete without the line, whatever it holds.
+        let may_be_data = purpose == Purpose::Samples || self.rows() != self.columns;
+        if fits && !is_numbered && may_be_data && is_damaged_row(names) {
+            return if touches || purpose == Purpose::Matrix {
+                Err(first_fault(line, &cells, skipped))
+            } else {
+                self.report_title(line);
+                Ok(())
+            };
+        }
+        if fits && (touches || self.columns > 1) && !is_damaged_row(names) {
+            self.header = names.to_vec();
+        } else if touches
+            && may_be_data
+            && !is_numbered
+            && words(line.text).any(|word| number(word).is_some())
+        {
+            self.report_title(line);
+        }
+        Ok(())
+    }
+
+    fn report_title(&mut self, line: Line<'_>) {
+        let message = format!("row {}, {}, is skipped as a title", line.number, quote(line.text));
+        self.warn(&message, "start a title with `#`; in a row of data, write only numbers");
+    }
+
+    /// Whether a header says that the first column of numbers only names the rows.
+    fn announces_index(&self, header: &[&str]) -> bool {
+        const CORNERS: [&str; 4] = ["", "index", "id", "Unnamed: 0"];
+        if !self.row_labels.is_empty() || self.columns < 2 {
+            return false;
+        }
+        let is_numbered = self.rows() > 1 && is_numbering(self.first_column());
+        let has_names = |cells: &[&str]| cells.iter().all(|cell| number(cell).is_none());
+        // R leaves the corner out.
+        if header.len() + 1 == self.columns {
+            return is_numbered && header.iter().all(|cell| cell.starts_with('"'));
+        }
+        if header.len() != self.columns {
+            return false;
+        }
+        let ids = || header[1..].iter().map(|cell| number(cell).unwrap_or(f64::NAN));
+        let is_corner = CORNERS.iter().any(|corner| unquote(header[0]).eq_ignore_ascii_case(corner));
+        let is_framed_square =
+            self.rows() + 1 == self.columns && self.rows() > 1 && ids().eq(self.first_column());
+        is_framed_square || is_corner && (has_names(&header[1..]) || is_numbered && is_numbering(ids()))
+    }
+
+    pub(super) fn labels(&self, purpose: Purpose) -> Result<Vec<String>> {
+        let texts = |cells: &[&str]| -> Vec<String> {
+            let are_names = cells.iter().any(|cell| number(cell).is_none() && !unquote(cell).is_empty());
+            cells.iter().filter(|_| are_names).map(|cell| label(cell)).collect()
+        };
+        let header = texts(&self.header[self.header.len().saturating_sub(self.columns)..]);
+        if purpose == Purpose::Samples {
+            return Ok(header);
+        }
+        let rows = texts(&self.row_labels);
+        if rows != header && rows.iter().collect::<HashSet<_>>() == header.iter().collect() {
+            return Err(Error::new("its rows and its columns list the nodes in different orders")
+                .with_help("sort both the same way"));
+        }
+        // Between blanks, a title of N words cannot be told from a header.
+        let is_certain = self.separator != super::Separator::Blanks && header.len() > 1;
+        Ok(if rows.is_empty() && is_certain { header } else { rows })
+    }
+}
+
+/// Whether a line that is not all numbers is still more like a row of data than like a header.
+fn is_damaged_row(cells: &[&str]) -> bool {
+    let numbers = cells.iter().filter(|cell| number(cell).is_some()).count();
+    2 * numbers >= cells.len() || cells.iter().all(|cell| resembles_number(cell))
+}
+
+fn first_fault(line: Line<'_>, cells: &[&str], skipped: usize) -> Error {
+    let column = (skipped..cells.len()).find(|&column| number(cells[column]).is_none()).unwrap_or(0);
+    Cell { line: line.number, column, text: cells[column] }.not_a_number()
+}

@@ -1,0 +1,85 @@
+//! A first row or column of 0, 1, 2, ... may be data, or the header and index that pandas and R write.
+
+use super::Table;
+use crate::{Error, Result};
+
+const HOW_TO_SAVE: &str = "save only the numbers; in pandas, `to_csv(header=False, index=False)`";
+
+/// Whether the values count up from 0 or from 1.
+pub(super) fn is_numbering(values: impl Iterator<Item = f64>) -> bool {
+    let mut values = values.peekable();
+    let Some(&first) = values.peek() else { return false };
+    (first == 0.0 || first == 1.0) && values.zip(0..).all(|(value, step)| value == first + f64::from(step))
+}
+
+impl Table<'_> {
+    fn first_row(&self) -> impl Iterator<Item = f64> {
+        self.values[..self.columns].iter().copied()
+    }
+
+    pub(super) fn first_column(&self) -> impl Iterator<Item = f64> {
+        self.values.iter().step_by(self.columns).copied()
+    }
+
+    pub(super) fn drop_first_column(&mut self) {
+        let mut columns = (0..self.columns).cycle();
+        self.values.retain(|_| columns.next() != Some(0));
+        self.columns -= 1;
+    }
+
+    /// A matrix is square, which tells whether a numbering belongs to it.
+    pub(super) fn make_square(&mut self) -> Result<()> {
+        /// Fewer numbers than this count up by chance too often.
+        const CONVINCING: usize = 3;
+        let (rows, columns) = (self.rows(), self.columns);
+        let extra_row = rows == columns + 1 && is_numbering(self.first_row());
+        let extra_column = columns == rows + 1 && is_numbering(self.first_column());
+        if rows == columns {
+            // Distances along a chain also start 0, 1, 2, ... both ways; but they are 1 beside the diagonal.
+            let is_framed =
+                is_numbering(self.first_row().skip(1)) && is_numbering(self.first_column().skip(1));
+            if rows > CONVINCING && is_framed && self.values[columns + 2] != 1.0 {
+                self.warn(
+                    "the first row and column are read as data, but look like node numbers",
+                    HOW_TO_SAVE,
+                );
+            }
+        } else if extra_row && columns >= CONVINCING {
+            self.values.drain(..columns);
+            self.row_labels.drain(..self.row_labels.len().min(1));
+            self.warn("the first row is taken for a header that numbers the columns", HOW_TO_SAVE);
+        } else if extra_column && rows >= CONVINCING {
+            self.drop_first_column();
+            self.warn("the first column is taken for an index that numbers the rows", HOW_TO_SAVE);
+        } else {
+            let help = match (rows, columns) {
+                _ if extra_row => format!("if the first row is a header, {HOW_TO_SAVE}"),
+                _ if extra_column => format!("if the first column is an index, {HOW_TO_SAVE}"),
+                (4.., 2 | 3) => "a list of edges is not read; write one row and one column a node".into(),
+                _ if columns == 2 * rows => "if it has decimal commas, write decimal points".into(),
+                _ => "a matrix has one row and one column a node".into(),
+            };
+            return Err(Error::new(format!("it is {rows} x {columns}, not square")).with_help(help));
+        }
+        Ok(())
+    }
+
+    /// Samples have no shape to go by, so how they are spelled has to tell.
+    pub(super) fn doubt_numbering(&mut self) -> Result<()> {
+        let is_headless = self.header.is_empty() && self.rows() > 1;
+        if is_headless && self.first_row_is_whole && self.values[0] == 0.0 && is_numbering(self.first_row()) {
+            let doubt = "the first row may be samples, or a header that numbers the columns";
+            let help = format!("if it is samples, write 0.0 for its 0; otherwise {HOW_TO_SAVE}");
+            let later_cells = self.values.len() - self.columns;
+            match self.columns {
+                3.. if self.fractional_cells > 0 => return Err(Error::new(doubt).with_help(help)),
+                1 | 2 if self.fractional_cells < later_cells => {}
+                _ => self.warn(&format!("{doubt}; it is read as samples"), &help),
+            }
+        }
+        if self.columns > 1 && self.rows() > 2 && is_numbering(self.first_column()) {
+            self.warn("the first column is read as samples, but looks like an index", HOW_TO_SAVE);
+        }
+        Ok(())
+    }
+}
