@@ -1,9 +1,27 @@
 //! YAML in any of TVBO's dialects enters; a typed [`Spec`] and its [`Problems`] leave.
 //!
-//! Nothing here parses an equation or opens a data file.
+//! There are three stages: `document` parses the text and follows its includes, `expand` merges library
+//! entries and sidecars in, and `read` gives each key its meaning. Nothing here parses an equation or opens
+//! a data file.
+//!
+//! ```
+//! use saltate_spec::{Options, load_text};
+//!
+//! let text = "state_variables: {x: {equation: -x, intial_value: 1}}";
+//! let loaded = load_text(text, "decay.yaml", ".".as_ref(), Options::default());
+//! assert_eq!(loaded.spec.dynamics.unwrap().states[0].name, "x");
+//! assert!(loaded.problems.to_string().contains("did you mean `initial_value`?"));
+//! ```
 
 mod diagnostics;
+mod document;
+mod expand;
+pub mod library;
+pub mod limits;
+mod load;
+mod read;
 mod types;
 
-pub use diagnostics::{Formula, Located, Place, Problem, Problems, Severity, nearest};
+pub use diagnostics::{Formula, Located, Place, Position, Problem, Problems, Severity, nearest};
+pub use load::{Loaded, Options, load, load_library, load_path, load_reader, load_text};
 pub use types::*;

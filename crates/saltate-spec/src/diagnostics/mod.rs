@@ -3,6 +3,10 @@
 mod place;
 mod problems;
 mod render;
+mod scalar;
+mod source;
 
-pub use place::{Formula, Located, Place};
+pub(crate) use place::Segment;
+pub use place::{Formula, Located, Place, Position};
 pub use problems::{Problem, Problems, Severity, nearest};
+pub(crate) use source::{Origin, Source};

@@ -1,37 +1,144 @@
-//! Where a value was written.
+//! Where a value was written. Lines and columns are worked out only for a place that is printed.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
+use super::{Origin, scalar};
+
 /// Where a value was written. Cheap to clone; the default is nowhere.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Place(Option<Arc<str>>);
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Place(Option<Arc<Site>>);
+
+#[derive(PartialEq, Eq, Hash)]
+enum Site {
+    Flag(String),
+    Text {
+        label: String,
+        text: String,
+    },
+    /// `text` is the scalar's value, if that is a string.
+    Written {
+        parent: Place,
+        segment: Segment,
+        origin: Origin,
+        text: Option<Arc<str>>,
+    },
+    Within {
+        whole: Place,
+        bytes: Range<usize>,
+    },
+}
+
+/// The last step of a key path.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Segment {
+    Same,
+    Key(Arc<str>),
+    Index(usize),
+}
+
+/// A place in a file. Lines and columns count characters from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+/// The text that holds a place, and the place's bytes in it.
+pub(super) struct Span<'a> {
+    pub(super) name: &'a str,
+    pub(super) text: &'a str,
+    pub(super) bytes: Range<usize>,
+}
 
 impl Place {
     /// A command-line flag, such as `--dt`.
     pub fn flag(flag: &str) -> Self {
-        Self(Some(flag.into()))
+        Self::at(Site::Flag(flag.into()))
     }
 
     /// Text from the command line or the API, shown under `label`.
-    pub fn text(label: &str, _text: &str) -> Self {
-        Self::flag(label)
+    pub fn text(label: &str, text: &str) -> Self {
+        Self::at(Site::Text { label: label.into(), text: text.into() })
     }
 
-    /// The given bytes of the string at this place.
-    pub fn within(&self, _bytes: Range<usize>) -> Self {
-        self.clone()
+    /// The given bytes of the string at this place; all of it, if they cannot be traced to the file.
+    pub fn within(&self, bytes: Range<usize>) -> Self {
+        match self.0.as_deref() {
+            None => Self::default(),
+            Some(Site::Within { whole, bytes: outer }) => {
+                whole.within(outer.start.saturating_add(bytes.start)..outer.start.saturating_add(bytes.end))
+            }
+            Some(_) => Self::at(Site::Within { whole: self.clone(), bytes }),
+        }
     }
 
     /// The key path (`dynamics.parameters.a`), flag or label; empty for nowhere.
     pub fn path(&self) -> String {
-        self.0.as_deref().unwrap_or_default().to_owned()
+        match self.0.as_deref() {
+            None => String::new(),
+            Some(Site::Flag(label) | Site::Text { label, .. }) => label.clone(),
+            Some(Site::Within { whole, .. }) => whole.path(),
+            Some(Site::Written { parent, segment, .. }) => {
+                let mut path = parent.path();
+                let _ = match segment {
+                    Segment::Same => Ok(()),
+                    Segment::Key(key) if path.is_empty() => write!(path, "{key}"),
+                    Segment::Key(key) => write!(path, ".{key}"),
+                    Segment::Index(index) => write!(path, "[{index}]"),
+                };
+                path
+            }
+        }
+    }
+
+    /// Its file, line and column. The first call for a file parses that file again.
+    pub fn position(&self) -> Option<Position> {
+        let span = self.span()?;
+        let before = &span.text[..span.bytes.start];
+        let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
+        Some(Position { file: span.name.to_owned(), line: before.matches('\n').count() + 1, column })
     }
 
     /// Whether this is the default place.
     pub fn is_nowhere(&self) -> bool {
         self.0.is_none()
+    }
+
+    pub(crate) fn child(&self, segment: Segment, origin: &Origin, text: Option<&Arc<str>>) -> Self {
+        Self::at(Site::Written { parent: self.clone(), segment, origin: origin.clone(), text: text.cloned() })
+    }
+
+    pub(super) fn span(&self) -> Option<Span<'_>> {
+        self.span_of(None)
+    }
+
+    fn span_of(&self, part: Option<Range<usize>>) -> Option<Span<'_>> {
+        match self.0.as_deref()? {
+            Site::Flag(_) => None,
+            Site::Within { whole, bytes } => whole.span_of(Some(bytes.clone())),
+            Site::Text { label, text } => {
+                let bytes = part.filter(|part| text.get(part.clone()).is_some()).unwrap_or(0..text.len());
+                Some(Span { name: label, text, bytes })
+            }
+            Site::Written { origin, text, .. } => {
+                let (source, start) = origin.locate()?;
+                let bytes = scalar::span(&source.text, start, text.as_deref(), part);
+                Some(Span { name: &source.name, text: &source.text, bytes })
+            }
+        }
+    }
+
+    fn at(site: Site) -> Self {
+        Self(Some(Arc::new(site)))
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "@{}", self.path())
     }
 }
 

@@ -5,6 +5,8 @@ use std::fmt;
 
 use super::{Place, render};
 
+const MOST_SHOWN: usize = 50;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Severity {
     Error,
@@ -19,6 +21,8 @@ pub struct Problem {
     pub message: String,
     /// Likely fixes.
     pub helps: Vec<String>,
+    /// Too far down the list to be shown, so not worth a search for a near name.
+    unseen: bool,
 }
 
 impl Problem {
@@ -30,6 +34,9 @@ impl Problem {
 
     /// Adds "did you mean", if one of `candidates` is near `name`.
     pub fn suggest(&mut self, name: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> &mut Self {
+        if self.unseen {
+            return self;
+        }
         match nearest(name, candidates) {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,
@@ -93,7 +100,15 @@ impl Problems {
     }
 
     pub fn report(&mut self, severity: Severity, place: &Place, message: impl Into<String>) -> &mut Problem {
-        self.push(Problem { severity, place: place.clone(), message: message.into(), helps: Vec::new() })
+        let alike = if severity == Severity::Error { self.errors } else { self.list.len() - self.errors };
+        let unseen = alike >= 10 * MOST_SHOWN;
+        self.push(Problem {
+            severity,
+            place: place.clone(),
+            message: message.into(),
+            helps: Vec::new(),
+            unseen,
+        })
     }
 
     pub fn push(&mut self, problem: Problem) -> &mut Problem {
@@ -145,7 +160,6 @@ impl fmt::Display for Problem {
 
 impl fmt::Display for Problems {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_SHOWN: usize = 50;
         let mut problems: Vec<_> = self.iter().collect();
         problems.sort_by_key(|problem| problem.severity);
         let shown: Vec<_> = problems.iter().take(MOST_SHOWN).map(ToString::to_string).collect();

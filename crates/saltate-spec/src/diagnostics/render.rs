@@ -1,13 +1,56 @@
-//! A problem enters; its text leaves.
+//! A problem enters; its text leaves, laid out as rustc's.
 
-use super::Problem;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::place::Span;
+use super::{Problem, Severity};
+
+/// How many bytes of a line are shown before the fault, and of the fault itself.
+const CONTEXT: usize = 60;
+const LONGEST_MESSAGE: usize = 2000;
+const LONGEST_PATH: usize = 200;
 
 pub(super) fn problem(problem: &Problem) -> String {
-    format!(
-        "{:?}: {}: {} {}",
-        problem.severity,
-        problem.place.path(),
-        problem.message,
-        problem.helps.join("; ")
-    )
+    let level = if problem.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+    let path = cut(&problem.place.path(), LONGEST_PATH);
+    let label = (!path.is_empty()).then(|| format!("in `{path}`"));
+    let mut group = Group::with_title(level.primary_title(cut(&problem.message, LONGEST_MESSAGE)));
+    if let (Some(span), Some(position)) = (problem.place.span(), problem.place.position()) {
+        let (line, bytes) = excerpt(&span);
+        let marked = AnnotationKind::Primary.span(bytes).label(label.filter(|_| path != position.file));
+        group = group
+            .element(Origin::path(position.file).line(position.line).char_column(position.column))
+            .element(Snippet::source(line).line_start(position.line).annotation(marked));
+    } else if !path.is_empty() {
+        group = group.element(Origin::path(path));
+    }
+    let helps = problem.helps.iter().map(|help| Level::HELP.message(cut(help, LONGEST_MESSAGE)));
+    Renderer::plain().term_width(6 * CONTEXT).render(&[group.elements(helps)])
+}
+
+/// The line on which a span starts, shortened, and the span's bytes in that.
+fn excerpt(span: &Span) -> (String, Range<usize>) {
+    let Span { text, bytes, .. } = span;
+    let line_start = text[..bytes.start].rfind('\n').map_or(0, |index| index + 1);
+    let line_end = text[bytes.start..].find('\n').map_or(text.len(), |index| bytes.start + index);
+    let marked_end = text.floor_char_boundary(bytes.end.min(line_end).min(bytes.start + CONTEXT));
+    let (from, to) = if line_end - line_start <= 2 * CONTEXT {
+        (line_start, line_end)
+    } else {
+        let from = text.ceil_char_boundary(bytes.start.saturating_sub(CONTEXT).max(line_start));
+        (from, text.floor_char_boundary(line_end.min(marked_end + CONTEXT / 2)))
+    };
+    let dots = |is_cut| if is_cut { "..." } else { "" };
+    let (before, after) = (dots(from > line_start), dots(to < line_end));
+    let shifted = |index| index - from + before.len();
+    (format!("{before}{}{after}", &text[from..to]), shifted(bytes.start)..shifted(marked_end))
+}
+
+/// Text of a bounded length, without the control characters that would drive a terminal.
+fn cut(text: &str, longest: usize) -> String {
+    let kept = &text[..text.floor_char_boundary(longest)];
+    let shown = kept.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
+    if kept.len() < text.len() { shown + "..." } else { shown }
 }

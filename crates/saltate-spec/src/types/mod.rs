@@ -55,9 +55,12 @@ impl Spec {
         events
     }
 
-    /// The problems kept with explorations and optimizations, which only `check` raises all at once.
+    /// The problems kept with functions, explorations and optimizations, which only `check` raises all at once.
     pub fn study_problems(&self) -> Problems {
         let mut problems = Problems::new();
+        let models = self.dynamics.iter().chain(self.network.iter().flat_map(|network| &network.dynamics));
+        let functions = models.flat_map(|model| &model.functions).chain(&self.functions);
+        functions.for_each(|entry| problems.extend(entry.problems.clone()));
         self.explorations.iter().for_each(|entry| problems.extend(entry.problems.clone()));
         self.optimizations.iter().for_each(|entry| problems.extend(entry.problems.clone()));
         problems

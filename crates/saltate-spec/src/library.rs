@@ -1,0 +1,94 @@
+//! The built-in models, couplings, inputs and observations. An entry is parsed only when it is asked for.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::diagnostics::Source;
+use crate::document::{Node, Parser};
+use crate::{Loaded, Observation, Options, Place, Problems, load, read};
+
+static ENTRIES: &[Entry] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Dynamics,
+    Experiment,
+    NeuroMl,
+    Coupling,
+    Input,
+    Observation,
+}
+
+#[derive(Debug)]
+pub struct Entry {
+    pub kind: Kind,
+    pub name: &'static str,
+    /// Its YAML.
+    pub text: &'static str,
+}
+
+/// Every entry, by kind and then by name.
+pub fn entries() -> &'static [Entry] {
+    ENTRIES
+}
+
+/// The names of one kind.
+pub fn names(kind: Kind) -> impl Iterator<Item = &'static str> {
+    ENTRIES.iter().filter(move |entry| entry.kind == kind).map(|entry| entry.name)
+}
+
+/// The entry of this kind and name, ignoring case and a leading `tvbo:`.
+pub fn find(kind: Kind, name: &str) -> Option<&'static Entry> {
+    let name = without_prefix(name);
+    ENTRIES.iter().find(|entry| entry.kind == kind && entry.name.eq_ignore_ascii_case(name))
+}
+
+/// As [`find`], in any kind; what can run comes first.
+pub fn find_any(name: &str) -> Option<&'static Entry> {
+    let name = without_prefix(name);
+    ENTRIES.iter().find(|entry| entry.name.eq_ignore_ascii_case(name))
+}
+
+pub(crate) fn without_prefix(name: &str) -> &str {
+    name.strip_prefix("tvbo:").unwrap_or(name)
+}
+
+impl Entry {
+    /// The first line of its description.
+    pub fn summary(&self) -> String {
+        let root = self.document(&mut Problems::new());
+        let own = root.get("description").or_else(|| root.get("dynamics")?.get("description"));
+        own.and_then(Node::as_text).and_then(|text| text.lines().next()).unwrap_or_default().to_owned()
+    }
+
+    /// Reads it as a dynamics or an experiment.
+    pub fn load(&self, options: Options) -> Loaded {
+        load::load_source(self.source(), self.name, options)
+    }
+
+    /// Reads it as an observation.
+    pub fn observation(&self, problems: &mut Problems) -> Observation {
+        read::library_observation(self.name, &self.document(problems), problems)
+    }
+
+    pub(crate) fn document(&self, problems: &mut Problems) -> Node {
+        Parser::new(problems).parse(self.source(), &Place::default()).unwrap_or_default()
+    }
+
+    fn source(&self) -> Source {
+        Source::new(format!("<library>/{}.yaml", self.name), self.text.replace("\r\n", "\n"), PathBuf::new())
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Dynamics => "dynamics",
+            Self::Experiment => "experiment",
+            Self::NeuroMl => "neuroml",
+            Self::Coupling => "coupling",
+            Self::Input => "input",
+            Self::Observation => "observation",
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! The ways in: a file, a stream, text, or the name of a library entry.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::diagnostics::Source;
+use crate::document::{Parser, read_file, read_text};
+use crate::library::{self, Kind};
+use crate::{Place, Problems, Spec, expand, read};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Makes an unknown key a warning.
+    pub allow_unknown_keys: bool,
+}
+
+/// A spec and all that is wrong with it. After an error, the spec holds whatever could be read.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub spec: Spec,
+    pub problems: Problems,
+}
+
+impl From<Problems> for Loaded {
+    fn from(problems: Problems) -> Self {
+        Self { spec: Spec::default(), problems }
+    }
+}
+
+/// Loads the file of this name or, if there is none, the library entry.
+pub fn load(file_or_name: &Path, options: Options) -> Loaded {
+    let is_file = file_or_name.exists() && !file_or_name.is_dir();
+    match file_or_name.to_str() {
+        Some(name) if !is_file && !name.contains(['/', '\\', '.']) => load_library(name, options),
+        _ => load_path(file_or_name, options),
+    }
+}
+
+pub fn load_path(path: &Path, options: Options) -> Loaded {
+    match read_file(path) {
+        Ok(source) => load_source(source, &stem(path), options),
+        Err(message) => Problems::of_error(&Place::default(), message).into(),
+    }
+}
+
+/// Loads a stream, in any encoding. Messages call it `name`; its paths are relative to `folder`.
+pub fn load_reader(reader: impl Read, name: &str, folder: &Path, options: Options) -> Loaded {
+    match read_text(reader, name) {
+        Ok(text) => load_source(Source::new(name.into(), text, folder.into()), &stem(name.as_ref()), options),
+        Err(message) => Problems::of_error(&Place::default(), message).into(),
+    }
+}
+
+/// Loads text. Messages call it `name`; its paths are relative to `folder`.
+pub fn load_text(text: &str, name: &str, folder: &Path, options: Options) -> Loaded {
+    load_reader(text.as_bytes(), name, folder, options)
+}
+
+/// Loads a model or an experiment of the library.
+pub fn load_library(name: &str, options: Options) -> Loaded {
+    let (mut problems, nowhere) = (Problems::new(), Place::default());
+    match library::find_any(name) {
+        Some(entry) if matches!(entry.kind, Kind::Dynamics | Kind::Experiment) => return entry.load(options),
+        Some(entry) => {
+            let prefix = if entry.kind == Kind::NeuroMl { "neuroml" } else { "tvbo" };
+            problems
+                .error(&nowhere, format!("the library's `{}` ({}) cannot run alone", entry.name, entry.kind))
+                .help(format!("use it in a spec, as `iri: \"{prefix}:{}\"`", entry.name))
+        }
+        None => problems
+            .error(&nowhere, format!("there is no file or library entry called `{name}`"))
+            .suggest(name, library::names(Kind::Dynamics).chain(library::names(Kind::Experiment)))
+            .help("`saltate models` lists the library"),
+    };
+    problems.into()
+}
+
+pub(crate) fn load_source(source: Source, default_name: &str, options: Options) -> Loaded {
+    let mut problems = Problems::new();
+    let mut parser = Parser::new(&mut problems);
+    let Some(mut root) = parser.parse(source, &Place::default()) else { return problems.into() };
+    expand::spec(&mut root, &mut parser);
+    let mut spec = read::spec(&root, options, &mut problems);
+    if spec.name.is_empty() {
+        spec.name = default_name.to_owned();
+    }
+    spec.document = Arc::new(root.to_json());
+    Loaded { spec, problems }
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}

@@ -1,0 +1,257 @@
+//! Reads `events` and the older `stimulation`, and sorts them into resets, stimuli and triggers.
+
+use std::collections::HashSet;
+use std::mem;
+
+use super::values::{self, array, equation};
+use super::{At, Fields, Named};
+use crate::{
+    Assignment, Equation, Events, Formula, Interpolation, Located, NodeRef, NodeSelection, Parameter, Reset,
+    Routing, Signal, Stimulus, Trigger, When,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Stimulus,
+    Discrete,
+    Continuous,
+    PresetTime,
+}
+
+const KINDS: [(&str, Kind); 5] = [
+    ("stimulus", Kind::Stimulus),
+    ("stimulation", Kind::Stimulus),
+    ("discrete", Kind::Discrete),
+    ("continuous", Kind::Continuous),
+    ("preset_time", Kind::PresetTime),
+];
+
+const SIGNAL_KEYS: [&str; 6] =
+    ["equation", "times", "values", "dataLocation", "sampling_rate", "interpolation"];
+const ROUTING_KEYS: [&str; 4] = ["target_variable", "weights", "weighting", "weight_distribution"];
+const NODE_KEYS: [&str; 3] = ["nodes", "regions", "target_regions"];
+const RESET_KEYS: [&str; 4] = ["condition", "affect", "affect_negative", "trigger_times"];
+
+pub(super) fn events(parent: &Fields) -> Events {
+    let mut events = Events::default();
+    for entry in parent.each("events", Some) {
+        entry.at.record(|fields| event(&entry, fields, &mut events));
+    }
+    events
+}
+
+fn event(entry: &Named, fields: &Fields, events: &mut Events) {
+    fields.skip(&["iri", "duration", "parameters"]);
+    fields.skip(&["condition_states", "condition_parameters", "affect_states", "affect_parameters"]);
+    [&SIGNAL_KEYS[..], &ROUTING_KEYS, &NODE_KEYS, &RESET_KEYS].into_iter().for_each(|keys| fields.skip(keys));
+    fields.refuse(&["target_component"]);
+    let kind = if fields.get("event_type").is_some() {
+        fields.choice("event_type", &KINDS)
+    } else if fields.get("condition").is_some() {
+        Some(Kind::Discrete)
+    } else if fields.get("trigger_times").is_some() {
+        Some(Kind::PresetTime)
+    } else {
+        Some(Kind::Stimulus)
+    };
+    match kind {
+        Some(Kind::Stimulus) => {
+            fields
+                .refuse_with(&RESET_KEYS, "has no meaning in a stimulus; check `event_type` and `condition`");
+            events.stimuli.extend(stimulus(entry, fields, false));
+        }
+        Some(kind) => {
+            fields.refuse_with(&SIGNAL_KEYS, "has a meaning only in a stimulus");
+            let affect = fields.filled("affect").and_then(|at| equation(&at));
+            match affect {
+                Some(waveform) if kind == Kind::Continuous && is_waveform(&waveform) => {
+                    events.triggers.extend(trigger(entry, fields, waveform));
+                }
+                _ => events.resets.extend(reset(entry, fields, kind, affect)),
+            }
+        }
+        None => {}
+    }
+}
+
+pub(super) fn stimulation(at: &At) -> Option<Stimulus> {
+    at.record(|fields| {
+        fields.skip(&["duration"]);
+        fields.refuse_with(&["noise"], "in a stimulation is not supported; give the state a `noise`");
+        stimulus(&Named { name: "stimulation".into(), place: fields.place(), at: at.clone() }, fields, true)
+    })?
+}
+
+fn stimulus(entry: &Named, fields: &Fields, legacy: bool) -> Option<Stimulus> {
+    let (mut parameters, routing) = (values::parameters(fields), routing(fields));
+    let mut signal = signal(&entry.name, fields)?;
+    if let Signal::Equation(equation) = &mut signal {
+        adopt(&mut parameters, equation);
+    }
+    Some(Stimulus {
+        name: entry.name.clone(),
+        place: entry.place.clone(),
+        legacy,
+        signal,
+        parameters,
+        routing,
+    })
+}
+
+/// Moves an equation's own parameters to its event, unless that lists them.
+fn adopt(parameters: &mut Vec<Parameter>, equation: &mut Equation) {
+    let listed: HashSet<_> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
+    parameters
+        .extend(mem::take(&mut equation.parameters).into_iter().filter(|own| !listed.contains(&own.name)));
+}
+
+fn signal(name: &str, fields: &Fields) -> Option<Signal> {
+    let choices = [("linear", Interpolation::Linear), ("cubic", Interpolation::Cubic)];
+    let interpolation = fields.choice("interpolation", &choices).unwrap_or_default();
+    let (rate, file) = (fields.get("sampling_rate"), fields.get("dataLocation"));
+    if file.is_none() {
+        fields.warn_of(&["sampling_rate"], "is not used without `dataLocation`");
+    }
+    match (fields.get("equation"), fields.get("times"), fields.get("values"), file) {
+        (Some(at), None, None, None) => equation(&at).map(Signal::Equation),
+        (None, Some(times), Some(values), None) => {
+            let (times, values) = (array(&times), array(&values));
+            Some(Signal::Samples { times: times?, values: values?, interpolation })
+        }
+        (None, None, None, Some(file)) => {
+            let sampling_rate = rate.map_or(Some(1.0), |at| match at.number()?.value {
+                rate if rate > 0.0 && rate.is_finite() => Some(rate),
+                _ => at.expected("a positive `sampling_rate`"),
+            });
+            Some(Signal::Recording { file: file.path()?, sampling_rate: sampling_rate?, interpolation })
+        }
+        _ => fields.at.fail(format!(
+            "the input `{name}` needs exactly one signal: `equation`, `times` with `values`, or `dataLocation`"
+        )),
+    }
+}
+
+fn routing(fields: &Fields) -> Routing {
+    Routing {
+        target_variable: fields.text("target_variable"),
+        nodes: nodes(fields),
+        weights: fields.any(&["weights", "weighting"]).and_then(|at| at.numbers()),
+        weight_distribution: fields.get("weight_distribution").and_then(|at| values::distribution(&at, None)),
+    }
+}
+
+fn nodes(fields: &Fields) -> NodeSelection {
+    let indices = fields.any(&["nodes", "regions"]);
+    let Some(list) = fields.filled("target_regions").or(indices) else { return NodeSelection::All };
+    if list.items().all(|item| item.node.as_text() == Some("all")) {
+        return NodeSelection::All;
+    }
+    let listed = list.items().filter_map(|item| match item.node.as_text() {
+        Some(label) => Some(item.with(NodeRef::Label(label.into()))),
+        None => Some(item.count()?.map(NodeRef::Index)),
+    });
+    NodeSelection::Listed(listed.collect())
+}
+
+fn trigger(entry: &Named, fields: &Fields, mut waveform: Equation) -> Option<Trigger> {
+    fields.refuse_with(&["affect_negative", "trigger_times"], "has no meaning where `affect` is a waveform");
+    let (mut parameters, routing) = (values::parameters(fields), routing(fields));
+    let mut condition = equation(&fields.require("condition")?)?;
+    adopt(&mut parameters, &mut waveform);
+    adopt(&mut parameters, &mut condition);
+    Some(Trigger {
+        name: entry.name.clone(),
+        place: entry.place.clone(),
+        condition,
+        waveform,
+        parameters,
+        routing,
+    })
+}
+
+fn reset(entry: &Named, fields: &Fields, kind: Kind, affect: Option<Equation>) -> Option<Reset> {
+    fields.refuse_with(&ROUTING_KEYS, "has a meaning only in a stimulus");
+    if kind != Kind::Continuous {
+        fields.refuse_with(&["affect_negative"], "needs `event_type: continuous`");
+    }
+    let mut parameters = values::parameters(fields);
+    let mut split = |mut affect: Equation| {
+        adopt(&mut parameters, &mut affect);
+        assignments(&affect, &entry.at)
+    };
+    let affect = affect.map(&mut split).unwrap_or_default();
+    let affect_negative = fields.filled("affect_negative").and_then(|at| equation(&at)).map(split);
+    let when = if kind == Kind::PresetTime {
+        fields.refuse_with(&["condition"], "has no meaning with `event_type: preset_time`");
+        When::PresetTimes(trigger_times(&fields.require("trigger_times")?)?)
+    } else {
+        fields.refuse_with(&["trigger_times"], "needs `event_type: preset_time`");
+        let condition = equation(&fields.require("condition")?)?;
+        if kind == Kind::Discrete { When::Discrete(condition) } else { When::Continuous(condition) }
+    };
+    let (name, place) = (entry.name.clone(), entry.place.clone());
+    Some(Reset { name, place, when, affect, affect_negative, parameters, nodes: nodes(fields) })
+}
+
+fn trigger_times(at: &At) -> Option<Located<Vec<f64>>> {
+    let times = at.numbers()?;
+    if times.iter().any(|time| time.is_nan()) {
+        at.fail("a trigger time is not a number")
+    } else {
+        Some(times)
+    }
+}
+
+fn is_waveform(affect: &Equation) -> bool {
+    affect.rhs.as_ref().is_none_or(|rhs| equals_sign(rhs).is_none())
+}
+
+/// The first `=` that is not part of a comparison.
+fn equals_sign(text: &str) -> Option<usize> {
+    let is_alone =
+        |&at: &usize| !text[..at].ends_with(['=', '<', '>', '!']) && !text[at + 1..].starts_with('=');
+    text.match_indices('=').map(|(at, _)| at).find(is_alone)
+}
+
+fn assignments(affect: &Equation, event: &At) -> Vec<Assignment> {
+    if !affect.conditionals.is_empty() {
+        event.reader.error(&affect.place, "`affect` cannot have `conditionals`").help("use `Piecewise`");
+    }
+    let Some(text) = &affect.rhs else { return Vec::new() };
+    let statements = statements(text).into_iter().filter(|statement| !statement.is_empty());
+    let split = statements.filter_map(|statement| {
+        let parts = equals_sign(&statement).map(|at| Assignment {
+            target: part(&statement, 0, at),
+            value: part(&statement, at + 1, statement.len()),
+        });
+        let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let assignment = parts.filter(|parts| is_name(&parts.target));
+        if assignment.is_none() {
+            let mut problem =
+                event.reader.error(&statement.place, "expected an assignment, `name = expression`");
+            problem.help("write them as in `v = c; u = u + d`");
+        }
+        assignment
+    });
+    split.collect()
+}
+
+/// Splits at `;`, and at line breaks outside brackets.
+fn statements(text: &Formula) -> Vec<Formula> {
+    let (mut statements, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (at, letter) in text.char_indices().chain([(text.len(), ';')]) {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        if letter == ';' || letter == '\n' && depth <= 0 {
+            statements.push(part(text, start, at));
+            (start, depth) = (at + 1, 0);
+        }
+    }
+    statements
+}
+
+/// Some bytes of a formula, without the blanks around them.
+fn part(whole: &Formula, start: usize, end: usize) -> Formula {
+    let start = end - whole[start..end].trim_start().len();
+    let text = whole[start..end].trim_end();
+    Located::new(text.to_owned(), whole.place.within(start..start + text.len()))
+}

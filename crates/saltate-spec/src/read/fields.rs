@@ -1,0 +1,161 @@
+//! A map with fixed keys. Each key is asked for, skipped or refused; the rest are reported as unknown.
+
+use std::cell::RefCell;
+
+use super::at::{At, Named, truth};
+use crate::document::Node;
+use crate::{About, Located, Place, Severity};
+
+/// Keys that may stand anywhere, and change no number.
+const DESCRIPTIVE: [&str; 10] = [
+    "name",
+    "label",
+    "description",
+    "definition",
+    "symbol",
+    "unit",
+    "grounding",
+    "references",
+    "comment",
+    "acronym",
+];
+
+pub(super) struct Fields<'a> {
+    pub(super) at: At<'a>,
+    known: RefCell<Vec<&'static str>>,
+}
+
+impl<'a> Fields<'a> {
+    pub(super) fn new(at: At<'a>) -> Self {
+        Self { at, known: RefCell::new(Vec::with_capacity(32)) }
+    }
+
+    pub(super) fn place(&self) -> Place {
+        self.at.place.clone()
+    }
+
+    /// A null value counts as absent.
+    pub(super) fn get(&self, key: &'static str) -> Option<At<'a>> {
+        self.known.borrow_mut().push(key);
+        self.at.get(key)
+    }
+
+    /// As `get`, but `[]` and `{}` count as absent too.
+    pub(super) fn filled(&self, key: &'static str) -> Option<At<'a>> {
+        self.get(key).filter(|at| !at.node.is_empty())
+    }
+
+    pub(super) fn require(&self, key: &'static str) -> Option<At<'a>> {
+        self.get(key).or_else(|| self.at.fail(format!("`{key}` is missing")))
+    }
+
+    /// The value under any of several spellings of one key.
+    pub(super) fn any(&self, keys: &[&'static str]) -> Option<At<'a>> {
+        let mut given = keys.iter().filter_map(|key| Some((key, self.filled(key)?)));
+        let (first, value) = given.next()?;
+        for (other, at) in given {
+            at.error(format!("`{first}` and `{other}` mean the same; give only one"));
+        }
+        Some(value)
+    }
+
+    /// Accepts keys that change no number.
+    pub(super) fn skip(&self, keys: &[&'static str]) {
+        self.known.borrow_mut().extend(keys);
+    }
+
+    /// Refuses keys that would change the result, unless they are empty or false.
+    pub(super) fn refuse(&self, keys: &[&'static str]) {
+        self.refuse_with(keys, "is not supported");
+    }
+
+    pub(super) fn refuse_with(&self, keys: &[&'static str], reason: &str) {
+        self.complain(Severity::Error, keys, reason);
+    }
+
+    pub(super) fn warn_of(&self, keys: &[&'static str], reason: &str) {
+        self.complain(Severity::Warning, keys, reason);
+    }
+
+    fn complain(&self, severity: Severity, keys: &[&'static str], reason: &str) {
+        self.skip(keys);
+        let says_something = |node: &Node| !node.is_empty() && truth(node) != Some(false);
+        for pair in keys.iter().filter_map(|key| self.at.node.pair(key)).filter(|p| says_something(&p.value))
+        {
+            let place = pair.key_place(&self.at.place);
+            self.at.reader.current().report(severity, &place, format!("`{}` {reason}", pair.key));
+        }
+    }
+
+    pub(super) fn text(&self, key: &'static str) -> Option<Located<String>> {
+        self.get(key)?.text()
+    }
+
+    pub(super) fn number(&self, key: &'static str) -> Option<Located<f64>> {
+        self.get(key)?.number()
+    }
+
+    pub(super) fn plain_number(&self, key: &'static str) -> Option<f64> {
+        self.number(key).map(|number| number.value)
+    }
+
+    pub(super) fn count(&self, key: &'static str) -> Option<Located<usize>> {
+        self.get(key)?.count()
+    }
+
+    pub(super) fn seed(&self, key: &'static str) -> Option<u64> {
+        self.get(key)?.seed()
+    }
+
+    pub(super) fn flag(&self, key: &'static str) -> Option<bool> {
+        self.get(key)?.flag()
+    }
+
+    pub(super) fn is_set(&self, key: &'static str) -> bool {
+        self.flag(key) == Some(true)
+    }
+
+    pub(super) fn names(&self, key: &'static str) -> Vec<Located<String>> {
+        self.filled(key).map(|at| at.names()).unwrap_or_default()
+    }
+
+    pub(super) fn choice<T: Copy>(&self, key: &'static str, choices: &[(&str, T)]) -> Option<T> {
+        self.get(key)?.choice(&format!("`{key}`:"), choices)
+    }
+
+    /// Reads each entry of a collection.
+    pub(super) fn each<T>(&self, key: &'static str, read: impl FnMut(Named<'a>) -> Option<T>) -> Vec<T> {
+        self.get(key).into_iter().flat_map(|at| at.entries(&["name"])).filter_map(read).collect()
+    }
+
+    /// Reads each item of a list.
+    pub(super) fn list<T>(&self, key: &'static str, read: impl FnMut(At<'a>) -> Option<T>) -> Vec<T> {
+        self.filled(key).into_iter().flat_map(|at| at.items()).filter_map(read).collect()
+    }
+
+    pub(super) fn about(&self) -> About {
+        let text = |key| self.at.node.get(key)?.spelling();
+        let unit = self.at.get("unit").and_then(|unit| Some(unit.with(unit.node.spelling()?)));
+        About { label: text("label"), description: text("description"), unit }
+    }
+
+    pub(super) fn report_unknown(self) {
+        let At { reader, node, place } = self.at;
+        let known = self.known.into_inner();
+        let severity = if reader.options.allow_unknown_keys { Severity::Warning } else { Severity::Error };
+        for pair in
+            node.pairs().iter().filter(|p| !known.contains(&&*p.key) && !DESCRIPTIVE.contains(&&*p.key))
+        {
+            let mut problems = reader.problems.borrow_mut();
+            let problem =
+                problems.report(severity, &pair.key_place(&place), format!("unknown key `{}`", pair.key));
+            if pair.value.is_null() && pair.key.contains(['(', ')', '*', '+']) {
+                problem.help("inside `{...}`, quote an expression that holds a comma");
+            } else if &*pair.key == "integration" && known.contains(&"state_variables") {
+                problem.help("`integration` stands beside `dynamics`, which holds the model");
+            } else {
+                problem.suggest(&pair.key, known.iter().chain(&DESCRIPTIVE));
+            }
+        }
+    }
+}

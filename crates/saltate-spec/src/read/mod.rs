@@ -1,0 +1,128 @@
+//! An expanded document enters; a `Spec` leaves. Readers report what is wrong and go on.
+
+mod at;
+mod couplings;
+mod dynamics;
+mod edges;
+mod events;
+mod fields;
+mod integration;
+mod network;
+mod nodes;
+mod observations;
+mod studies;
+mod values;
+
+use at::{At, Named, Reader};
+use fields::Fields;
+
+use crate::document::Node;
+use crate::expand::{DYNAMICS_KEYS, NETWORK_KEYS, dynamics_key, is_experiment};
+use crate::{Dynamics, Network, Observation, Options, Problems, Spec};
+
+pub(crate) fn spec(root: &Node, options: Options, problems: &mut Problems) -> Spec {
+    let reader = Reader::new(options);
+    let at = reader.root(root);
+    let spec = if is_experiment(root) { at.record(experiment) } else { bare_dynamics(&at) };
+    problems.extend(reader.problems.take());
+    spec.unwrap_or_default()
+}
+
+pub(crate) fn library_observation(name: &str, root: &Node, problems: &mut Problems) -> Observation {
+    let reader = Reader::default();
+    let at = reader.root(root);
+    let observation = observations::observation(Named { name: name.into(), place: at.place.clone(), at });
+    problems.extend(reader.problems.take());
+    observation
+}
+
+fn bare_dynamics(at: &At) -> Option<Spec> {
+    if at.node.is_empty() {
+        return at.fail("the spec is empty");
+    }
+    if let Some((what, usage)) = fragment(at.node) {
+        at.error(format!("this file holds {what}, which cannot run alone"))
+            .help(format!("use it in an experiment, as `{usage}`"));
+        return None;
+    }
+    let model = dynamics::dynamics(at)?;
+    Some(Spec {
+        name: model.name.clone(),
+        about: model.about.clone(),
+        place: at.place.clone(),
+        dynamics: Some(model),
+        couplings: couplings::default(at.reader).into_iter().collect(),
+        ..Spec::default()
+    })
+}
+
+/// What a file is, if it is some part of an experiment other than the model, and how to use it.
+fn fragment(root: &Node) -> Option<(&'static str, &'static str)> {
+    let has = |keys: &[&str]| keys.iter().any(|key| root.get(key).is_some());
+    if has(&["state_variables"]) {
+        None
+    } else if has(&["nodes", "edges", "data_file"]) {
+        Some(("a network", "network: {data_file: FILE}"))
+    } else if has(&["pre_expression", "post_expression"]) {
+        Some(("a coupling", "coupling: !include FILE"))
+    } else if has(&["pipeline", "class_reference"]) {
+        Some(("an observation", "observations: {NAME: !include FILE}"))
+    } else {
+        None
+    }
+}
+
+fn experiment(fields: &Fields) -> Spec {
+    fields.skip(&["id", "environment", "software", "workflow", "dataset", "tvbo_class", "schema_version"]);
+    fields.refuse(&["additional_equations", "field_dynamics"]);
+    fields.warn_of(&["algorithms", "inferences", "continuations"], "is not supported, and is not run");
+    let model = model(fields);
+    let network_at = fields.any(&NETWORK_KEYS);
+    let network = network_at.as_ref().and_then(|at| network::network(at, model.as_ref()));
+    if dynamics_key(fields.at.node).is_none() {
+        require_models_of_nodes(&fields.at, network.as_ref());
+    }
+    let mut events = events::events(fields);
+    events.stimuli.extend(fields.filled("stimulation").and_then(|at| events::stimulation(&at)));
+    let name = fields.text("name").map(|name| name.value);
+    Spec {
+        name: name.or_else(|| Some(model.as_ref()?.name.clone())).unwrap_or_default(),
+        about: fields.about(),
+        place: fields.place(),
+        dynamics: model,
+        couplings: couplings::couplings(fields, network_at.as_ref()),
+        network,
+        integration: integration::integration(fields),
+        events,
+        functions: observations::functions(fields),
+        observations: fields.each("observations", |entry| Some(observations::observation(entry))),
+        explorations: studies::explorations(fields),
+        optimizations: studies::optimizations(fields),
+        execution: integration::execution(fields),
+        document: Default::default(),
+    }
+}
+
+fn model(experiment: &Fields) -> Option<Dynamics> {
+    experiment.skip(&DYNAMICS_KEYS);
+    let key = dynamics_key(experiment.at.node)?;
+    for other in DYNAMICS_KEYS.into_iter().filter(|other| *other != key) {
+        let is_label = |at: &At| other == "model" && at.node.as_text().is_some();
+        if experiment.get(other).is_some_and(|at| !is_label(&at)) {
+            experiment.refuse_with(&[other], &format!("means the same as `{key}`; give only one"));
+        }
+    }
+    dynamics::dynamics(&experiment.get(key)?)
+}
+
+fn require_models_of_nodes(experiment: &At, network: Option<&Network>) {
+    let nodes: Vec<_> =
+        network.iter().flat_map(|network| network.nodes.iter().chain(&network.node_template)).collect();
+    let place = match nodes.iter().find(|node| node.dynamics.is_none()) {
+        Some(node) => &node.place,
+        None if nodes.is_empty() => &experiment.place,
+        None => return,
+    };
+    let mut problem = experiment.reader.error(place, "there is no `dynamics` to run");
+    problem.help("give the experiment a `dynamics`, or let every node name its own");
+}

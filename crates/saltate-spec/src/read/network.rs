@@ -1,0 +1,125 @@
+//! Reads `network`: its source of connections, its speed and its transforms.
+
+use super::values::{self, array, setting};
+use super::{At, Fields, dynamics, edges, nodes, observations};
+use crate::limits::MAX_NODES;
+use crate::{Bids, Connections, Dynamics, Generator, Located, MatrixKind, Network, Transform, TransformRule};
+
+pub(super) fn network(at: &At, experiment_model: Option<&Dynamics>) -> Option<Network> {
+    at.record(|fields| {
+        fields.skip(&["descriptor", "bids", "provenance", "distance_unit", "time_unit", "tvbo_class"]);
+        fields.skip(&["schema_version", "coordinate_space", "mesh", "parent_network", "node_mapping"]);
+        // It is read with the experiment's own `coupling`.
+        fields.skip(&["coupling"]);
+        let size = fields.any(&["number_of_nodes", "number_of_regions"]);
+        let mut network = Network {
+            place: fields.place(),
+            about: fields.about(),
+            number_of_nodes: size.and_then(|at| at.count_up_to(MAX_NODES)),
+            lengths: fields.get("lengths").and_then(|at| array(&at)),
+            data_file: fields.get("data_file").and_then(|at| at.path()),
+            primary_weight: fields.text("primary_weight"),
+            bids: bids(fields),
+            transforms: fields.list("transforms", |at| transform(&at)),
+            dynamics: fields.each("dynamics", |entry| {
+                let model = dynamics::dynamics(&entry.at).unwrap_or_default();
+                Some(Dynamics { name: entry.name, place: entry.place, ..model })
+            }),
+            ..Network::default()
+        };
+        parameters(fields, &mut network);
+        nodes::read(fields, experiment_model, &mut network);
+        network.connections = connections(fields, &network);
+        network
+    })
+}
+
+fn parameters(fields: &Fields, network: &mut Network) {
+    let mut speed = fields.get("conduction_speed");
+    for entry in fields.each("parameters", Some) {
+        if entry.name != "conduction_speed" {
+            network.parameters.push(values::parameter(entry));
+        } else if let Some(older) = speed.replace(entry.at) {
+            older.warning("`conduction_speed` is not used, since `parameters` gives it too");
+        }
+    }
+    network.conduction_speed = speed.and_then(|at| setting(&at)?.number());
+}
+
+fn bids(fields: &Fields) -> Option<Bids> {
+    let structural_measures = fields.names("structural_measures");
+    let observational_measures = fields.names("observational_measures");
+    Some(Bids { folder: fields.get("bids_dir")?.path()?, structural_measures, observational_measures })
+}
+
+fn connections(fields: &Fields, network: &Network) -> Connections {
+    let edges = edges::edges(fields);
+    let generator = fields.get("graph_generator").and_then(|at| generator(&at));
+    let matrix_file = fields.list("edge_matrix_files", |at| file(&at)).into_iter().next();
+    let sources = [
+        ("weights", fields.get("weights").and_then(|at| array(&at)).map(Connections::Weights)),
+        ("edges", (!edges.is_empty()).then_some(Connections::Edges(edges))),
+        ("data_file", network.data_file.as_ref().map(|_| Connections::DataFile)),
+        ("bids_dir", network.bids.as_ref().map(|_| Connections::Bids)),
+        ("graph_generator", generator.map(Connections::Generator)),
+        ("edge_matrix_files", matrix_file.map(Connections::EdgeMatrixFile)),
+    ];
+    let is_any_given = sources.iter().any(|(key, _)| fields.filled(key).is_some());
+    let labels = ["iri", "parcellation", "tractogram"];
+    if let Some(key) = labels.into_iter().find(|key| !is_any_given && fields.filled(key).is_some()) {
+        fields.refuse_with(&[key], "names a connectome in TVBO's database; give its `data_file`");
+    }
+    fields.skip(&labels);
+    let mut present = sources.into_iter().filter_map(|(key, source)| Some((key, source?)));
+    let Some((winner, connections)) = present.next() else { return Connections::None };
+    // A companion file or a BIDS folder may still be there for its other matrices.
+    for (key, _) in present.filter(|(key, _)| !["data_file", "bids_dir"].contains(key)) {
+        fields.warn_of(&[key], &format!("is not used, since `{winner}` gives the connections"));
+    }
+    connections
+}
+
+/// A path, bare or as TVBO's file record.
+fn file(at: &At) -> Option<Located<std::path::PathBuf>> {
+    if !at.node.is_map() {
+        return at.path();
+    }
+    at.record(|fields| {
+        fields.skip(&["type", "extension"]);
+        fields.get("path").or_else(|| fields.require("name"))?.path()
+    })?
+}
+
+fn generator(at: &At) -> Option<Generator> {
+    at.record(|fields| {
+        fields.refuse_with(&["builder", "bindings", "procedure"], "needs Python, and is not supported");
+        let (parameters, seed) = (values::parameters(fields), fields.seed("seed"));
+        let directed = fields.is_set("directed");
+        let iri =
+            fields.text("iri").map(|iri| iri.map(|iri| crate::library::without_prefix(&iri).to_owned()));
+        let kind = fields.text("type").or(iri).or_else(|| fields.text("name"));
+        let kind = kind.or_else(|| at.fail("the generator has no `type`"))?;
+        Some(Generator { place: fields.place(), kind, parameters, seed, directed })
+    })?
+}
+
+fn transform(at: &At) -> Option<Transform> {
+    const MATRICES: [(&str, MatrixKind); 4] = [
+        ("weight", MatrixKind::Weight),
+        ("weights", MatrixKind::Weight),
+        ("length", MatrixKind::Length),
+        ("lengths", MatrixKind::Length),
+    ];
+    at.record(|fields| {
+        fields.skip(&["iri", "requirements"]);
+        fields.refuse_with(&["source_code"], "is not supported in a transform; write an `equation`");
+        let matrix = fields.require("name").and_then(|at| at.choice("matrix", &MATRICES));
+        let arguments = values::arguments(fields, "arguments");
+        let rule = match (fields.get("equation"), fields.get("callable")) {
+            (Some(at), None) => TransformRule::Equation(values::equation(&at)?),
+            (None, Some(at)) => TransformRule::Callable(at.record(observations::callable)??),
+            _ => return at.fail("a transform needs either an `equation` or a `callable`"),
+        };
+        Some(Transform { place: fields.place(), matrix: matrix?, rule, arguments })
+    })?
+}

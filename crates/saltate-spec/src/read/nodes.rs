@@ -1,0 +1,136 @@
+//! Reads `nodes`, with `node_template` applied.
+
+use std::collections::HashSet;
+
+use super::values::setting;
+use super::{At, Fields, Named, at};
+use crate::library::{self, Kind};
+use crate::{Dynamics, Located, Network, Node, Override};
+
+pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network: &mut Network) {
+    let models = network.dynamics.iter().chain(experiment_model);
+    let mut reader = NodeReader {
+        experiment_model: experiment_model.map(|model| model.name.as_str()),
+        models: network.dynamics.iter().map(|model| model.name.as_str()).collect(),
+        parameters: models
+            .flat_map(|model| &model.parameters)
+            .map(|parameter| parameter.name.as_str())
+            .collect(),
+        annotations: HashSet::new(),
+    };
+    let template =
+        fields.get("node_template").and_then(|at| at.record(|fields| reader.node(fields, &Node::default())));
+    let (blank, mut is_complete) = (Node::default(), true);
+    let mut nodes = fields.list("nodes", |at| {
+        let node = at.record(|fields| {
+            let node = reader.node(fields, template.as_ref().unwrap_or(&blank));
+            Some(Node { id: fields.require("id")?.count()?.value, ..node })
+        });
+        is_complete &= matches!(node, Some(Some(_)));
+        node?
+    });
+    if !is_complete || !sort_by_id(&mut nodes, &fields.at) {
+        nodes.iter_mut().enumerate().for_each(|(id, node)| node.id = id);
+    }
+    network.node_template = template.filter(|_| nodes.is_empty());
+    network.nodes = nodes;
+}
+
+/// Whether the ids are 0 to N-1. Only the first fault is reported, as it tends to cause the others.
+fn sort_by_id(nodes: &mut [Node], network: &At) -> bool {
+    nodes.sort_by_key(|node| node.id);
+    let count = nodes.len();
+    let too_high = nodes.iter().find(|node| node.id >= count);
+    let too_high =
+        too_high.map(|node| (node, format!("is out of range: {count} nodes have ids 0 to {}", count - 1)));
+    let repeated = nodes.windows(2).find(|pair| pair[0].id == pair[1].id);
+    let fault = too_high.or(repeated.map(|pair| (&pair[1], "is used twice".into())));
+    if let Some((node, fault)) = &fault {
+        let mut problem = network.reader.error(&node.place, format!("the node id {} {fault}", node.id));
+        problem.help("`nodes` lists every node, with ids from 0");
+    }
+    fault.is_none()
+}
+
+struct NodeReader<'a> {
+    experiment_model: Option<&'a str>,
+    models: HashSet<&'a str>,
+    /// Those of any model.
+    parameters: HashSet<&'a str>,
+    /// Those that have been warned about.
+    annotations: HashSet<String>,
+}
+
+impl NodeReader<'_> {
+    fn node(&mut self, fields: &Fields, template: &Node) -> Node {
+        fields.skip(&["id", "region"]);
+        fields.refuse_with(&["events", "subnetwork"], "on a node is not supported");
+        let parameters =
+            fields.each("parameters", |entry| (!self.is_annotation(&entry)).then(|| value(entry))?);
+        Node {
+            id: 0,
+            place: fields.place(),
+            label: fields.text("label").map(|label| label.value).or_else(|| template.label.clone()),
+            position: fields.filled("position").and_then(|at| position(&at)).or(template.position),
+            parameters: over(parameters, &template.parameters),
+            state: over(fields.each("state", value), &template.state),
+            hidden: fields.flag("record").map_or(template.hidden, |record| !record),
+            dynamics: fields.get("dynamics").map_or_else(|| template.dynamics.clone(), |at| self.model(&at)),
+        }
+    }
+
+    /// Connectomes keep colours and the like among a node's parameters.
+    fn is_annotation(&mut self, entry: &Named) -> bool {
+        let value = entry.at.node.get("value").unwrap_or(entry.at.node);
+        let is_word = value.as_text().is_some() && at::number(value).is_none();
+        let in_sidecar = value.origin.source().is_some_and(|source| source.is_sidecar);
+        let is_annotation = (is_word || in_sidecar) && !self.parameters.contains(entry.name.as_str());
+        if is_annotation && self.annotations.insert(entry.name.clone()) {
+            let message = format!("the nodes' `{}` is not used: the model has no such parameter", entry.name);
+            entry.at.reader.warning(&entry.place, message);
+        }
+        is_annotation
+    }
+
+    fn model(&self, at: &At) -> Option<Located<String>> {
+        let name = at.node.as_text().or_else(|| at.expected("the name of a model"))?;
+        if self.models.contains(name) {
+            return at.text();
+        }
+        if self.experiment_model != Some(name) {
+            let mut own: Vec<_> =
+                self.models.iter().copied().chain(self.experiment_model).take(100).collect();
+            own.sort_unstable();
+            own.extend(library::names(Kind::Dynamics).collect::<Vec<_>>());
+            at.error(format!("neither `network.dynamics` nor the library has a model `{name}`"))
+                .suggest(name, own);
+        }
+        None
+    }
+}
+
+fn value(Named { name, place, at }: Named) -> Option<Override> {
+    let unit = at.get("unit").and_then(|unit| unit.text());
+    let value = setting(&at).or_else(|| at.fail(format!("`{name}` has no `value`")))?.value()?;
+    Some(Override { name, place, value, unit })
+}
+
+fn over(mut own: Vec<Override>, defaults: &[Override]) -> Vec<Override> {
+    let count = own.len();
+    for default in defaults {
+        if own[..count].iter().all(|given| given.name != default.name) {
+            own.push(default.clone());
+        }
+    }
+    own
+}
+
+fn position(at: &At) -> Option<[f64; 3]> {
+    if at.is_list() {
+        return at.numbers()?.value.try_into().ok().or_else(|| at.fail("a position has three numbers"));
+    }
+    at.record(|fields| {
+        fields.skip(&["coordinateSpace"]);
+        ["x", "y", "z"].map(|axis| fields.plain_number(axis).unwrap_or(0.0))
+    })
+}

@@ -1,0 +1,224 @@
+//! Reads what many sections share: parameters, equations, ranges and distributions.
+
+use super::{At, Fields, Named};
+use crate::{
+    Argument, Array, Conditional, Distribution, Domain, DrawAxis, ElementDomain, Equation, Formula, Law,
+    Located, Parameter, Shape,
+};
+
+pub(super) fn parameters(fields: &Fields) -> Vec<Parameter> {
+    fields.each("parameters", |entry| Some(parameter(entry)))
+}
+
+pub(super) fn parameter(Named { name, place, at }: Named) -> Parameter {
+    let bare = Parameter { name, place, ..Parameter::default() };
+    if !at.node.is_map() {
+        return Parameter { value: (!at.node.is_null()).then(|| at.value()).flatten(), ..bare };
+    }
+    let read = at.record(|fields| {
+        fields.skip(&["reported_optimum", "default", "datatype", "required"]);
+        let computed = ["equation", "source", "measure", "dataset_path"];
+        match fields.get("value") {
+            Some(_) => fields.skip(&computed),
+            None => fields.refuse_with(&computed, "is not supported on a parameter; give a `value`"),
+        }
+        let range = fields.any(&["domain", "range"]).and_then(|at| range(&at));
+        let (domain, listed) = range.map(|range| (range.domain, range.explored_values)).unzip();
+        Parameter {
+            about: fields.about(),
+            value: fields.get("value").and_then(|at| at.value()),
+            distribution: fields.get("distribution").and_then(|at| distribution(&at, domain.as_ref())),
+            domain,
+            shape: shape(fields),
+            explored_values: explored_values(fields).or(listed.flatten()),
+            element_domains: element_domains(fields),
+            heterogeneous: fields.is_set("heterogeneous"),
+            free: fields.is_set("free"),
+            ..bare
+        }
+    });
+    read.unwrap_or_default()
+}
+
+/// The value of a setting that is written as a parameter is, but can only be a constant.
+pub(super) fn setting<'a>(at: &At<'a>) -> Option<At<'a>> {
+    if !at.node.is_map() {
+        return (!at.node.is_null()).then(|| at.clone());
+    }
+    at.record(|fields| {
+        fields.skip(&["domain", "range", "default", "reported_optimum", "datatype", "required", "free"]);
+        fields.skip(&["shape", "heterogeneous", "explored_values", "element_domains"]);
+        fields.refuse_with(
+            &["distribution", "equation", "source", "measure", "dataset_path"],
+            "is not supported here",
+        );
+        fields.get("value")
+    })?
+}
+
+pub(super) fn arguments(fields: &Fields, key: &'static str) -> Vec<Argument> {
+    fields.each(key, |Named { name, place, at }| {
+        Some(Argument { name, place, value: setting(&at).and_then(|value| value.literal()) })
+    })
+}
+
+pub(super) fn array(at: &At) -> Option<Located<Array>> {
+    if at.is_list() {
+        Some(at.with(Array::Inline(at.matrix()?)))
+    } else if at.node.as_text().is_some() {
+        Some(at.path()?.map(Array::File))
+    } else {
+        at.expected("a list or the name of a file")
+    }
+}
+
+pub(super) fn shape(fields: &Fields) -> Option<Located<Shape>> {
+    let at = fields.get("shape")?;
+    let written = at.names().into_iter().map(|name| name.value).collect::<Vec<_>>().join(", ");
+    let sizes: Vec<_> =
+        written.split(['(', ')', '[', ']', ',', ' ']).filter(|size| !size.is_empty()).collect();
+    Some(at.with(match sizes[..] {
+        ["n_nodes"] => Shape::PerNode,
+        ["n_nodes", "n_nodes"] => Shape::PerConnection,
+        _ => Shape::Other(written),
+    }))
+}
+
+pub(super) fn explored_values(fields: &Fields) -> Option<Located<Vec<f64>>> {
+    fields.filled("explored_values")?.numbers()
+}
+
+pub(super) fn element_domains(fields: &Fields) -> Vec<ElementDomain> {
+    let mut position = 0;
+    fields.list("element_domains", |at| {
+        position += 1;
+        let element =
+            at.get("element").and_then(|at| at.count()).map_or(position - 1, |element| element.value);
+        Some(ElementDomain { element, ..range(&at)? })
+    })
+}
+
+/// A range with the values that it may list.
+pub(super) fn range(at: &At) -> Option<ElementDomain> {
+    at.record(|fields| {
+        // A state reads `enforce` itself, and `element_domains` reads `element`.
+        fields.skip(&["enforce", "element"]);
+        let domain = Domain {
+            place: fields.place(),
+            lo: fields.plain_number("lo"),
+            hi: fields.plain_number("hi"),
+            step: fields.plain_number("step"),
+            n: fields.count("n").map(|n| n.value),
+            log_scale: fields.is_set("log_scale"),
+        };
+        ElementDomain { element: 0, domain, explored_values: explored_values(fields) }
+    })
+}
+
+pub(super) fn domain(at: &At) -> Option<Domain> {
+    range(at).map(|range| range.domain)
+}
+
+pub(super) fn distribution(at: &At, owner: Option<&Domain>) -> Option<Distribution> {
+    at.record(|fields| {
+        fields.refuse(&["function", "correlation"]);
+        let own = fields.get("domain").and_then(|at| domain(&at));
+        let axis = fields.choice("axis", &[("space", DrawAxis::Space), ("time", DrawAxis::Time)]);
+        let seed = fields.seed("seed");
+        let law = law(fields, own.as_ref().or(owner))?;
+        Some(Distribution { place: fields.place(), law, axis: axis.unwrap_or(DrawAxis::Space), seed })
+    })?
+}
+
+fn law(fields: &Fields, domain: Option<&Domain>) -> Option<Law> {
+    let settings = fields.each("parameters", Some);
+    let is_gaussian = match fields.get("name") {
+        Some(name) => {
+            name.choice("distribution", &[("Uniform", false), ("Gaussian", true), ("Normal", true)])?
+        }
+        None => false,
+    };
+    let (mut mean, mut std) = (None, None);
+    for Named { name, place, at } in settings {
+        let slot = match name.as_str() {
+            "mean" if is_gaussian => &mut mean,
+            "std" | "sigma" if is_gaussian => &mut std,
+            _ => {
+                let mut problem =
+                    at.reader.error(&place, format!("this distribution has no parameter `{name}`"));
+                problem.help("a Gaussian takes `mean` and `std`, and a uniform one `domain: {lo, hi}`");
+                return None;
+            }
+        };
+        *slot = setting(&at).and_then(|value| value.number()).map(|number| number.value);
+    }
+    let bounds = domain.and_then(|domain| domain.lo.zip(domain.hi));
+    let bounds = bounds.filter(|(lo, hi)| lo.is_finite() && hi.is_finite() && lo <= hi);
+    let needs =
+        |what: &str| fields.at.fail(format!("the distribution needs {what} with finite `lo` <= `hi`"));
+    if !is_gaussian {
+        return bounds.map(|(lo, hi)| Law::Uniform { lo, hi }).or_else(|| needs("a `domain`"));
+    }
+    let mean = mean.or(bounds.map(|(lo, hi)| (lo + hi) / 2.0));
+    match mean.zip(std.or(bounds.map(|(lo, hi)| (hi - lo) / 6.0))) {
+        Some((mean, std)) if mean.is_finite() && std.is_finite() && std >= 0.0 => {
+            Some(Law::Gaussian { mean, std })
+        }
+        Some(_) => fields.at.fail("`mean` and `std` must be finite, and `std` not negative"),
+        None => needs("the parameters `mean` and `std`, or a `domain`"),
+    }
+}
+
+/// A YAML list stands for the text `[e0, e1]`.
+pub(super) fn formula(at: &At) -> Option<Formula> {
+    if at.is_list() {
+        let items = at.items().map(|item| Some(formula(&item)?.value)).collect::<Option<Vec<_>>>()?;
+        return Some(at.with(format!("[{}]", items.join(", "))));
+    }
+    at.node.spelling().map(|text| at.with(text)).or_else(|| at.expected("an expression"))
+}
+
+/// An equation that may yet lack an expression.
+pub(super) fn partial_equation(at: &At) -> Option<Equation> {
+    if !at.node.is_map() {
+        return formula(at).map(Equation::from);
+    }
+    at.record(|fields| {
+        fields.skip(&["lhs", "lefthandside", "pycode", "engine"]);
+        fields.refuse_with(&["latex"], "equations are not supported; write `rhs` as plain text");
+        Equation {
+            place: fields.place(),
+            rhs: fields.any(&["rhs", "righthandside"]).and_then(|at| formula(&at)),
+            conditionals: fields.list("conditionals", |at| conditional(&at)),
+            parameters: parameters(fields),
+        }
+    })
+}
+
+pub(super) fn has_expression(equation: &Equation) -> bool {
+    equation.rhs.is_some() || !equation.conditionals.is_empty()
+}
+
+pub(super) fn equation(at: &At) -> Option<Equation> {
+    let equation = partial_equation(at)?;
+    if has_expression(&equation) { Some(equation) } else { at.fail("the equation has no `rhs`") }
+}
+
+/// An entry of `conditionals`, or of the older `cases`.
+pub(super) fn conditional(at: &At) -> Option<Conditional> {
+    at.record(|fields| {
+        let condition = fields.require("condition").and_then(|at| plain_formula(&at));
+        let value = fields.any(&["expression", "equation"]).or_else(|| fields.require("expression"));
+        Some(Conditional { expression: plain_formula(&value?)?, condition: condition? })
+    })?
+}
+
+/// An expression, bare or as an equation that has nothing but `rhs`.
+pub(super) fn plain_formula(at: &At) -> Option<Formula> {
+    let equation = equation(at)?;
+    if equation.conditionals.is_empty() && equation.parameters.is_empty() {
+        equation.rhs
+    } else {
+        at.fail("only `rhs` is supported here, without `conditionals` or `parameters`")
+    }
+}
