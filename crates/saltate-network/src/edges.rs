@@ -1,0 +1,108 @@
+//! Edges enter, listed or as an old matrix file; matrices leave.
+
+use crate::checks::{self, Given};
+use crate::files;
+use crate::load::Source;
+use saltate_io::Matrix;
+use saltate_spec::{self as spec, Edge, Located, MatrixKind, Problems};
+use std::path::PathBuf;
+
+pub(crate) fn listed(
+    edges: &[Edge],
+    n_nodes: usize,
+    network: &spec::Network,
+    problems: &mut Problems,
+) -> Option<Source> {
+    let errors = problems.error_count();
+    edges.iter().for_each(|edge| check(edge, n_nodes, problems));
+    if problems.error_count() > errors {
+        return None;
+    }
+    // Each pair's last edge, counted from 1 since a matrix drops zeros.
+    let entries = edges.iter().zip(1u32..).flat_map(|(edge, number)| {
+        both_ways(edge.source, edge.target, number.into()).take(if edge.directed { 1 } else { 2 })
+    });
+    let numbers = Matrix::from_entries(n_nodes, n_nodes, entries.collect(), |_, later| later);
+    let edge = |number: f64| &edges[number as usize - 1];
+    let weights = map(&numbers, |_, _, number| edge(number).weight);
+    let lengths = map(&numbers, |target, source, number| {
+        edge(number).distance.unwrap_or_else(|| separation(network, target, source))
+    });
+    let own_delays = numbers
+        .entries()
+        .filter_map(|(target, source, number)| Some(((target, source), edge(number).delay?)));
+    Some(Source {
+        lengths: Some(Given::new(lengths, &network.place)),
+        own_delays: own_delays.collect(),
+        ..Source::new(Given::new(weights, &network.place))
+    })
+}
+
+/// Every entry that is not zero is an undirected edge, in the order of the file.
+pub(crate) fn matrix_file(
+    file: &Located<PathBuf>,
+    network: &spec::Network,
+    problems: &mut Problems,
+) -> Option<Source> {
+    let given = files::matrix_file(file, "weights", &file.place, problems)?;
+    let n_nodes = checks::square(&given, problems)?;
+    checks::values(&given, MatrixKind::Weight, problems)?;
+    let entries = given.matrix.entries().flat_map(|(row, column, weight)| both_ways(row, column, weight));
+    let matrix = Matrix::from_entries(n_nodes, n_nodes, entries.collect(), |_, later| later);
+    if matrix != given.matrix {
+        problems
+            .warning(
+                &file.place,
+                format!("the matrix{} is not symmetric, but its edges run both ways", given.origin),
+            )
+            .help("to use it as it is, give it as `weights`");
+    }
+    let lengths = map(&matrix, |target, source, _| separation(network, target, source));
+    Some(Source { lengths: Some(Given::new(lengths, &file.place)), ..Source::new(Given { matrix, ..given }) })
+}
+
+pub(crate) fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    let (x, y, z) = (a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+    (x * x + y * y + z * z).sqrt()
+}
+
+fn both_ways(source: usize, target: usize, value: f64) -> impl Iterator<Item = (u32, u32, f64)> {
+    [(target as u32, source as u32, value), (source as u32, target as u32, value)].into_iter()
+}
+
+fn separation(network: &spec::Network, a: usize, b: usize) -> f64 {
+    let position = |node: usize| network.nodes.get(node)?.position;
+    position(a).zip(position(b)).map_or(0.0, |(a, b)| distance(a, b))
+}
+
+fn map(matrix: &Matrix, value: impl Fn(usize, usize, f64) -> f64) -> Matrix {
+    let mut mapped = Matrix::zeros(0, matrix.columns());
+    for row in 0..matrix.rows() {
+        mapped.push_row(matrix.row(row).map(|(column, stored)| (column, value(row, column, stored))));
+    }
+    mapped
+}
+
+fn check(edge: &Edge, n_nodes: usize, problems: &mut Problems) {
+    for (key, node) in [("source", edge.source), ("target", edge.target)] {
+        if node >= n_nodes {
+            problems
+                .error(&edge.place, format!("the edge's `{key}` is node {node}, which does not exist"))
+                .help(format!(
+                    "ids run from 0 to {}; edges do not add nodes, `number_of_nodes` or `nodes` does",
+                    n_nodes - 1
+                ));
+        }
+    }
+    if !edge.weight.is_finite() {
+        problems.error(&edge.place, format!("the edge's `weight` is {}, but must be finite", edge.weight));
+    }
+    for (key, value) in [("delay", edge.delay), ("distance", edge.distance)] {
+        if let Some(value) = value.filter(|&value| !checks::is_allowed(MatrixKind::Length, value)) {
+            problems.error(
+                &edge.place,
+                format!("the edge's `{key}` is {value}, but must be finite and not negative"),
+            );
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! A spec's `network` enters; a checked [`Network`] leaves. Row = target, column = source.
+//!
+//! Values per node, couplings and delays in steps belong to the compiler.
+
+mod checks;
+mod edges;
+mod files;
+mod generators;
+mod load;
+mod network;
+mod transform;
+
+pub use network::Network;
+pub use saltate_io::Matrix;
+
+/// The most nodes in a network.
+pub const MAX_NODES: usize = saltate_io::limits::MAX_SIDE;
+/// The most connections in a network.
+pub const MAX_CONNECTIONS: usize = saltate_io::limits::MAX_VALUES;
+/// In length per unit of model time.
+pub const DEFAULT_CONDUCTION_SPEED: f64 = 3.0;

@@ -1,0 +1,174 @@
+//! Takes the connections from their source, checks and transforms them, and joins them with the nodes.
+
+use crate::checks::{self, Given};
+use crate::files::{self, Stores};
+use crate::network::default_label;
+use crate::transform::{self, Matrices};
+use crate::{DEFAULT_CONDUCTION_SPEED, Network, edges, generators};
+use rustc_hash::FxHashMap;
+use saltate_io::{Matrix, Regions};
+use saltate_spec::{self as spec, Connections, MatrixKind, Place, Problems};
+
+impl Network {
+    /// Reads or generates the connections. `None` comes with at least one error in `problems`.
+    /// The default spec gives one node and no connection.
+    pub fn load(spec: &spec::Network, problems: &mut Problems) -> Option<Self> {
+        let source = read_source(spec, problems);
+        let lengths = spec.lengths.as_ref().map(|lengths| files::array(lengths, "lengths", problems));
+        let speed = conduction_speed(spec, problems);
+        let mut source = source?;
+        if let Some(lengths) = lengths {
+            source.lengths = Some(lengths?);
+        }
+        assemble(spec, source, speed?, problems)
+    }
+
+    /// Like [`load`](Self::load), with these matrices in place of the spec's connections and lengths.
+    /// The spec's nodes, speed and transforms still apply.
+    pub fn from_matrices(
+        spec: &spec::Network,
+        weights: Matrix,
+        lengths: Option<Matrix>,
+        problems: &mut Problems,
+    ) -> Option<Self> {
+        let lengths = lengths.map(|lengths| Given::new(lengths, &Place::flag("lengths")));
+        let source = Source { lengths, ..Source::new(Given::new(weights, &Place::flag("weights"))) };
+        assemble(spec, source, conduction_speed(spec, problems)?, problems)
+    }
+}
+
+/// What a source of connections gives, unchecked.
+pub(crate) struct Source {
+    pub weights: Given,
+    pub lengths: Option<Given>,
+    /// By (target, source).
+    pub own_delays: FxHashMap<(usize, usize), f64>,
+    pub regions: Regions,
+}
+
+impl Source {
+    pub(crate) fn new(weights: Given) -> Self {
+        Self { weights, lengths: None, own_delays: FxHashMap::default(), regions: Regions::default() }
+    }
+}
+
+fn read_source(spec: &spec::Network, problems: &mut Problems) -> Option<Source> {
+    let listed = Some(spec.nodes.len()).filter(|&count| count > 0);
+    let declared = listed.or(spec.number_of_nodes.as_ref().map(|count| count.value));
+    let mut n_nodes = || {
+        let place = spec.number_of_nodes.as_ref().map_or(&spec.place, |count| &count.place);
+        let n_nodes = declared.unwrap_or(1);
+        checks::node_count(n_nodes, place, problems).map(|()| n_nodes)
+    };
+    match &spec.connections {
+        Connections::None => n_nodes().map(|n| Source::new(Given::new(Matrix::zeros(n, n), &spec.place))),
+        Connections::Edges(edges) => edges::listed(edges, n_nodes()?, spec, problems),
+        Connections::Weights(weights) => files::array(weights, "weights", problems).map(Source::new),
+        Connections::DataFile => files::data_file(spec, problems),
+        Connections::Bids => files::bids(spec, problems),
+        Connections::Generator(generator) => generators::generate(generator, declared, problems),
+        Connections::EdgeMatrixFile(file) => edges::matrix_file(file, spec, problems),
+    }
+}
+
+fn conduction_speed(spec: &spec::Network, problems: &mut Problems) -> Option<f64> {
+    let Some(speed) = &spec.conduction_speed else { return Some(DEFAULT_CONDUCTION_SPEED) };
+    if speed.value > 0.0 {
+        return Some(speed.value);
+    }
+    problems
+        .error(&speed.place, format!("`conduction_speed` is {speed}, but must be positive"))
+        .help("for a network without delays, set `delayed: false` on the coupling");
+    None
+}
+
+fn assemble(spec: &spec::Network, source: Source, speed: f64, problems: &mut Problems) -> Option<Network> {
+    let Source { weights, lengths, own_delays, regions } = source;
+    let n_nodes = checks::square(&weights, problems)?;
+    let lengths = lengths.unwrap_or_else(|| Given::new(Matrix::zeros(n_nodes, n_nodes), &spec.place));
+    checks::same_labels(&weights, &lengths, problems);
+    let passed = [
+        check_declared_count(spec, n_nodes, &weights, problems),
+        checks::values(&weights, MatrixKind::Weight, problems),
+        checks::same_shape(&lengths, "the lengths", n_nodes, problems),
+        checks::values(&lengths, MatrixKind::Length, problems),
+    ];
+    passed.into_iter().collect::<Option<()>>()?;
+    let labels = labels(spec, n_nodes, regions.labels, &weights.place, problems);
+    let matrices = Matrices { weights: weights.matrix, lengths: lengths.matrix };
+    let Matrices { weights, lengths } = transform::apply_all(spec, matrices, problems)?;
+
+    let pairs = || weights.entries().map(|(target, source, _)| (target, source));
+    let is_aligned = (weights.row_starts(), weights.indices()) == (lengths.row_starts(), lengths.indices());
+    let node = |id: usize| spec.nodes.get(id).or(spec.node_template.as_ref());
+    let position = |id: usize| node(id).and_then(|node| node.position).or(regions.positions.get(id).copied());
+    Some(Network {
+        connection_lengths: (!is_aligned)
+            .then(|| pairs().map(|(row, column)| lengths.get(row, column)).collect()),
+        own_delays: match own_delays.is_empty() {
+            true => Vec::new(),
+            false => pairs().map(|pair| own_delays.get(&pair).copied()).collect(),
+        },
+        conduction_speed: speed,
+        labels,
+        recorded: (0..n_nodes).map(|id| node(id).is_none_or(|node| !node.hidden)).collect(),
+        positions: (0..n_nodes).map(position).collect::<Option<_>>().unwrap_or_default(),
+        stores: Stores::of(spec),
+        weights,
+        lengths,
+    })
+}
+
+fn check_declared_count(
+    spec: &spec::Network,
+    n_nodes: usize,
+    weights: &Given,
+    problems: &mut Problems,
+) -> Option<()> {
+    if let Some(count) = spec.number_of_nodes.as_ref().filter(|count| count.value != n_nodes) {
+        problems
+            .warning(
+                &count.place,
+                format!("`number_of_nodes` is {count}, but the network has {n_nodes} nodes"),
+            )
+            .help(format!("the run has {n_nodes}; correct the number or remove it"));
+    }
+    if let Some(last) = spec.nodes.last().filter(|_| spec.nodes.len() != n_nodes) {
+        let (listed, origin) = (spec.nodes.len(), &weights.origin);
+        problems
+            .error(
+                &last.place,
+                format!("`nodes` lists {listed}, but the weights{origin} are {n_nodes} x {n_nodes}"),
+            )
+            .help(format!("list all nodes, with the ids 0 to {}", n_nodes - 1));
+        return None;
+    }
+    Some(())
+}
+
+/// The spec's labels win over the file's.
+fn labels(
+    spec: &spec::Network,
+    n_nodes: usize,
+    mut stored: Vec<String>,
+    place: &Place,
+    problems: &mut Problems,
+) -> Vec<String> {
+    if !stored.is_empty() && stored.len() != n_nodes {
+        problems
+            .warning(
+                place,
+                format!(
+                    "the connectome has {} labels for {n_nodes} nodes, so they are not used",
+                    stored.len()
+                ),
+            )
+            .help("give each node one label, in the order of the matrix");
+        stored.clear();
+    }
+    let own = |id: usize| spec.nodes.get(id).or(spec.node_template.as_ref())?.label.as_ref();
+    if (0..n_nodes).all(|id| own(id).is_none()) {
+        return stored;
+    }
+    (0..n_nodes).map(|id| own(id).or(stored.get(id)).cloned().unwrap_or_else(|| default_label(id))).collect()
+}

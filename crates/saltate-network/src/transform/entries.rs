@@ -1,0 +1,116 @@
+//! An expression enters; its value at all N x N entries leaves, without a visit to those that stay zero.
+
+use crate::MAX_CONNECTIONS;
+use saltate_expr::{Binary, Expr, Graph, Node, Var};
+use saltate_io::Matrix;
+
+pub(super) const VALUE: Var = Var(0);
+pub(super) const LENGTH: Var = Var(1);
+pub(super) const ROW_SUM: Var = Var(2);
+pub(super) const COLUMN_SUM: Var = Var(3);
+
+pub(super) enum Refusal {
+    TooDense,
+    /// The first (row, column, value) that is not allowed.
+    Value((usize, usize, f64)),
+}
+
+/// What the variables of a transform stand for.
+pub(super) struct Entries<'a> {
+    pub matrix: &'a Matrix,
+    lengths: &'a Matrix,
+    row_sums: Vec<f64>,
+    column_sums: Vec<f64>,
+}
+
+impl<'a> Entries<'a> {
+    pub(super) fn new(matrix: &'a Matrix, lengths: &'a Matrix) -> Self {
+        let (mut row_sums, mut column_sums) = (vec![0.0; matrix.rows()], vec![0.0; matrix.columns()]);
+        for (row, column, value) in matrix.entries() {
+            row_sums[row] += value;
+            column_sums[column] += value;
+        }
+        Self { matrix, lengths, row_sums, column_sums }
+    }
+
+    /// If the result is too dense to hold, only the entries of `needed` are computed.
+    pub(super) fn evaluate(
+        &self,
+        graph: &Graph,
+        root: Expr,
+        needed: Option<&Matrix>,
+        is_allowed: impl Fn(f64) -> bool,
+    ) -> Result<Matrix, Refusal> {
+        let n_nodes = self.matrix.rows();
+        let uses_lengths = graph.vars(&[root]).contains(&LENGTH);
+        let patterns = if keeps_zero(graph, root) {
+            Some(if uses_lengths { vec![self.matrix, self.lengths] } else { vec![self.matrix] })
+        } else if n_nodes * n_nodes > MAX_CONNECTIONS {
+            Some(vec![needed.ok_or(Refusal::TooDense)?])
+        } else {
+            None
+        };
+        // A zero can still become NaN, by a sum that is zero or negative; so the least sums are visited too.
+        let (risky_rows, risky_columns) = (least(&self.row_sums), least(&self.column_sums));
+        let (mut evaluator, mut changed) = (graph.evaluator(&[root]), Matrix::zeros(0, n_nodes));
+        let mut visited = Vec::new();
+        for row in 0..n_nodes {
+            visited.clear();
+            match patterns.as_ref().filter(|_| !risky_rows.contains(&row)) {
+                Some(patterns) => {
+                    visited.extend(patterns.iter().flat_map(|pattern| pattern.row(row)));
+                    visited.extend(risky_columns.map(|column| (column, 0.0)));
+                    visited.sort_by_key(|entry| entry.0);
+                    visited.dedup_by_key(|entry| entry.0);
+                }
+                None => visited.extend((0..n_nodes).map(|column| (column, 0.0))),
+            }
+            for &mut (column, ref mut value) in &mut visited {
+                let length = if uses_lengths { self.lengths.get(row, column) } else { 0.0 };
+                let inputs =
+                    [self.matrix.get(row, column), length, self.row_sums[row], self.column_sums[column]];
+                *value = evaluator.evaluate(|var| inputs[var.index()]).next().expect("there is one root");
+                if !is_allowed(*value) {
+                    return Err(Refusal::Value((row, column, *value)));
+                }
+            }
+            changed.push_row(visited.iter().copied());
+        }
+        Ok(changed)
+    }
+}
+
+/// The largest or smallest of all entries, zeros included.
+pub(super) fn extreme(matrix: &Matrix, pick: fn(f64, f64) -> f64) -> f64 {
+    let has_zero = matrix.values().len() < matrix.rows() * matrix.columns();
+    let values = matrix.values().iter().copied().chain(has_zero.then_some(0.0));
+    values.reduce(|a, b| if a.is_nan() || b.is_nan() { f64::NAN } else { pick(a, b) }).unwrap_or(0.0)
+}
+
+/// Where the sum is lowest, and where it is nearest to zero.
+fn least(sums: &[f64]) -> [usize; 2] {
+    let by = |key: fn(f64) -> f64| (0..sums.len()).min_by(|&a, &b| key(sums[a]).total_cmp(&key(sums[b])));
+    [by(|sum| sum), by(f64::abs)].map(Option::unwrap_or_default)
+}
+
+/// Whether the expression is zero, or else NaN, wherever the entry and its length are zero.
+fn keeps_zero(graph: &Graph, root: Expr) -> bool {
+    let mut known: Vec<Option<f64>> = vec![None; graph.nodes().len()];
+    for expr in graph.reachable(&[root]) {
+        let (node, of) = (graph.node(expr), |operand: Expr| known[operand.index()]);
+        known[expr.index()] = match node {
+            Node::Var(var) => [VALUE, LENGTH].contains(&var).then_some(0.0),
+            _ if node.operands().all(|operand| of(operand).is_some()) => {
+                Some(node.evaluate(|_| 0.0, |operand| of(operand).unwrap_or_default()))
+            }
+            Node::Binary(Binary::Mul | Binary::Div, left, _) if of(left) == Some(0.0) => Some(0.0),
+            Node::Binary(Binary::Mul, _, right) if of(right) == Some(0.0) => Some(0.0),
+            Node::Select(condition, yes, no) => match of(condition) {
+                Some(condition) => of(if condition == 0.0 { no } else { yes }),
+                None => of(yes).filter(|&yes| Some(yes) == of(no)),
+            },
+            _ => None,
+        };
+    }
+    known[root.index()] == Some(0.0)
+}

@@ -1,0 +1,111 @@
+//! The weights and lengths enter; they leave changed by the spec's `transforms`, in order.
+
+mod entries;
+mod scope;
+
+use crate::MAX_CONNECTIONS;
+use crate::checks;
+use entries::{Entries, Refusal};
+use saltate_io::Matrix;
+use saltate_spec::{self as spec, Callable, MatrixKind, Place, Problems, TransformRule};
+
+pub(crate) struct Matrices {
+    pub weights: Matrix,
+    pub lengths: Matrix,
+}
+
+impl Matrices {
+    fn of(&self, kind: MatrixKind) -> &Matrix {
+        if kind == MatrixKind::Weight { &self.weights } else { &self.lengths }
+    }
+}
+
+pub(crate) fn apply_all(
+    network: &spec::Network,
+    mut matrices: Matrices,
+    problems: &mut Problems,
+) -> Option<Matrices> {
+    for (index, transform) in network.transforms.iter().enumerate() {
+        let kind = transform.matrix;
+        let (changed, place) = match &transform.rule {
+            TransformRule::Callable(callable) => {
+                check_callable(callable, transform, problems)?;
+                (laplacian(matrices.of(kind), kind), &callable.name.place)
+            }
+            TransformRule::Equation(equation) => {
+                let entries = Entries::new(matrices.of(kind), &matrices.lengths);
+                let (graph, root) = scope::compile(equation, transform, network, &entries, problems)?;
+                // Where all N x N lengths cannot be held, only a later transform would miss them.
+                let is_last = index + 1 == network.transforms.len();
+                let needed = (is_last && kind == MatrixKind::Length).then_some(&matrices.weights);
+                let changed = entries.evaluate(&graph, root, needed, |value| checks::is_allowed(kind, value));
+                (changed, equation.rhs.as_ref().map_or(&equation.place, |rhs| &rhs.place))
+            }
+        };
+        let changed = changed.map_err(|refusal| report(refusal, kind, place, problems)).ok()?;
+        match kind {
+            MatrixKind::Weight => matrices.weights = changed,
+            MatrixKind::Length => matrices.lengths = changed,
+        }
+    }
+    Some(matrices)
+}
+
+fn report(refusal: Refusal, kind: MatrixKind, place: &Place, problems: &mut Problems) {
+    match refusal {
+        Refusal::TooDense => problems
+            .error(
+                place,
+                format!("the transform fills all N x N entries, past the limit of {MAX_CONNECTIONS}"),
+            )
+            .help("keep zeros as they are: `Piecewise((..., W != 0), (0, True))`"),
+        Refusal::Value(entry) => {
+            let help = match entry.2.is_finite() {
+                true => "a length cannot be negative",
+                false => {
+                    "a transform also acts on zeros and on empty rows: divide by `W_rowsum_safe`, write `log(1 + W)`, \
+                     or `Piecewise((..., W != 0), (0, True))`"
+                }
+            };
+            problems
+                .error(place, format!("after this transform, {}", checks::describe(kind, entry, "")))
+                .help(help)
+        }
+    };
+}
+
+fn check_callable(callable: &Callable, transform: &spec::Transform, problems: &mut Problems) -> Option<()> {
+    const LAPLACIAN: &str = "normalized_graph_laplacian";
+    if callable.name.value != LAPLACIAN {
+        problems
+            .error(
+                &callable.name.place,
+                format!("the transform `{}` is Python code, which is not run", callable.name),
+            )
+            .help(format!("write it as an `equation`; of the callables only `{LAPLACIAN}` is built in"));
+        return None;
+    }
+    if let Some(argument) = transform.arguments.iter().find(|argument| argument.value.is_some()) {
+        problems.error(&argument.place, format!("`{LAPLACIAN}` takes no argument `{}`", argument.name));
+        return None;
+    }
+    Some(())
+}
+
+/// `A - diag(rowsum(A))` with `A = W / max(W)`.
+fn laplacian(matrix: &Matrix, kind: MatrixKind) -> Result<Matrix, Refusal> {
+    let largest = entries::extreme(matrix, f64::max);
+    if largest == 0.0 {
+        return Err(Refusal::Value((0, 0, f64::NAN)));
+    }
+    let mut changed = Matrix::zeros(0, matrix.columns());
+    for row in 0..matrix.rows() {
+        let scaled = matrix.row(row).map(|(column, value)| (column, value / largest));
+        let diagonal = matrix.get(row, row) / largest - scaled.clone().map(|entry| entry.1).sum::<f64>();
+        let (before, after) =
+            (scaled.clone().filter(|entry| entry.0 < row), scaled.filter(|entry| entry.0 > row));
+        changed.push_row(before.chain([(row, diagonal)]).chain(after));
+    }
+    let fault = changed.entries().find(|entry| !checks::is_allowed(kind, entry.2));
+    fault.map_or(Ok(changed), |entry| Err(Refusal::Value(entry)))
+}
