@@ -3,8 +3,10 @@
 
 mod cpu;
 mod frame;
+pub mod math;
 mod real;
 
 pub use cpu::Cpu;
 pub use frame::{Frame, Kernel, Shape};
+pub use math::Lanes;
 pub use real::{LANES, Precision, Real, Tile};

@@ -38,6 +38,9 @@ pub trait Real:
 
     fn from_f64(value: f64) -> Self;
     fn to_f64(self) -> f64;
+    /// From the low bits.
+    fn from_word(bits: u64) -> Self;
+    fn to_word(self) -> u64;
     fn mul_add(self, factor: Self, addend: Self) -> Self;
     fn is_finite(self) -> bool;
 }
@@ -70,6 +73,14 @@ macro_rules! real {
             #[inline(always)]
             fn to_f64(self) -> f64 {
                 self.into()
+            }
+            #[inline(always)]
+            fn from_word(bits: u64) -> Self {
+                <$float>::from_bits(bits as _)
+            }
+            #[inline(always)]
+            fn to_word(self) -> u64 {
+                self.to_bits().into()
             }
             #[inline(always)]
             fn mul_add(self, factor: Self, addend: Self) -> Self {
