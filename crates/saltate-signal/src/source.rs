@@ -1,0 +1,103 @@
+//! Pushed rows enter; the streams of the variables leave. Also says which rows are worth pushing.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Plan, Stride};
+
+/// Some variables, stacked, over some rows of the run or of the transient.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Source {
+    pub variables: Vec<usize>,
+    /// 0 for the values, k for the k-th tangent.
+    pub direction: usize,
+    pub transient: bool,
+    pub stride: Stride,
+    /// Only so many of those rows, the last.
+    pub last: Option<usize>,
+}
+
+/// Rows `first`, `first + step`, ... of a chunk, `count` in all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Selection {
+    pub first: usize,
+    pub step: usize,
+    pub count: usize,
+}
+
+impl Selection {
+    pub fn all(rows: usize) -> Self {
+        Self { first: 0, step: 1, count: rows }
+    }
+
+    pub fn rows(self) -> impl ExactSizeIterator<Item = usize> {
+        (0..self.count).map(move |index| self.first + index * self.step)
+    }
+
+    /// The smallest selection that holds both.
+    pub(crate) fn union(self, other: Self) -> Self {
+        if self.count == 0 || other.count == 0 {
+            return if self.count == 0 { other } else { self };
+        }
+        let spacing = |of: Self| if of.count > 1 { of.step } else { 0 };
+        let last = |of: Self| of.first + (of.count - 1) * of.step;
+        let step = gcd(gcd(spacing(self), spacing(other)), self.first.abs_diff(other.first)).max(1);
+        let first = self.first.min(other.first);
+        Self { first, step, count: (last(self).max(last(other)) - first) / step + 1 }
+    }
+}
+
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+impl Source {
+    /// The rows that it reads of a chunk, whose rows count from the first one pushed. Any chunk may turn out
+    /// to be the last, so a tail reads the end of each.
+    pub(crate) fn wanted(&self, plan: &Plan, chunk: &Range<usize>) -> Selection {
+        let (origin, end) = match self.transient {
+            true => (0, chunk.end.min(plan.transient_rows)),
+            false => (plan.transient_rows, chunk.end),
+        };
+        let to = self.stride.count(end.saturating_sub(origin));
+        let from = self.stride.count(chunk.start.saturating_sub(origin));
+        let from = from.max(self.last.map_or(0, |last| to.saturating_sub(last)));
+        if from >= to {
+            return Selection::all(0);
+        }
+        Selection {
+            first: origin + self.stride.at(from) - chunk.start,
+            step: self.stride.step,
+            count: to - from,
+        }
+    }
+
+    /// Whether it reads no row after the first `pushed`.
+    pub(crate) fn is_over(&self, plan: &Plan, pushed: usize) -> bool {
+        let stopped =
+            |origin: usize| self.stride.stop.is_some_and(|stop| pushed >= stop.saturating_add(origin));
+        if self.transient {
+            pushed >= plan.transient_rows || stopped(0)
+        } else {
+            stopped(plan.transient_rows)
+        }
+    }
+
+    /// Appends its part of some rows of `values`.
+    pub(crate) fn copy(&self, plan: &Plan, values: &[f64], rows: Selection, out: &mut Vec<f64>) {
+        let width = plan.row_width();
+        if rows.step == 1 && width == plan.cells && self.variables.len() == 1 {
+            return out.extend_from_slice(&values[rows.first * width..][..rows.count * width]);
+        }
+        for row in rows.rows() {
+            for variable in &self.variables {
+                let start = row * width + (self.direction * plan.variables.len() + variable) * plan.cells;
+                match plan.cells {
+                    1 => out.push(values[start]),
+                    cells => out.extend_from_slice(&values[start..start + cells]),
+                }
+            }
+        }
+    }
+}
