@@ -17,17 +17,24 @@ pub(super) fn problem(problem: &Problem) -> String {
     let path = cut(&problem.place.path(), LONGEST_PATH);
     let label = (!path.is_empty()).then(|| format!("in `{path}`"));
     let mut group = Group::with_title(level.primary_title(cut(&problem.message, LONGEST_MESSAGE)));
+    let mut columns = None;
     if let (Some(span), Some(position)) = (problem.place.span(), problem.place.position()) {
         let (line, bytes) = excerpt(&span);
-        let marked = AnnotationKind::Primary.span(bytes).label(label.filter(|_| path != position.file));
+        let origin = |column| format!("--> {}:{}:{column}\n", span.name, position.line);
+        columns = Some((origin(line[..bytes.start].chars().count() + 1), origin(position.column)));
+        let marked = AnnotationKind::Primary.span(bytes).label(label.filter(|_| path != span.name));
         group = group
-            .element(Origin::path(position.file).line(position.line).char_column(position.column))
-            .element(Snippet::source(line).line_start(position.line).annotation(marked));
+            .element(Snippet::source(line).path(position.file).line_start(position.line).annotation(marked));
     } else if !path.is_empty() {
         group = group.element(Origin::path(path));
     }
     let helps = problem.helps.iter().map(|help| Level::HELP.message(cut(help, LONGEST_MESSAGE)));
-    Renderer::plain().term_width(6 * CONTEXT).render(&[group.elements(helps)])
+    let text = Renderer::plain().term_width(8 * CONTEXT).render(&[group.elements(helps)]);
+    // The renderer counts the column in the shortened line.
+    match columns {
+        Some((shown, real)) => text.replacen(&shown, &real, 1),
+        None => text,
+    }
 }
 
 /// The line on which a span starts, shortened, and the span's bytes in that.

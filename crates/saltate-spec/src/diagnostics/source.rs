@@ -65,6 +65,10 @@ impl Origin {
         self.source().map_or(Path::new(""), |source| &source.folder)
     }
 
+    pub(crate) fn is_in_sidecar(&self) -> bool {
+        self.source().is_some_and(|source| source.is_sidecar)
+    }
+
     pub(super) fn locate(&self) -> Option<(&Source, usize)> {
         let (source, start) = match self {
             Self::Nowhere => return None,

@@ -1,17 +1,18 @@
 //! Lays what a spec says over a library entry.
 
+use std::collections::HashSet;
 use std::mem;
 
 use crate::document::{Content, Node, Pair};
 
 /// Keys whose value is a map of named entries, or a list that stands for one.
-const COLLECTIONS: [&str; 9] = [
+/// A function's `arguments` are left out: their order is their meaning, so a list of them replaces.
+const COLLECTIONS: [&str; 8] = [
     "parameters",
     "state_variables",
     "derived_variables",
     "derived_parameters",
     "functions",
-    "arguments",
     "coupling_inputs",
     "coupling_terms",
     "events",
@@ -26,12 +27,30 @@ pub(super) fn over(node: &mut Node, base: Node) {
     merge(node, base, false);
 }
 
+/// Drops the constants and derived values of `base` that `model` declares as another kind of name, since
+/// the two would clash or the library's would hide the spec's.
+pub(super) fn drop_redeclared(model: &Node, base: &mut Node) {
+    const KINDS: [&str; 3] = ["parameters", "derived_parameters", "derived_variables"];
+    for kind in KINDS {
+        let Some(entries) = base.pair_mut(kind) else { continue };
+        for own in KINDS.into_iter().filter(|other| *other != kind).filter_map(|other| model.get(other)) {
+            let listed = own.items().iter().filter_map(|item| item.get("name")?.as_text());
+            let names: HashSet<_> = own.pairs().iter().map(|pair| &*pair.key).chain(listed).collect();
+            entries.value.retain(|name| !names.contains(name));
+        }
+    }
+}
+
 fn merge(node: &mut Node, base: Node, is_collection: bool) {
     let is_short_value = !is_collection && !node.is_map() && !node.is_null() && base.get("value").is_some();
     if is_short_value {
         *node = Node::wrap("value", mem::take(node));
     }
     let (Content::Map(own), Content::Map(mut pairs)) = (&mut node.content, base.content) else { return };
+    if !is_collection && own.iter().any(|pair| ALIASES[0].contains(&&*pair.key)) {
+        // They would win over the spec's own `rhs`.
+        pairs.retain(|pair| &*pair.key != "conditionals");
+    }
     let known = pairs.len();
     for mut pair in mem::take(own) {
         let Some(old) = pairs[..known].iter_mut().find(|old| same_key(&old.key, &pair.key, is_collection))
@@ -60,7 +79,7 @@ fn same_key(one: &str, other: &str, are_names: bool) -> bool {
 /// Turns a list of entries into a map, if each has a name of its own; a reader reports any other list.
 pub(super) fn key_by_name(collection: &mut Node) {
     let Content::List(items) = &collection.content else { return };
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     let keyed = items.iter().map(|item| {
         let name = item.get("name").unwrap_or(item);
         let key = name.as_text().filter(|key| seen.insert(*key))?;

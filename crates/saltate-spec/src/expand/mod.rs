@@ -2,6 +2,7 @@
 
 mod merge;
 mod sidecar;
+mod unused;
 
 use std::collections::HashSet;
 use std::mem;
@@ -139,6 +140,9 @@ fn coupling(node: &mut Node, key: Option<&str>, place: &Place, problems: &mut Pr
     if let Some(entry) = by_key.or(library::find(Kind::Coupling, DEFAULT)) {
         let mut base = entry.document(problems);
         base.retain(|field| field != "name" || key.is_none());
+        if !is_own {
+            unused::warn_of_parameters(node, &base, entry.name, place, problems);
+        }
         merge::over(node, base);
     }
 }
@@ -156,7 +160,12 @@ fn start_from_library(
     let Some(pair) = node.pair(key) else { return };
     let Some(name) = pair.value.as_text() else { return };
     if let Some(entry) = library::find(kind, name) {
-        merge::over(node, entry.document(problems));
+        let mut base = entry.document(problems);
+        if !is_complete {
+            unused::warn_of_parameters(node, &base, entry.name, place, problems);
+        }
+        merge::drop_redeclared(node, &mut base);
+        merge::over(node, base);
     } else if !is_complete {
         let name = library::without_prefix(name);
         let place = pair.value.place(place, Segment::Key(pair.key.clone()));

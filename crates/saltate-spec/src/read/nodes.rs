@@ -29,7 +29,11 @@ pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network
         is_complete &= matches!(node, Some(Some(_)));
         node?
     });
-    if !is_complete || !sort_by_id(&mut nodes, &fields.at) {
+    // A companion file's matrices are in the order of its nodes, whose ids are an atlas's.
+    let ids_are_used =
+        fields.get("edges").is_some_and(|at| at.items().any(|edge| edge.get("source").is_some()));
+    let are_labels = !ids_are_used && fields.get("nodes").is_some_and(|at| at.node.origin.is_in_sidecar());
+    if !is_complete || are_labels || !sort_by_id(&mut nodes, &fields.at) {
         nodes.iter_mut().enumerate().for_each(|(id, node)| node.id = id);
     }
     network.node_template = template.filter(|_| nodes.is_empty());
@@ -42,7 +46,7 @@ fn sort_by_id(nodes: &mut [Node], network: &At) -> bool {
     let count = nodes.len();
     let too_high = nodes.iter().find(|node| node.id >= count);
     let too_high =
-        too_high.map(|node| (node, format!("is out of range: {count} nodes have ids 0 to {}", count - 1)));
+        too_high.map(|node| (node, format!("is out of range: the ids run from 0 to {}", count - 1)));
     let repeated = nodes.windows(2).find(|pair| pair[0].id == pair[1].id);
     let fault = too_high.or(repeated.map(|pair| (&pair[1], "is used twice".into())));
     if let Some((node, fault)) = &fault {
@@ -83,7 +87,7 @@ impl NodeReader<'_> {
     fn is_annotation(&mut self, entry: &Named) -> bool {
         let value = entry.at.node.get("value").unwrap_or(entry.at.node);
         let is_word = value.as_text().is_some() && at::number(value).is_none();
-        let in_sidecar = value.origin.source().is_some_and(|source| source.is_sidecar);
+        let in_sidecar = value.origin.is_in_sidecar();
         let is_annotation = (is_word || in_sidecar) && !self.parameters.contains(entry.name.as_str());
         if is_annotation && self.annotations.insert(entry.name.clone()) {
             let message = format!("the nodes' `{}` is not used: the model has no such parameter", entry.name);
