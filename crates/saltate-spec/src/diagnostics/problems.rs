@@ -137,6 +137,7 @@ impl Problems {
     }
 
     /// Each distinct problem, in the order reported.
+    #[expect(clippy::mutable_key_type, reason = "a place is not hashed by the positions that it caches")]
     pub fn iter(&self) -> impl Iterator<Item = &Problem> {
         let mut seen = HashSet::new();
         self.list
