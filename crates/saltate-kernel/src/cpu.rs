@@ -37,6 +37,17 @@ impl Cpu {
         [Level::Portable].into_iter().chain(wider.into_iter().flatten()).map(Cpu)
     }
 
+    /// The size of a vector register.
+    pub fn vector_bytes(self) -> usize {
+        match self.0 {
+            Level::Portable => 16,
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => 32,
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => 64,
+        }
+    }
+
     /// Only what is inlined into `work` gains: mark the closure, and all that it calls, `#[inline(always)]`.
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use rustc_hash::FxHashMap;
+use saltate_expr::Slot;
 use saltate_kernel::{Real, Tile};
 
 use super::{Id, Inst, Op};
@@ -23,6 +24,10 @@ impl<T: Real> Builder<T> {
         self.intern(Op::Const(value.to_word()), [0; 3])
     }
 
+    pub(super) fn load(&mut self, slot: Slot) -> Id {
+        self.intern(Op::Load(slot), [0; 3])
+    }
+
     pub(super) fn negate(&mut self, x: Id) -> Id {
         self.negated(x).unwrap_or_else(|| {
             let sign = self.constant(-T::ZERO);
@@ -33,7 +38,7 @@ impl<T: Real> Builder<T> {
     pub(super) fn push(&mut self, op: Op, operands: &[Id]) -> Id {
         let mut args = [0; 3];
         args[..operands.len()].copy_from_slice(operands);
-        if op.arity() > 0 && operands.iter().all(|&operand| self.bits(operand).is_some()) {
+        if operands.iter().all(|&operand| self.bits(operand).is_some()) {
             let [a, b, c] = args.map(|arg| Tile::splat(T::from_word(self.bits(arg).unwrap_or(0))));
             return self.constant(op.apply([&a, &b, &c])[0]);
         }

@@ -3,14 +3,21 @@
 use std::cell::RefCell;
 
 use saltate_expr::{Binary, Expr, Node, Program, Slot, Unary};
-use saltate_kernel::Real;
 use saltate_kernel::math::{Library, Number, Primitives};
+use saltate_kernel::{Precision, Real};
 
 use super::builder::Builder;
 use super::{Id, Op, Tape};
 use crate::Error;
 
-pub(crate) fn lower<T: Real>(program: &Program, known_uniforms: &[Option<f64>]) -> Result<Tape, Error> {
+pub(crate) fn lower(program: &Program, precision: Precision, known: &[Option<f64>]) -> Result<Tape, Error> {
+    match precision {
+        Precision::F64 => lower_in::<f64>(program, known),
+        Precision::F32 => lower_in::<f32>(program, known),
+    }
+}
+
+fn lower_in<T: Real>(program: &Program, known_uniforms: &[Option<f64>]) -> Result<Tape, Error> {
     let shape = program.shape;
     if (program.next_state.len(), program.outputs.len()) != (shape.states, shape.outputs) {
         return Err(Error::Malformed(program.name.clone()));
@@ -25,17 +32,18 @@ pub(crate) fn lower<T: Real>(program: &Program, known_uniforms: &[Option<f64>]) 
             Node::Const(bits) => constant(f64::from_bits(bits)),
             Node::Var(var) => match slot_in_shape(program, var.index())? {
                 Slot::Uniform(k) if let Some(&Some(value)) = known_uniforms.get(k) => constant(value),
-                slot => builder.borrow_mut().push(Op::Load(slot), &[]),
+                slot => builder.borrow_mut().load(slot),
             },
-            Node::Unary(op, x) => unary(op, of(x)).0.id,
-            Node::Binary(op, a, b) => binary(op, of(a), of(b)).0.id,
+            Node::Unary(op, x) => apply_unary(op, of(x)).0.id,
+            Node::Binary(op, a, b) => apply_binary(op, of(a), of(b)).0.id,
             Node::Fma(a, b, c) => of(a).mul_add(of(b), of(c)).0.id,
             Node::Select(condition, yes, no) => of(condition).select(of(yes), of(no)).0.id,
         };
     }
     let roots = |exprs: &[Expr]| exprs.iter().map(|expr| ids[expr.index()]).collect();
     let (next_state, outputs) = (roots(&program.next_state), roots(&program.outputs));
-    Ok(Tape { shape, insts: builder.into_inner().insts, next_state, outputs }.without_dead_code())
+    Ok(Tape { shape, precision: T::PRECISION, insts: builder.into_inner().insts, next_state, outputs }
+        .without_dead_code())
 }
 
 /// Machine code checks no index, so every slot must lie within the shape that frames are checked against.
@@ -51,7 +59,8 @@ fn slot_in_shape(program: &Program, var: usize) -> Result<Slot, Error> {
     slot.ok_or_else(|| Error::Malformed(program.name.clone()))
 }
 
-fn unary<P: Primitives>(op: Unary, x: Number<P>) -> Number<P> {
+/// An operation of the graph, on [`Lanes`](saltate_kernel::Lanes) or any other numbers.
+pub fn apply_unary<P: Primitives>(op: Unary, x: Number<P>) -> Number<P> {
     let function = match op {
         Unary::Neg => std::ops::Neg::neg,
         Unary::Not => Number::not,
@@ -82,7 +91,8 @@ fn unary<P: Primitives>(op: Unary, x: Number<P>) -> Number<P> {
     function(x)
 }
 
-fn binary<P: Primitives>(op: Binary, a: Number<P>, b: Number<P>) -> Number<P> {
+/// Like [`apply_unary`].
+pub fn apply_binary<P: Primitives>(op: Binary, a: Number<P>, b: Number<P>) -> Number<P> {
     match op {
         Binary::Add => a + b,
         Binary::Sub => a - b,

@@ -5,9 +5,10 @@ mod lower;
 
 use saltate_expr::Slot;
 use saltate_kernel::math::{Library, Primitives};
-use saltate_kernel::{Real, Shape, Tile};
+use saltate_kernel::{Precision, Real, Shape, Tile};
 
 pub(crate) use lower::lower;
+pub use lower::{apply_binary, apply_unary};
 
 /// The position of an instruction, which stands for its value.
 pub(crate) type Id = u32;
@@ -118,6 +119,7 @@ impl Inst {
 #[derive(Clone, Debug)]
 pub(crate) struct Tape {
     pub(crate) shape: Shape,
+    pub(crate) precision: Precision,
     pub(crate) insts: Vec<Inst>,
     pub(crate) next_state: Vec<Id>,
     pub(crate) outputs: Vec<Id>,

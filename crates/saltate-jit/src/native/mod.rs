@@ -1,0 +1,139 @@
+//! Machine code. A back end makes simple loops, over tiles or over steps, and [`Native`] covers a frame with them.
+
+mod abi;
+mod body;
+mod cranelift;
+mod plan;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::mem::MaybeUninit;
+
+use saltate_kernel::{Frame, LANES, Real, Shape, Tile};
+
+use self::abi::{Aligned, Base, Cursor, Entry, SLOT};
+use self::body::Body;
+pub(crate) use self::plan::Plan;
+use crate::Error;
+
+/// Scratch memory beyond this many slots comes from the heap, so that no kernel can overflow the stack.
+const STACK_SLOTS: usize = 120;
+
+/// What a back end makes of a body.
+struct Machine {
+    /// If there are several, each does a part of one pass.
+    entries: Vec<Entry>,
+    scratch_bytes: usize,
+    /// Frees the code when dropped.
+    _memory: Box<dyn Send + Sync>,
+}
+
+struct Loop {
+    machine: Machine,
+    literals: Vec<Aligned>,
+    strides: [usize; Base::ALL.len()],
+    /// Lanes in one pass.
+    lanes: usize,
+    along_steps: bool,
+}
+
+impl Loop {
+    fn new(body: Body) -> Result<Self, Error> {
+        let machine = match body.layout.vector_bytes {
+            #[cfg(target_arch = "x86_64")]
+            32.. => x86::compile(&body)?,
+            _ => cranelift::compile(&body)?,
+        };
+        let (strides, lanes) = (Base::ALL.map(|base| body.stride(base)), body.lanes());
+        Ok(Self { machine, strides, lanes, along_steps: body.layout.along_steps, literals: body.literals })
+    }
+
+    /// # Safety
+    /// The cursor must be good for so many passes.
+    #[inline]
+    unsafe fn run(&self, mut cursor: Cursor, passes: usize) {
+        cursor[Base::Literals as usize] = self.literals.as_ptr().cast_mut().cast();
+        match self.machine.entries[..] {
+            // SAFETY: the caller vouches for the memory, and `self` keeps the code alive.
+            [entry] if passes > 0 => unsafe { entry(&cursor, passes) },
+            _ => {
+                for _ in 0..passes {
+                    // SAFETY: as above.
+                    self.machine.entries.iter().for_each(|entry| unsafe { entry(&cursor, 1) });
+                    cursor = std::array::from_fn(|base| cursor[base].wrapping_add(self.strides[base]));
+                }
+            }
+        }
+    }
+}
+
+pub(crate) struct Native {
+    shape: Shape,
+    /// Lanes of a tile that carry data.
+    lanes: usize,
+    narrow: Loop,
+    wide: Option<Loop>,
+}
+
+impl Native {
+    /// Steps are the outer loop, so that the passes of the inner one are independent and overlap.
+    ///
+    /// # Safety
+    /// The code must have been made for `T`, and the frame must fit its shape.
+    pub(crate) unsafe fn run<T: Real>(&self, frame: Frame<'_, T>) {
+        let Self { shape, narrow, wide, .. } = self;
+        let scratch_bytes = wide.as_ref().map_or(0, |wide| wide.machine.scratch_bytes);
+        let slots = scratch_bytes.max(narrow.machine.scratch_bytes).div_ceil(SLOT);
+        let (mut stack, mut heap) = (MaybeUninit::<[Aligned; STACK_SLOTS]>::uninit(), Vec::<Aligned>::new());
+        let scratch: *mut u8 = if slots <= STACK_SLOTS {
+            stack.as_mut_ptr().cast()
+        } else {
+            heap.reserve_exact(slots);
+            heap.as_mut_ptr().cast()
+        };
+
+        let (steps, tiles) = (frame.steps, frame.tiles);
+        let (state, outputs) = (frame.state.as_mut_ptr(), frame.outputs.as_mut_ptr());
+        let cursor = |step: usize, tile: usize, lane: usize| -> Cursor {
+            let cell = step * tiles + tile;
+            let at = |first: *const Tile<T>, index| first.wrapping_add(index).cast::<T>().wrapping_add(lane);
+            let pointers = [
+                frame.uniforms.as_ptr(),
+                frame.clocks.as_ptr().wrapping_add(step * shape.clocks),
+                at(frame.constants.as_ptr(), tile * shape.constants),
+                at(state, tile * shape.states),
+                at(frame.inputs.as_ptr(), cell * shape.inputs),
+                at(outputs, cell * shape.outputs),
+                std::ptr::null(),
+                scratch.cast(),
+            ];
+            pointers.map(|pointer| pointer.cast_mut().cast())
+        };
+        let run_narrow = |step, tile, passes| {
+            let mut lane = 0;
+            while lane < self.lanes {
+                // SAFETY: each caller below stays within the frame's steps and tiles.
+                unsafe { narrow.run(cursor(step, tile, lane), passes) };
+                lane += narrow.lanes;
+            }
+        };
+
+        match wide {
+            _ if narrow.along_steps && tiles == 1 => run_narrow(0, 0, steps),
+            _ if narrow.along_steps => {
+                (0..steps).for_each(|step| (0..tiles).for_each(|tile| run_narrow(step, tile, 1)));
+            }
+            None => (0..steps).for_each(|step| run_narrow(step, 0, tiles)),
+            Some(wide) => {
+                let (passes, rest) = (tiles / (wide.lanes / LANES), tiles % (wide.lanes / LANES));
+                for step in 0..steps {
+                    // SAFETY: these passes cover all tiles of the step but the rest.
+                    unsafe { wide.run(cursor(step, 0, 0), passes) };
+                    if rest > 0 {
+                        run_narrow(step, tiles - rest, rest);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,4 @@
+mod accuracy;
+mod backends;
+mod harness;
+mod random;
