@@ -40,7 +40,8 @@ fn sizes(axes: Vec<u64>) -> Vec<usize> {
 
 impl From<hdf5_pure::Error> for Error {
     fn from(error: hdf5_pure::Error) -> Self {
-        Self::new(format!("it cannot be read as HDF5 ({error})"))
-            .with_help("if the file is whole, save it again with gzip compression or none")
+        Self::new(format!("it cannot be read as HDF5 ({error})")).with_help(
+            "if the file is whole, save it again with h5py's default `libver`, and gzip or no compression",
+        )
     }
 }

@@ -47,11 +47,11 @@ pub(crate) enum Separator {
 }
 
 impl Separator {
-    /// Judged by the last line that ends in a number and has more than that, since titles come first.
+    /// Judged by the last line that has two numbers, or a label and a number, since titles come first.
     pub(super) fn detect(text: &str) -> Self {
         let is_telling = |line: &&str| {
-            let mut words = words(line);
-            words.next_back().and_then(number).is_some() && words.next().is_some()
+            let numbers = words(line).filter_map(number).take(2).count();
+            numbers == 2 || words(line).nth(1).is_some() && words(line).next_back().and_then(number).is_some()
         };
         let Some(line) = text.lines().rev().filter_map(content).find(is_telling) else { return Self::Blanks };
         let unquoted: String =

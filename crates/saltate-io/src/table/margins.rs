@@ -33,7 +33,16 @@ impl Table<'_> {
                 Ok(())
             };
         }
-        if fits && (touches || self.columns > 1) && !is_damaged_row(names) {
+        let n_names = line.text.trim_end_matches([',', ';', '\t']).split([',', ';', '\t']).count();
+        if purpose == Purpose::Samples
+            && touches
+            && n_names > self.columns + skipped
+            && !line.text.contains('"')
+        {
+            let message =
+                format!("row {}, {}, names more columns than have numbers", line.number, quote(line.text));
+            self.warn(&message, "fill the empty column, or start the row with `#` if it is a title");
+        } else if fits && (touches || self.columns > 1) && !is_damaged_row(names) {
             self.header = names.to_vec();
         } else if touches
             && may_be_data
@@ -43,6 +52,20 @@ impl Table<'_> {
             self.report_title(line);
         }
         Ok(())
+    }
+
+    /// Beside samples, what was taken for a column of labels may be damaged numbers.
+    pub(super) fn check_row_labels(&self) -> Result<()> {
+        let is_damaged = |cell: &&str| match self.rows() {
+            1 => resembles_number(cell) || words(cell).last().and_then(number).is_some(),
+            _ => resembles_number(cell) && !unquote(cell).is_empty(),
+        };
+        match self.row_labels.first() {
+            Some(text) if self.row_labels.iter().all(is_damaged) => {
+                Err(Cell { line: self.first_line, column: 0, text }.not_a_number())
+            }
+            _ => Ok(()),
+        }
     }
 
     fn report_title(&mut self, line: Line<'_>) {

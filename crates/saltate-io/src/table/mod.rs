@@ -35,6 +35,9 @@ pub(crate) fn parse_matrix(bytes: &[u8]) -> Result<Loaded<Matrix>> {
 /// The result has two dimensions.
 pub(crate) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Loaded<Array>> {
     let text = decode(bytes)?;
+    if purpose == Purpose::Matrix {
+        check_height(&text)?;
+    }
     let mut table = Table::read(&text)?;
     table.read_margins(purpose)?;
     match purpose {
@@ -46,10 +49,22 @@ pub(crate) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Loaded<Array>> {
     Ok(Loaded { value, labels, warnings: table.warnings })
 }
 
+/// Refuses at once what has too many lines for any matrix, even with its titles.
+fn check_height(text: &str) -> Result<()> {
+    let max_rows = limits::MAX_VALUES.isqrt();
+    if cells::lines(text).nth(2 * max_rows).is_some() {
+        return Err(Error::new(format!("it is past the limit of {max_rows} rows for a matrix in text"))
+            .with_help("store a large network, or a list of edges, as a sparse matrix in HDF5, .mat or .npz"));
+    }
+    Ok(())
+}
+
 struct Table<'a> {
     separator: Separator,
     /// The last line above the numbers, and whether it touches them.
     above: Option<(Line<'a>, bool)>,
+    /// The line on which the numbers start.
+    first_line: usize,
     header: Vec<&'a str>,
     row_labels: Vec<&'a str>,
     columns: usize,
@@ -92,10 +107,13 @@ impl<'a> Table<'a> {
                 && cells.len() == width
                 && cells::unquote(cells[0]).is_empty() == cells::unquote(last_label).is_empty()
                 && cells[1..].iter().all(|cell| number(cell).is_some());
-            let is_row =
-                number(cells[0]).is_some() && cells::words(line.text).all(|word| number(word).is_some());
-            let is_short_header =
-                has_labels && is_row && cells.len() + 1 == width && line.number < last.number;
+            let is_row = !cells::unquote(cells[0]).is_empty()
+                && cells::words(line.text).all(|word| number(word).is_some());
+            let is_short_header = has_labels
+                && is_row
+                && width > 2
+                && cells.len() + 1 == width
+                && numbering::is_numbering(cells.iter().filter_map(|cell| number(cell)));
             is_short_header || !(is_labelled_row || is_row)
         };
         let above = std::iter::from_fn(|| lines.next_if(&mut is_above)).last();
@@ -107,6 +125,7 @@ impl<'a> Table<'a> {
         let mut table = Self {
             separator,
             above: above.map(|line| (line, line.number + 1 == first.number)),
+            first_line: first.number,
             header: Vec::new(),
             row_labels: Vec::new(),
             columns: 0,
@@ -119,7 +138,7 @@ impl<'a> Table<'a> {
         };
         // Numbers above a last line that starts with text: that line is at fault, and there are no labels.
         separator.split(first.text, &mut cells);
-        table.read_rows(lines, has_labels && number(cells[0]).is_none())?;
+        table.read_rows(lines, has_labels && cells.len() > 1 && number(cells[0]).is_none())?;
         Ok(table)
     }
 
@@ -181,6 +200,7 @@ impl<'a> Table<'a> {
             ))
             .with_help("keep the times and the values in a file each"));
         }
+        self.check_row_labels()?;
         if self.may_be_decimal_commas && self.header.len() != 2 && self.columns == 2 {
             self.warn(
                 "it is read as two columns of whole numbers, but may be one column with decimal commas",

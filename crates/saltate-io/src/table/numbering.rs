@@ -55,7 +55,7 @@ impl Table<'_> {
             let help = match (rows, columns) {
                 _ if extra_row => format!("if the first row is a header, {HOW_TO_SAVE}"),
                 _ if extra_column => format!("if the first column is an index, {HOW_TO_SAVE}"),
-                (4.., 2 | 3) => "a list of edges is not read; write one row and one column a node".into(),
+                (5.., 2 | 3) => "a list of edges is not read; write one row and one column a node".into(),
                 _ if columns == 2 * rows => "if it has decimal commas, write decimal points".into(),
                 _ => "a matrix has one row and one column a node".into(),
             };
