@@ -18,7 +18,7 @@ pub(crate) fn shape(dataset: &Dataset) -> Result<Vec<usize>> {
 pub(crate) fn numbers(dataset: &Dataset) -> Result<Array> {
     let shape = shape(dataset)?;
     let count = limits::count_values(&shape)?;
-    limits::count_values(&sizes(dataset.chunk_shape()?.unwrap_or_default()))?;
+    check_chunks(dataset)?;
     let values = match dataset.dtype()? {
         hdf5_pure::DType::Compound(_) => return Err(Error::new("it holds complex numbers or records")),
         _ if dataset.element_size()? > 8 => return Err(Error::new("it does not hold plain numbers")),
@@ -28,6 +28,17 @@ pub(crate) fn numbers(dataset: &Dataset) -> Result<Array> {
         return Err(Error::damaged(format!("{} values for the shape {shape:?}", values.len())));
     }
     Ok(Array { shape, values })
+}
+
+/// A chunk's buffer is allocated at the size that the file claims for it.
+fn check_chunks(dataset: &Dataset) -> Result<()> {
+    let Some(shape) = dataset.chunk_shape()? else { return Ok(()) };
+    // No filter doubles its input.
+    let plausible = 2 * 8 * limits::count_values(&sizes(shape))? as u64 + 4096;
+    match dataset.chunks()?.iter().find(|chunk| chunk.storage_size > plausible) {
+        Some(chunk) => Err(Error::damaged(format!("a chunk claims {} bytes", chunk.storage_size))),
+        None => Ok(()),
+    }
 }
 
 pub(crate) fn text<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {

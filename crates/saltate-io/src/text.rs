@@ -96,7 +96,12 @@ fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
         _ => char::from(byte),
     };
     let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    std::str::from_utf8(bytes).map_or_else(|_| Cow::Owned(bytes.iter().map(windows).collect()), Cow::Borrowed)
+    // What is valid UTF-8 stays so, as where a line from a legacy editor was pasted in.
+    let mixed = || {
+        let chunks = bytes.utf8_chunks();
+        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(windows))).collect()
+    };
+    std::str::from_utf8(bytes).map_or_else(|_| Cow::Owned(mixed()), Cow::Borrowed)
 }
 
 #[cfg(test)]
@@ -118,6 +123,7 @@ mod tests {
             }
         }
         assert_eq!(decode(b"\xb5 \x96 \x9f").unwrap(), "µ – Ÿ");
+        assert_eq!(decode(b"\xcf\x84 \xb5").unwrap(), "τ µ");
         assert_eq!(decode(b"").unwrap(), "");
     }
 

@@ -54,7 +54,9 @@ fn check_height(text: &str) -> Result<()> {
     let max_rows = limits::MAX_VALUES.isqrt();
     if cells::lines(text).nth(2 * max_rows).is_some() {
         return Err(Error::new(format!("it is past the limit of {max_rows} rows for a matrix in text"))
-            .with_help("store a large network, or a list of edges, as a sparse matrix in HDF5, .mat or .npz"));
+            .with_help(
+                "store a large network, or a list of edges, as a sparse matrix in HDF5, .mat or .npz",
+            ));
     }
     Ok(())
 }
