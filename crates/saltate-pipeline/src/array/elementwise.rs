@@ -1,0 +1,114 @@
+//! Scalar formulas over arrays: with broadcasting, or down the rows with a state.
+
+use std::rc::Rc;
+
+use saltate_expr::{Expr, Graph, Node, Unary, Var};
+use saltate_signal::Op;
+
+use super::{Array, Axis, Role, check_shape, stream_order};
+use crate::dag::{Dag, Formula, Id, expression};
+use crate::failure::{Outcome, refuse};
+
+impl Dag {
+    /// `build` gets a node for each operand.
+    pub(crate) fn elementwise(
+        &mut self,
+        operands: &[&Array],
+        build: impl FnOnce(&mut Graph, &[Expr]) -> Outcome<Expr>,
+    ) -> Outcome<Array> {
+        let axes = broadcast(operands)?;
+        let (mut graph, mut inputs, mut variables) = (Graph::default(), Vec::new(), Vec::new());
+        for operand in operands {
+            variables.push(match self.as_constant(operand.node) {
+                Some(values) if operand.rank() == 0 => graph.constant(values[0]),
+                _ => {
+                    let input = self.aligned(operand, &axes)?;
+                    let known = inputs.iter().position(|&other| other == input);
+                    inputs.extend(known.is_none().then_some(input));
+                    graph.var(Var(known.unwrap_or(inputs.len() - 1) as u32))
+                }
+            });
+        }
+        let root = build(&mut graph, &variables)?;
+        if inputs.is_empty() {
+            return self.scalar(graph.as_constant(root).expect("constants fold"));
+        }
+        let is_truth = match graph.node(root) {
+            Node::Binary(op, ..) => op.gives_truth(),
+            node => matches!(node, Node::Unary(Unary::Not, _)),
+        };
+        let formula = Rc::new(Formula::extract(&graph, &[root], inputs.len(), |index| index));
+        let (inputs, repeated): (Vec<Id>, Vec<bool>) = inputs.into_iter().unzip();
+        Ok(Array { node: self.insert(Op::Map { repeated }, &inputs, Some(formula))?, axes, is_truth })
+    }
+
+    /// An expression of ours, in the arrays `x`, `y`, `z`, `w` and the numbers `a`, `b`.
+    pub(crate) fn calculate(&mut self, text: &str, arrays: &[&Array], numbers: &[f64]) -> Outcome<Array> {
+        self.elementwise(arrays, |graph, variables| {
+            let mut names: Vec<_> = ["x", "y", "z", "w"].into_iter().zip(variables.iter().copied()).collect();
+            names.extend(["a", "b"].into_iter().zip(numbers.iter().map(|&number| graph.constant(number))));
+            Ok(expression(graph, text, &names))
+        })
+    }
+
+    /// Runs down the rows of a signal that has its time first. `build` gets the sample and the states, and gives
+    /// the next states and then the output.
+    pub(crate) fn scan(
+        &mut self,
+        x: &Array,
+        initial: Vec<f64>,
+        build: impl FnOnce(&mut Graph, Expr, &[Expr]) -> Vec<Expr>,
+    ) -> Outcome<Array> {
+        let mut graph = Graph::default();
+        let variables: Vec<Expr> = (0..=initial.len()).map(|index| graph.var(Var(index as u32))).collect();
+        let roots = build(&mut graph, variables[0], &variables[1..]);
+        let formula = Rc::new(Formula::extract(&graph, &roots, 1, |index| index));
+        let node = self.insert(Op::Scan { width: x.width(), initial }, &[x.node], Some(formula))?;
+        Ok(Array::new(node, x.axes.clone()))
+    }
+
+    /// A stream that lines up with that of the result, and whether it does so by being repeated.
+    fn aligned(&mut self, x: &Array, axes: &[Axis]) -> Outcome<(Id, bool)> {
+        let (strides, missing) = (x.strides(), axes.len() - x.rank());
+        let stride = |index: usize| {
+            let own = index.checked_sub(missing)?;
+            let is_the_time =
+                x.axes[own].is_time() && axes[index].is_time() && x.axes[own].len == axes[index].len;
+            (x.axes[own].len != 1 || is_the_time).then(|| strides[own])
+        };
+        let order: Vec<usize> = stream_order(axes).collect();
+        let (outer, inner) =
+            order.split_at(order.iter().take_while(|&&index| stride(index).is_none()).count());
+        let steps: Vec<_> =
+            inner.iter().map(|&index| (axes[index].len, stride(index).unwrap_or(0))).collect();
+        let repeated = outer.iter().any(|&index| axes[index].len != 1 || axes[index].is_time());
+        Ok((self.strided(x, 0, &steps)?, repeated))
+    }
+}
+
+/// The axes of the result. Each takes its role from the first operand that gives it one.
+fn broadcast(operands: &[&Array]) -> Outcome<Vec<Axis>> {
+    let rank = operands.iter().map(|operand| operand.rank()).max().unwrap_or(0);
+    let mut axes = vec![Axis::plain(1); rank];
+    for operand in operands {
+        for (axis, own) in axes[rank - operand.rank()..].iter_mut().zip(&operand.axes) {
+            if axis.len != own.len && axis.len != 1 && own.len != 1 {
+                let shapes: Vec<String> = operands.iter().map(ToString::to_string).collect();
+                refuse!("shapes {} do not fit together", shapes.join(" and "));
+            }
+            axis.len = if axis.len == 1 { own.len } else { axis.len };
+        }
+    }
+    for operand in operands {
+        for (index, own) in
+            (rank - operand.rank()..).zip(&operand.axes).filter(|(_, own)| own.role != Role::Plain)
+        {
+            let is_open = matches!(axes[index].role, Role::Plain | Role::Spent);
+            let takes = if own.is_time() { !axes.iter().any(Axis::is_time) } else { is_open };
+            if takes && own.len == axes[index].len {
+                axes[index].role = own.role.clone();
+            }
+        }
+    }
+    check_shape(&axes).map(|()| axes)
+}

@@ -1,0 +1,158 @@
+//! NumPy's indexing. A slice of time becomes operations that need not know how long the signal is.
+
+use saltate_signal::{Op, Stride};
+
+use super::{Array, Axis, check_shape, stream_order};
+use crate::dag::Dag;
+use crate::failure::{Outcome, refuse};
+
+/// An end of a slice; negative from the end.
+pub(crate) type Bound = Option<isize>;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Index {
+    At(isize),
+    Slice {
+        start: Bound,
+        stop: Bound,
+        step: isize,
+    },
+    /// An array of positions.
+    Take(Array),
+    NewAxis,
+    Ellipsis,
+}
+
+impl Index {
+    pub(crate) const ALL: Self = Self::Slice { start: None, stop: None, step: 1 };
+
+    pub(crate) fn range(start: Bound, stop: Bound) -> Self {
+        Self::Slice { start, stop, step: 1 }
+    }
+
+    pub(crate) fn every(start: usize, step: usize) -> Self {
+        Self::Slice { start: Some(start as isize), stop: None, step: step as isize }
+    }
+}
+
+impl Dag {
+    pub(crate) fn index(&mut self, x: &Array, indices: &[Index]) -> Outcome<Array> {
+        let used = indices.iter().filter(|index| !matches!(index, Index::NewAxis | Index::Ellipsis)).count();
+        if used > x.rank() {
+            refuse!("{used} indices are too many for shape {x}");
+        }
+        if indices.iter().filter(|index| matches!(index, Index::Ellipsis)).count() > 1 {
+            refuse!("an index may hold only one `...`");
+        }
+        check_arrays(indices)?;
+        let (mut x, mut axis, skipped) = (x.clone(), 0, x.rank() - used);
+        for index in indices {
+            let rank = x.rank();
+            x = self.index_axis(&x, axis, index)?;
+            axis += match index {
+                Index::Ellipsis => skipped,
+                Index::NewAxis => 1,
+                _ => 1 + x.rank() - rank,
+            };
+        }
+        Ok(x)
+    }
+
+    pub(crate) fn index_axis(&mut self, x: &Array, axis: usize, index: &Index) -> Outcome<Array> {
+        match *index {
+            Index::Ellipsis => Ok(x.clone()),
+            Index::NewAxis => {
+                let mut x = x.clone();
+                x.axes.insert(axis, Axis::plain(1));
+                check_shape(&x.axes).map(|()| x)
+            }
+            Index::At(at) => {
+                check_position(at as f64, x, axis)?;
+                let one = self.slice(x, axis, Some(at), (at != -1).then_some(at + 1), 1)?;
+                Ok(one.squeezed(|index, _| index == axis))
+            }
+            Index::Slice { start, stop, step } => self.slice(x, axis, start, stop, step),
+            Index::Take(ref positions) => self.take(x, axis, positions),
+        }
+    }
+
+    fn slice(&mut self, x: &Array, axis: usize, start: Bound, stop: Bound, step: isize) -> Outcome<Array> {
+        if step == 0 {
+            refuse!("the step of a slice cannot be 0");
+        }
+        let len = x.axes[axis].len as isize;
+        let (lowest, highest) = if step > 0 { (0, len) } else { (-1, len - 1) };
+        let clip = |bound: isize| (if bound < 0 { bound + len } else { bound }).clamp(lowest, highest);
+        let first = start.map_or(if step > 0 { lowest } else { highest }, clip);
+        let end = stop.map_or(if step > 0 { highest } else { lowest }, clip);
+        let count = (((end - first) * step.signum()).max(0) as usize).div_ceil(step.unsigned_abs());
+        let mut axes = x.axes.clone();
+        axes[axis] = axes[axis].sampled(first as f64, step as f64, count);
+        if !axes[axis].is_time() || step < 0 {
+            let mut strides = x.strides();
+            let offset = first.max(0) * strides[axis];
+            strides[axis] *= if count > 1 { step } else { 1 };
+            return self.view(x, offset as usize, axes.into_iter().zip(strides).collect());
+        }
+
+        let (mut node, width) = (x.node, x.width());
+        let mut stride =
+            Stride { start: start.unwrap_or(0).max(0) as usize, step: step as usize, stop: None };
+        let from_end = start.filter(|&start| start < 0);
+        if let Some(start) = from_end {
+            node = self.add(Op::Tail { width, rows: start.unsigned_abs() }, &[node])?;
+        }
+        match stop {
+            Some(_) if from_end.is_some() => stride.stop = Some((end - first).max(0) as usize),
+            Some(stop) if stop < 0 => {
+                node = self.add(Op::Trim { width, rows: stop.unsigned_abs() }, &[node])?
+            }
+            _ => stride.stop = stop.map(|stop| stop as usize),
+        }
+        if stride != Stride::ALL {
+            node = self.add(Op::Pick { width, stride }, &[node])?;
+        }
+        Ok(Array { node, axes, ..*x })
+    }
+
+    fn take(&mut self, x: &Array, axis: usize, positions: &Array) -> Outcome<Array> {
+        if positions.is_truth {
+            refuse!("a mask cannot be an index, since the size of the result must be known before the run";
+                "write `where(mask, X, 0)`");
+        }
+        let x = if x.axes[axis].is_time() { self.timeless(x)? } else { x.clone() };
+        let positions = self.timeless(positions)?;
+        for &position in self.as_constant(positions.node).into_iter().flat_map(|values| values.iter()) {
+            check_position(position, &x, axis)?;
+        }
+        let mut axes = x.axes.clone();
+        match positions.shape()[..] {
+            [count] if x.node_axis() == Some(axis) => axes[axis] = Axis::nodes(count),
+            _ => drop(axes.splice(axis..=axis, positions.axes.iter().cloned())),
+        }
+        check_shape(&axes)?;
+        let inner = stream_order(&x.axes).skip_while(|&index| index != axis).skip(1);
+        let op = Op::Gather { rows: x.axes[axis].len, width: inner.map(|index| x.axes[index].len).product() };
+        Ok(Array { node: self.add(op, &[x.node, positions.node])?, axes, ..x })
+    }
+}
+
+fn check_position(position: f64, x: &Array, axis: usize) -> Outcome<()> {
+    let len = x.axes[axis].len as f64;
+    if position.fract() != 0.0 || !(-len..len).contains(&position) {
+        refuse!("{position} is not an index of axis {axis} of shape {x}");
+    }
+    Ok(())
+}
+
+/// NumPy pairs several index arrays up, and moves the axis of one that a slice parts from a number.
+fn check_arrays(indices: &[Index]) -> Outcome<()> {
+    let arrays = indices.iter().filter(|index| matches!(index, Index::Take(_))).count();
+    let picks = |index: &&Index| matches!(index, Index::Take(_) | Index::At(_));
+    let is_parted =
+        indices.iter().skip_while(|index| !picks(index)).skip_while(picks).any(|index| picks(&index));
+    if arrays > 1 || (arrays == 1 && is_parted) {
+        refuse!("this mix of an index array with other indices is not supported"; "index in two steps: `X[a][:, b]`");
+    }
+    Ok(())
+}

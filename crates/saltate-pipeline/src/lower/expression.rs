@@ -1,0 +1,174 @@
+//! Array expressions: syntax enters, a value leaves. Each operator is a map of its own until the graph fuses them.
+
+use saltate_expr::{
+    Form, Infix, Prefix, Syntax, apply_builtin, apply_infix, apply_prefix, builtin_constant, parse,
+};
+use saltate_spec::{Formula, Place};
+
+use super::Lowerer;
+use super::names::Scope;
+use crate::array::{Array, Value};
+use crate::failure::{Failure, Outcome, refuse};
+use crate::routines::canonical_module;
+
+pub(super) const NEEDS_PYTHON: &str =
+    "this needs Python; only one array expression can run here, such as `window_mean(data, w)`";
+
+impl Lowerer<'_> {
+    pub(super) fn formula(&mut self, scope: &mut Scope, formula: &Formula) -> Outcome<Value> {
+        let syntax = parse(formula).map_err(|fault| Failure::of_syntax(fault, &formula.place))?;
+        self.evaluate(scope, &syntax, &formula.place)
+    }
+
+    pub(super) fn source_code(&mut self, scope: &mut Scope, code: &Formula) -> Outcome<Value> {
+        let syntax = parse(code).map_err(|fault| {
+            let why = Failure::new("its `source_code` is not one array expression");
+            why.at(&code.place.within(fault.span)).help(NEEDS_PYTHON)
+        })?;
+        self.evaluate(scope, &syntax, &code.place)
+    }
+
+    /// `text` is the place of the whole expression.
+    pub(super) fn evaluate(&mut self, scope: &mut Scope, syntax: &Syntax, text: &Place) -> Outcome<Value> {
+        let value = self.nested(|this| match &syntax.form {
+            Form::Number(number) => this.dag.scalar(*number).map(Value::from),
+            Form::Name(name) => this.name(scope, name),
+            Form::Text(word) => Ok(Value::Text(word.clone())),
+            Form::Prefix(prefix, operand) => this.prefix(scope, *prefix, operand, text),
+            Form::Chain(first, rest) => this.chain(scope, first, rest, text),
+            Form::Call(callee, arguments) => this.call(scope, callee, arguments, text),
+            Form::Index(array, subscripts) => this.subscripted(scope, array, subscripts, text),
+            Form::Attribute(owner, name) => this.attribute(scope, owner, name, text),
+            Form::Tuple(items) | Form::List(items) => this.list(scope, items, text),
+        });
+        value.map_err(|why| why.at(&text.within(syntax.span.clone())))
+    }
+
+    fn list(&mut self, scope: &mut Scope, items: &[Syntax], text: &Place) -> Outcome<Value> {
+        let items: Vec<Value> =
+            items.iter().map(|item| self.evaluate(scope, item, text)).collect::<Outcome<_>>()?;
+        Ok(Value::list(items))
+    }
+
+    fn prefix(
+        &mut self,
+        scope: &mut Scope,
+        prefix: Prefix,
+        operand: &Syntax,
+        text: &Place,
+    ) -> Outcome<Value> {
+        let mut value = self.evaluate(scope, operand, text)?;
+        if prefix == Prefix::Not {
+            value = self.dag.array(&value)?.into();
+        }
+        self.dag
+            .linear(&value, |dag, x| dag.elementwise(&[x], |graph, x| Ok(apply_prefix(graph, prefix, x[0]))))
+    }
+
+    fn chain(
+        &mut self,
+        scope: &mut Scope,
+        first: &Syntax,
+        rest: &[(Infix, Syntax)],
+        text: &Place,
+    ) -> Outcome<Value> {
+        let mut value = self.evaluate(scope, first, text)?;
+        for (infix, operand) in rest {
+            let right = self.evaluate(scope, operand, text)?;
+            value = self.infix(*infix, &value, &right)?;
+        }
+        Ok(value)
+    }
+
+    fn infix(&mut self, infix: Infix, left: &Value, right: &Value) -> Outcome<Value> {
+        match (left.main(), right.main()) {
+            (Value::Tuple { .. }, Value::Tuple { .. }) if infix == Infix::Add => {
+                refuse!("`+` on two lists is ambiguous"; "write `array(a) + array(b)`, or `concatenate(a, b)`")
+            }
+            (Value::Complex(..), _) | (_, Value::Complex(..)) => {
+                return self.complex_infix(infix, left, right);
+            }
+            (&Value::Length { rows, offset }, Value::Array(number)) if number.rank() == 0 => {
+                let sign =
+                    [(Infix::Add, 1.0), (Infix::Subtract, -1.0)].into_iter().find(|(op, _)| *op == infix);
+                if let (Some((_, sign)), Some(number)) = (sign, self.dag.as_constant(number.node)) {
+                    return Ok(Value::Length { rows, offset: offset + sign * number[0] });
+                }
+            }
+            _ => {}
+        }
+        let (a, b) = (self.dag.array(left)?, self.dag.array(right)?);
+        let result = match infix {
+            Infix::MatMul => self.dag.apply(&a, &b),
+            _ => self.dag.elementwise(&[&a, &b], |graph, x| {
+                Ok(apply_infix(graph, infix, x[0], x[1]).expect("it is not `@`"))
+            }),
+        };
+        result.map(Value::from)
+    }
+
+    fn complex_infix(&mut self, infix: Infix, left: &Value, right: &Value) -> Outcome<Value> {
+        let (real, imaginary) = match infix {
+            Infix::Add => ("x + z", "y + w"),
+            Infix::Subtract => ("x - z", "y - w"),
+            Infix::Multiply => ("x*z - y*w", "x*w + y*z"),
+            Infix::Divide => ("(x*z + y*w)/(z*z + w*w)", "(y*z - x*w)/(z*z + w*w)"),
+            _ => {
+                refuse!("complex values have only `+`, `-`, `*` and `/`"; "take `abs`, `angle`, `real` or `imag` first")
+            }
+        };
+        let ([x, y], [z, w]) = (self.dag.parts(left)?, self.dag.parts(right)?);
+        let operands = [&x, &y, &z, &w];
+        Ok(Value::Complex(
+            self.dag.calculate(real, &operands, &[])?,
+            self.dag.calculate(imaginary, &operands, &[])?,
+        ))
+    }
+
+    /// A function of the scalar language, on each element.
+    pub(super) fn builtin(&mut self, name: &str, operands: &[Value]) -> Outcome<Value> {
+        let arrays: Vec<Array> =
+            operands.iter().map(|operand| self.dag.array(operand)).collect::<Outcome<_>>()?;
+        let result =
+            self.dag.elementwise(&arrays.iter().collect::<Vec<_>>(), |graph, x| {
+                match apply_builtin(graph, name, x) {
+                    Some(applied) => applied.map_err(Failure::new),
+                    None => refuse!("unknown function `{name}`"),
+                }
+            });
+        result.map(Value::from)
+    }
+
+    fn attribute(&mut self, scope: &mut Scope, owner: &Syntax, name: &str, text: &Place) -> Outcome<Value> {
+        let is_of_arrays = matches!(name, "T" | "shape" | "ndim" | "size" | "real" | "imag");
+        if let Some(path) = dotted(owner).filter(|_| !is_of_arrays) {
+            if let Some(number) = builtin_constant(name).filter(|_| canonical_module(&path).is_some()) {
+                return self.dag.scalar(number).map(Value::from);
+            }
+            if let Some(value) = self.path(scope, &format!("{path}.{name}"))? {
+                return Ok(value);
+            }
+        }
+        if !is_of_arrays {
+            refuse!("the attribute `{name}` is not supported"; "{NEEDS_PYTHON}");
+        }
+        let value = self.evaluate(scope, owner, text)?;
+        let outline = value.outline().cloned().map_or_else(|| self.dag.array(&value), Ok)?;
+        match name {
+            "T" => self.dag.linear(&value, |dag, x| dag.transpose(x)),
+            "shape" => self.dag.shape_of(&outline),
+            "ndim" => self.dag.scalar(outline.rank() as f64).map(Value::from),
+            "size" => self.dag.scalar(outline.size() as f64).map(Value::from),
+            _ => Ok(self.dag.parts(&value)?[usize::from(name == "imag")].clone().into()),
+        }
+    }
+}
+
+/// The text of a name such as `jax.scipy.signal`.
+pub(super) fn dotted(syntax: &Syntax) -> Option<String> {
+    match &syntax.form {
+        Form::Name(name) => Some(name.clone()),
+        Form::Attribute(owner, name) => Some(format!("{}.{name}", dotted(owner)?)),
+        _ => None,
+    }
+}

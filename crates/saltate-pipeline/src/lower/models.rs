@@ -1,0 +1,212 @@
+//! Predefined models: finds the library entry that an observation names, and runs it with the user's settings.
+
+use rustc_hash::FxHashMap;
+use saltate_spec::library::{self, Kind};
+use saltate_spec::{Argument, ClassReference, Literal, Located, Observation, Place, Problems};
+
+use super::step::mentions;
+use super::{Frame, Lowerer};
+use crate::array::Value;
+use crate::dag::Origin;
+use crate::failure::{Failure, Outcome, refuse};
+
+/// TVB's monitors that have an entry of the same name.
+const MONITORS: [&str; 10] = [
+    "Raw",
+    "SubSample",
+    "TemporalAverage",
+    "GlobalAverage",
+    "SpatialAverage",
+    "EEG",
+    "MEG",
+    "iEEG",
+    "AfferentCoupling",
+    "AfferentCouplingTemporalAverage",
+];
+const HRF_KERNELS: [(&str, &str); 4] = [
+    ("FirstOrderVolterra", "BOLD_TVB"),
+    ("Gamma", "BOLD_Gamma"),
+    ("DoubleExponential", "BOLD_DoubleExponential"),
+    ("MixtureOfGammas", "BOLD_MixtureOfGammas"),
+];
+/// The period of TVB's class `Bold`, in ms.
+const BOLD_CLASS_PERIOD: f64 = 2000.0;
+
+pub(super) struct Model {
+    name: Located<String>,
+    /// Library entries, each of which runs on the result of the one before.
+    stages: Vec<Observation>,
+    /// What the user gave, the weakest first.
+    settings: Vec<Argument>,
+    default_period: Option<f64>,
+}
+
+impl Model {
+    pub(super) fn of(observation: &Observation, problems: &mut Problems) -> Outcome<Option<Self>> {
+        let is_bare = observation.pipeline.is_empty() && observation.data_source.is_none();
+        let modality =
+            observation.imaging_modality.as_ref().filter(|name| is_bare && name.eq_ignore_ascii_case("BOLD"));
+        let name = match (&observation.class_reference, &observation.iri, modality) {
+            (Some(reference), iri, _) => {
+                if let Some(iri) = iri {
+                    problems.warning(&iri.place, "`iri` has no effect beside `class_reference`");
+                }
+                let entry = entry_of_class(reference).map_err(|why| why.at(&reference.class.name.place))?;
+                reference.class.name.clone().map(|_| entry.to_owned())
+            }
+            (None, Some(iri), _) => iri.clone(),
+            (None, None, Some(modality)) => modality.clone().map(|_| "BOLD_TVB".to_owned()),
+            (None, None, None) => return Ok(None),
+        };
+        let period = observation.period.iter().map(|period| Argument {
+            name: "period".into(),
+            place: period.place.clone(),
+            value: Some(period.clone().map(Literal::Number)),
+        });
+        let constructor =
+            observation.class_reference.iter().flat_map(|reference| reference.constructor_args.clone());
+        let settings = observation.parameters.iter().cloned().chain(period).chain(constructor);
+        let mut settings: Vec<Argument> = settings.filter(|setting| setting.value.is_some()).collect();
+
+        let (mut stages, mut next) = (Vec::new(), Some(name.value.clone()));
+        while let Some(wanted) = next {
+            let unknown = || {
+                Failure::unknown(
+                    "model",
+                    &wanted,
+                    library::names(Kind::Observation).map(|name| format!("tvbo:{name}")),
+                )
+            };
+            let entry = library::find(Kind::Observation, &wanted).ok_or_else(|| unknown().at(&name.place))?;
+            let stage = entry.observation(problems);
+            next = stage.iri.as_ref().map(|iri| iri.value.clone());
+            stages.insert(0, stage);
+        }
+        let is_class =
+            observation.class_reference.as_ref().is_some_and(|reference| *reference.class.name == "Bold");
+        let default_period = stages.iter().rev().find_map(|stage| stage.period.as_deref().copied());
+        if HRF_KERNELS.iter().any(|(_, entry)| *entry == stages[0].name)
+            && let Some(entry) = take_hrf_kernel(&mut settings)?
+        {
+            stages[0] = entry.observation(problems);
+        }
+        Ok(Some(Self {
+            name,
+            stages,
+            settings,
+            default_period: if is_class { Some(BOLD_CLASS_PERIOD) } else { default_period },
+        }))
+    }
+
+    pub(super) fn observes_coupling(&self) -> bool {
+        self.stages.iter().flat_map(|stage| &stage.sources).any(|source| **source == "coupling")
+    }
+}
+
+fn entry_of_class(reference: &ClassReference) -> Outcome<&str> {
+    let name = reference.class.name.as_str();
+    let module = reference.class.module.as_deref().map_or("tvb.simulator.monitors", String::as_str);
+    match (module, name) {
+        ("tvb.simulator.monitors", "Bold") => Ok("BOLD_TVB"),
+        ("tvb.simulator.monitors", "BoldRegionROI") => Ok("BOLD_RegionROI"),
+        ("tvb.simulator.monitors", _) if MONITORS.contains(&name) => Ok(name),
+        (_, "BalloonWindkesselBold") if module.starts_with("tvboptim.observations") => Ok(name),
+        (_, "HRFBold" | "Bold") if module.starts_with("tvboptim") => {
+            refuse!("tvboptim's class `{name}` is not supported"; "`iri: tvbo:BOLD_TVB` is a near relative, with other numbers")
+        }
+        ("tvb.simulator.monitors", _) => {
+            Err(Failure::unknown("class", name, MONITORS.iter().chain(&["Bold", "BoldRegionROI"])))
+        }
+        _ => refuse!("unknown class `{module}.{name}`"; "`saltate models` lists the predefined observations"),
+    }
+}
+
+fn take_hrf_kernel(settings: &mut Vec<Argument>) -> Outcome<Option<&'static library::Entry>> {
+    let Some(given) = settings.extract_if(.., |setting| setting.name == "hrf_kernel").last() else {
+        return Ok(None);
+    };
+    let word = if let Some(Literal::Text(word)) = given.value.as_deref() { word.as_str() } else { "" };
+    match HRF_KERNELS.iter().find(|(kernel, _)| *kernel == word) {
+        Some((_, entry)) => Ok(library::find(Kind::Observation, entry)),
+        None => {
+            Err(Failure::unknown("`hrf_kernel`", word, HRF_KERNELS.map(|(kernel, _)| kernel))
+                .at(&given.place))
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    /// Replaces the frame's signal by the model's result.
+    pub(super) fn predefined(
+        &mut self,
+        model: &Model,
+        observation: &Observation,
+        frame: &mut Frame,
+    ) -> Outcome<()> {
+        let (parameters, period) = self.settings(model, observation)?;
+        let subject = format!("model `{}`", model.stages[model.stages.len() - 1].name);
+        let place: &Place = &model.name.place;
+        self.dag.origin =
+            Origin { label: format!("{}, {subject}", frame.subject).into(), place: place.clone() };
+        let (signal, transient) = (frame.signal.clone(), frame.transient.clone());
+        let mut inner = Frame {
+            result: signal.clone(),
+            signal,
+            transient,
+            parameters,
+            period,
+            is_predefined: true,
+            ..Frame::default()
+        };
+        // The library's expressions mean the built-in functions, whatever the spec defines.
+        let own = (std::mem::take(&mut self.functions), std::mem::take(&mut self.observations));
+        let mut steps = model.stages.iter().flat_map(|stage| &stage.pipeline);
+        let ran = steps.try_for_each(|step| self.step(&mut inner, step).map(drop));
+        (self.functions, self.observations) = own;
+        ran.map_err(|why| why.unplaced().at(place).within(&subject))?;
+        (frame.signal, frame.has_separate_sources) = (inner.signal, false);
+        Ok(())
+    }
+
+    fn settings(
+        &mut self,
+        model: &Model,
+        observation: &Observation,
+    ) -> Outcome<(FxHashMap<String, Value>, Option<Located<f64>>)> {
+        let defaults = || model.stages.iter().flat_map(|stage| &stage.parameters);
+        let mut parameters = FxHashMap::default();
+        for default in defaults() {
+            parameters.insert(default.name.clone(), self.parameter(default, observation)?);
+        }
+        let mut period = model.default_period.map(Located::nowhere);
+        for setting in &model.settings {
+            let (name, value) = (setting.name.as_str(), self.parameter(setting, observation)?);
+            let is_period = matches!(name, "period" | "TR");
+            if is_period && period.is_some() {
+                let number = self.dag.number(&value).map_err(|why| why.at(&setting.place))?;
+                period = Some(Located::new(number, setting.place.clone()));
+            } else if let Some(slot) = parameters.get_mut(name) {
+                *slot = value;
+            } else if is_period {
+                if observation.pipeline.is_empty() && observation.aggregation.is_none() {
+                    self.problems.warning(
+                        &setting.place,
+                        format!("`{name}` has no effect: `{}` does not resample", model.name),
+                    );
+                }
+            } else if !observation
+                .pipeline
+                .iter()
+                .any(|step| self.whole_step(step).is_ok_and(|step| mentions(&step, name)))
+            {
+                let known =
+                    defaults().map(|default| default.name.as_str()).chain(period.as_ref().map(|_| "period"));
+                return Err(Failure::unknown("setting", name, known).at(&setting.place));
+            }
+        }
+        if let Some(period) = &period {
+            parameters.insert("period".into(), self.dag.scalar(period.value)?.into());
+        }
+        Ok((parameters, period))
+    }
+}

@@ -1,0 +1,202 @@
+//! Binds arguments to a routine's parameters, and reads them as what the routine needs.
+
+use super::Routine;
+use crate::array::{Array, Value};
+use crate::dag::Dag;
+use crate::failure::{Failure, Outcome, refuse};
+
+pub(crate) struct Call<'a> {
+    routine: &'static Routine,
+    /// The one of its names that was called.
+    pub(super) name: &'a str,
+    /// Whether a reduction without an axis leaves the nodes apart.
+    pub(super) per_node: bool,
+    parameters: Vec<Parameter>,
+}
+
+struct Parameter {
+    name: &'static str,
+    is_signal: bool,
+    value: Option<Value>,
+}
+
+impl<'a> Call<'a> {
+    pub(crate) fn new(routine: &'static Routine, name: &'a str, per_node: bool) -> Self {
+        let parameter = |word: &'static str| Parameter {
+            name: word.trim_start_matches('*'),
+            is_signal: word.starts_with('*'),
+            value: None,
+        };
+        Self {
+            routine,
+            name,
+            per_node,
+            parameters: routine.parameters.split(' ').filter(|word| *word != "|").map(parameter).collect(),
+        }
+    }
+
+    pub(crate) fn bind(&mut self, positional: Vec<Value>, keywords: Vec<(String, Value)>) -> Outcome<()> {
+        let most = self.routine.parameters.split(' ').take_while(|word| *word != "|").count();
+        if positional.len() > most {
+            refuse!("`{}` takes at most {most} arguments by position, not {}", self.name, positional.len());
+        }
+        self.parameters
+            .iter_mut()
+            .zip(positional)
+            .for_each(|(parameter, value)| parameter.value = Some(value));
+        let has_two_signals = self.signals().count() == 2;
+        let (known, others): (Vec<_>, Vec<_>) = keywords
+            .into_iter()
+            .partition(|(name, _)| self.parameters.iter().any(|known| known.name == name));
+        for (name, value) in known.into_iter().chain(others) {
+            let is_free_signal = |known: &Parameter| {
+                has_two_signals
+                    && known.is_signal
+                    && known.value.is_none()
+                    && value.items()[0].outline().is_some()
+            };
+            let slot = self
+                .parameters
+                .iter()
+                .position(|known| known.name == name)
+                .or(self.parameters.iter().position(is_free_signal));
+            let Some(slot) = slot else {
+                let known = self.parameters.iter().map(|known| known.name);
+                return Err(Failure::unknown("or unsupported parameter", &name, known)
+                    .within(&format!("`{}`", self.name)));
+            };
+            if self.parameters[slot].value.replace(value).is_some() {
+                refuse!("`{}` is given `{name}` twice", self.name);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the signals that have no argument the step's input. Of two, the second takes the second source if
+    /// there is one, and the first prefers `first`.
+    pub(crate) fn fill_signals(
+        &mut self,
+        mut input: Option<Value>,
+        first: Option<Value>,
+        second: Option<Value>,
+    ) {
+        let preferred = if self.signals().count() == 2 { [first, second] } else { [None, None] };
+        for (parameter, preferred) in
+            self.parameters.iter_mut().filter(|parameter| parameter.is_signal).zip(preferred)
+        {
+            parameter.value = parameter.value.take().or(preferred).or_else(|| input.take());
+        }
+    }
+
+    pub(crate) fn run(&self, dag: &mut Dag) -> Outcome<Value> {
+        (self.routine.run)(dag, self)
+    }
+
+    fn signals(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().filter(|parameter| parameter.is_signal)
+    }
+
+    pub(super) fn takes(&self, name: &str) -> bool {
+        self.parameters.iter().any(|parameter| parameter.name == name)
+    }
+
+    /// With an explicit `None`.
+    pub(super) fn given(&self, name: &str) -> Option<&Value> {
+        self.parameters.iter().find(|parameter| parameter.name == name)?.value.as_ref()
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<&Value> {
+        self.given(name).filter(|value| !matches!(value, Value::None))
+    }
+
+    pub(super) fn needed(&self, name: &str) -> Outcome<&Value> {
+        let subject =
+            if self.routine.module == super::LIBRARY { "it".into() } else { format!("`{}`", self.name) };
+        self.get(name).ok_or_else(|| Failure::new(format!("{subject} needs `{name}`")))
+    }
+
+    /// The first signal.
+    pub(super) fn signal(&self) -> Outcome<&Value> {
+        self.needed(self.signals().next().expect("the routine has a signal").name)
+    }
+
+    pub(super) fn array(&self, dag: &mut Dag, name: &str) -> Outcome<Array> {
+        self.read(name, None, |value| dag.array(value))
+    }
+
+    /// Without a default, the parameter is required.
+    pub(super) fn read<T>(
+        &self,
+        name: &str,
+        default: Option<T>,
+        convert: impl FnOnce(&Value) -> Outcome<T>,
+    ) -> Outcome<T> {
+        match (self.get(name), default) {
+            (None, Some(default)) => Ok(default),
+            _ => convert(self.needed(name)?).map_err(|why| why.within(&format!("`{name}`"))),
+        }
+    }
+
+    pub(super) fn number(&self, dag: &mut Dag, name: &str, default: Option<f64>) -> Outcome<f64> {
+        self.read(name, default, |value| dag.number(value))
+    }
+
+    pub(super) fn positive(&self, dag: &mut Dag, name: &str, default: Option<f64>) -> Outcome<f64> {
+        match self.number(dag, name, default)? {
+            number if number > 0.0 && number.is_finite() => Ok(number),
+            number => refuse!("`{name}` must be positive, not {number}"),
+        }
+    }
+
+    pub(super) fn integer(&self, dag: &mut Dag, name: &str, default: Option<isize>) -> Outcome<isize> {
+        self.read(name, default, |value| dag.integer(value))
+    }
+
+    pub(super) fn count(
+        &self,
+        dag: &mut Dag,
+        name: &str,
+        least: usize,
+        default: Option<usize>,
+    ) -> Outcome<usize> {
+        self.read(name, default, |value| dag.count(value, least))
+    }
+
+    pub(super) fn flag(&self, dag: &mut Dag, name: &str, default: bool) -> Outcome<bool> {
+        Ok(self.number(dag, name, Some(f64::from(default)))? != 0.0)
+    }
+
+    /// The meaning of a word; the first choice is the default.
+    pub(super) fn word<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Outcome<T> {
+        let words = || choices.iter().map(|(word, _)| *word);
+        match self.get(name) {
+            None => Ok(choices[0].1),
+            Some(Value::Text(word)) => {
+                let choice = choices.iter().find(|(known, _)| known == word).map(|choice| choice.1);
+                choice.ok_or_else(|| Failure::unknown(&format!("or unsupported `{name}`"), word, words()))
+            }
+            Some(_) => {
+                refuse!("`{name}` must be a word"; "use one of: {}", words().collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+
+    /// The axis along which a signal routine runs: the given one, else time, else `otherwise`.
+    pub(super) fn signal_axis(&self, dag: &mut Dag, x: &Array, otherwise: isize) -> Outcome<usize> {
+        let name = if self.get("axes").is_some() { "axes" } else { "axis" };
+        x.axis(self.integer(dag, name, Some(x.time_axis().map_or(otherwise, |time| time as isize)))?)
+    }
+
+    /// Runs `work` on the signal, with the axis of [`Call::signal_axis`] first.
+    pub(super) fn along(
+        &self,
+        dag: &mut Dag,
+        otherwise: isize,
+        work: impl Fn(&mut Dag, &Array) -> Outcome<Array>,
+    ) -> Outcome<Value> {
+        dag.linear(self.signal()?, |dag, x| {
+            let axis = self.signal_axis(dag, x, otherwise)?;
+            dag.along(x, axis, &work)
+        })
+    }
+}

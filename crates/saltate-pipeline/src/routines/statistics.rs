@@ -1,0 +1,177 @@
+//! Reductions, and what is built from them or runs along one axis.
+
+use saltate_signal::Reduction;
+
+use super::Call;
+use crate::array::{Array, Index, Role, Statistic, Value};
+use crate::dag::{Dag, expression};
+use crate::failure::{Outcome, refuse};
+
+impl Dag {
+    /// With `per_node`, the result still broadcasts against `x`, as each node's own number would.
+    pub(crate) fn reduce_apart(
+        &mut self,
+        x: &Array,
+        statistic: Statistic,
+        axes: &[usize],
+        per_node: bool,
+    ) -> Outcome<Array> {
+        if !per_node || axes.iter().all(|&axis| axis < axes.len()) {
+            return self.reduce(x, statistic, axes);
+        }
+        let mut result = self.reduce_keeping(x, statistic, axes)?;
+        axes.iter().for_each(|&axis| result.axes[axis].role = Role::Spent);
+        Ok(result)
+    }
+}
+
+/// What a reduction without an axis runs over.
+fn default_axes(x: &Array, per_node: bool) -> Vec<usize> {
+    match x.time_axis() {
+        Some(time) if per_node => vec![time],
+        _ => (0..x.rank()).filter(|&axis| !per_node || x.node_axis() != Some(axis)).collect(),
+    }
+}
+
+/// Over the call's `axis`, with its `keepdims`.
+pub(super) fn reduce_array(dag: &mut Dag, call: &Call, x: &Array, statistic: Statistic) -> Outcome<Array> {
+    let axes = call.read("axis", Some(default_axes(x, call.per_node)), |axes| dag.axes(axes, x))?;
+    if call.flag(dag, "keepdims", false)? {
+        return dag.reduce_keeping(x, statistic, &axes);
+    }
+    dag.reduce_apart(x, statistic, &axes, call.per_node && call.get("axis").is_none())
+}
+
+/// A sum or a mean, which complex values have too.
+pub(super) fn reduce(dag: &mut Dag, call: &Call, statistic: Statistic) -> Outcome<Value> {
+    dag.linear(call.signal()?, |dag, x| reduce_array(dag, call, x, statistic))
+}
+
+fn of_real(dag: &mut Dag, call: &Call, statistic: Statistic) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    reduce_array(dag, call, &x, statistic).map(Value::from)
+}
+
+pub(super) fn simple(dag: &mut Dag, call: &Call, kind: Reduction) -> Outcome<Value> {
+    of_real(dag, call, Statistic::Simple(kind))
+}
+
+pub(super) fn var(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    let ddof = call.number(dag, "ddof", Some(0.0))?;
+    of_real(dag, call, Statistic::Variance { ddof })
+}
+
+pub(super) fn std(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    let ddof = call.number(dag, "ddof", Some(0.0))?;
+    of_real(dag, call, Statistic::Deviation { ddof })
+}
+
+pub(super) fn global_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    dag.linear(call.signal()?, |dag, x| {
+        let Some(axis) = x.node_axis() else {
+            refuse!("`global_mean` needs a node axis, and shape {x} has none")
+        };
+        let mut mean = dag.reduce_keeping(x, Statistic::MEAN, &[axis])?;
+        mean.axes[axis].role = Role::Node;
+        Ok(mean)
+    })
+}
+
+pub(super) fn window_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    let window = call.count(dag, "w", 1, None)?;
+    dag.linear(call.signal()?, |dag, x| dag.along(x, x.axis(0)?, |dag, x| dag.window_mean(x, window, 0.0)))
+}
+
+pub(super) fn zscore(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    let (x, ddof) = (dag.array(call.signal()?)?, call.number(dag, "ddof", Some(0.0))?);
+    let axes = match call.given("axis") {
+        Some(Value::None) => (0..x.rank()).collect(),
+        _ => vec![call.signal_axis(dag, &x, 0)?],
+    };
+    let mean = dag.reduce_keeping(&x, Statistic::MEAN, &axes)?;
+    let deviation = dag.reduce_keeping(&x, Statistic::Deviation { ddof }, &axes)?;
+    dag.calculate("(x - y)/z", &[&x, &mean, &deviation], &[]).map(Value::from)
+}
+
+pub(super) fn detrend(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    let is_linear = call.word("type", &[("linear", true), ("constant", false), ("l", true), ("c", false)])?;
+    call.along(dag, -1, |dag, x| {
+        let (rows, mean) = (x.axes[0].len as f64, dag.reduce_keeping(x, Statistic::MEAN, &[0])?);
+        let centred = dag.calculate("x - y", &[x, &mean], &[])?;
+        if !is_linear || rows < 2.0 {
+            return Ok(centred);
+        }
+        let row = dag.scan(x, vec![0.0], |graph, _, count| {
+            vec![expression(graph, "n + 1", &[("n", count[0])]), count[0]]
+        })?;
+        let position = dag.calculate("x - a", &[&row], &[(rows - 1.0) / 2.0])?;
+        let moments = dag.calculate("x*y", &[&centred, &position], &[])?;
+        let moment = dag.reduce_keeping(&moments, Statistic::SUM, &[0])?;
+        dag.calculate("x - y*z/a", &[&centred, &position, &moment], &[rows * (rows * rows - 1.0) / 12.0])
+    })
+}
+
+/// Over `default` if the call names no axis, and without either over everything.
+pub(super) fn softmax(dag: &mut Dag, call: &Call, default: Option<isize>) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let axes = match (call.given("axis"), default) {
+        (None, Some(axis)) => vec![x.axis(axis)?],
+        _ => call.read("axis", Some((0..x.rank()).collect()), |axes| dag.axes(axes, &x))?,
+    };
+    let top = dag.reduce_keeping(&x, Statistic::MAX, &axes)?;
+    let weights = dag.calculate("exp(x - y)", &[&x, &top], &[])?;
+    let total = dag.reduce_keeping(&weights, Statistic::SUM, &axes)?;
+    dag.calculate("x/y", &[&weights, &total], &[]).map(Value::from)
+}
+
+pub(super) fn running_sum(dag: &mut Dag, x: &Array, axis: usize) -> Outcome<Array> {
+    dag.along(x, axis, |dag, x| dag.scan(x, vec![0.0], |graph, x, sum| vec![graph.add(sum[0], x); 2]))
+}
+
+/// The time axis, where each node is on its own.
+fn own_time(call: &Call, x: &Array) -> Option<isize> {
+    x.time_axis().filter(|_| call.per_node).map(|time| time as isize)
+}
+
+pub(super) fn cumsum(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    dag.linear(call.signal()?, |dag, x| {
+        let is_flat = call.get("axis").is_none() && own_time(call, x).is_none() && x.rank() != 1;
+        let x = if is_flat { dag.flatten(x)? } else { x.clone() };
+        let axis = x.axis(call.integer(dag, "axis", Some(own_time(call, &x).unwrap_or(0)))?)?;
+        running_sum(dag, &x, axis)
+    })
+}
+
+pub(super) fn diff(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    dag.linear(call.signal()?, |dag, x| {
+        let axis = x.axis(call.integer(dag, "axis", Some(own_time(call, x).unwrap_or(-1)))?)?;
+        let order = call.count(dag, "n", 0, Some(1))?;
+        if order > 32 {
+            refuse!("`n` may be at most 32");
+        }
+        (0..order).try_fold(x.clone(), |x, _| {
+            let later = dag.index_axis(&x, axis, &Index::range(Some(1), None))?;
+            let earlier = dag.index_axis(&x, axis, &Index::range(None, Some(-1)))?;
+            dag.calculate("x - y", &[&later, &earlier], &[])
+        })
+    })
+}
+
+pub(super) fn unwrap(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let axis = call.signal_axis(dag, &x, -1)?;
+    let unwrapped = dag.along(&x, axis, |dag, x| {
+        dag.scan(x, vec![0.0; 3], |graph, x, states| {
+            let mut names =
+                vec![("x", x), ("started", states[0]), ("previous", states[1]), ("turns", states[2])];
+            names.push(("jump", expression(graph, "where(started, x - previous, 0)", &names)));
+            // Half a turn exactly is left alone.
+            names.push((
+                "turns",
+                expression(graph, "turns - sign(jump)*ceil((abs(jump) - pi)/(2*pi))", &names),
+            ));
+            ["1", "x", "turns", "x + 2*pi*turns"].map(|text| expression(graph, text, &names)).to_vec()
+        })
+    });
+    unwrapped.map(Value::from)
+}

@@ -1,0 +1,3 @@
+description: What each node receives from the others, averaged over each period
+source: [coupling]
+iri: tvbo:TemporalAverage

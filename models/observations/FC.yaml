@@ -1,0 +1,2 @@
+description: Short for FunctionalConnectivity
+iri: tvbo:FunctionalConnectivity

@@ -1,0 +1,1 @@
+description: The source at every step
