@@ -147,3 +147,14 @@ impl<T: Real> IndexMut<usize> for Tile<T> {
         &mut self.lanes[lane]
     }
 }
+
+impl Precision {
+    /// The bytes of one number.
+    pub fn size(self) -> usize {
+        if self == Precision::F64 { 8 } else { 4 }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Precision::F64 { "float64" } else { "float32" }
+    }
+}

@@ -1,7 +1,7 @@
 //! Products: a coefficient of numbers and parameters, times factors that vary.
 
 use super::Scaled;
-use crate::graph::{Expr, Graph, Node, Var};
+use crate::graph::{Expr, ExprMap, Graph, Node, Var};
 use crate::op::Binary;
 
 /// Coefficients outside this range stay where they were written: regrouped, they could overflow, in `f32` too.
@@ -49,17 +49,23 @@ struct Facts {
 pub(super) struct Algebra<'a> {
     pub graph: &'a mut Graph,
     parameter: &'a dyn Fn(Var) -> Option<f64>,
-    facts: Vec<Facts>,
+    facts: ExprMap<Facts>,
 }
 
 impl<'a> Algebra<'a> {
     pub(super) fn new(graph: &'a mut Graph, parameter: &'a dyn Fn(Var) -> Option<f64>) -> Self {
-        Self { graph, parameter, facts: Vec::new() }
+        Self { graph, parameter, facts: ExprMap::default() }
     }
 
     fn facts(&mut self, expr: Expr) -> Facts {
-        for &node in self.graph.nodes().get(self.facts.len()..=expr.index()).unwrap_or_default() {
-            let known = |operand: Expr| self.facts[operand.index()];
+        if let Some(&facts) = self.facts.get(&expr) {
+            return facts;
+        }
+        let mut missing = self.graph.reachable_until(&[expr], |expr| self.facts.contains_key(&expr));
+        missing.retain(|expr| !self.facts.contains_key(expr));
+        for new in missing {
+            let node = self.graph.node(new);
+            let known = |operand: Expr| self.facts[&operand];
             let fixed = match node {
                 Node::Var(var) => (self.parameter)(var),
                 _ if node.operands().any(|operand| known(operand).fixed.is_none()) => None,
@@ -72,10 +78,12 @@ impl<'a> Algebra<'a> {
                 _ => 4,
             };
             let ready = node.operands().map(|operand| known(operand).latency).max().unwrap_or(0);
-            self.facts
-                .push(Facts { fixed, latency: if fixed.is_some() { 0 } else { ready.saturating_add(own) } });
+            self.facts.insert(
+                new,
+                Facts { fixed, latency: if fixed.is_some() { 0 } else { ready.saturating_add(own) } },
+            );
         }
-        self.facts[expr.index()]
+        self.facts[&expr]
     }
 
     pub(super) fn is_fixed(&mut self, expr: Expr) -> bool {

@@ -1,0 +1,71 @@
+//! What depends on time alone: computed once a step for all lanes, in double precision, with steps in the lanes.
+
+use std::ops::Range;
+
+use saltate_kernel::{Frame, Kernel, LANES, Real, Tile};
+
+use super::setup::Shared;
+use crate::plan::{ClockFeed, Feed, Plan};
+use crate::samples::{Blend, Cursor};
+
+#[derive(Debug, Default)]
+pub(super) struct Clock<T> {
+    /// `[step][clock]` for the current chunk.
+    pub values: Vec<T>,
+    /// `[feed][step]`, for the feeds that are samples with a column for each node.
+    pub blends: Vec<Vec<Option<Blend>>>,
+    /// For the clock's feeds, then for the lanes'.
+    cursors: Vec<Cursor>,
+    inputs: Vec<Tile<f64>>,
+    outputs: Vec<Tile<f64>>,
+}
+
+impl<T: Real> Clock<T> {
+    pub(super) fn wind(
+        &mut self,
+        plan: &Plan,
+        kernel: &dyn Kernel<f64>,
+        shared: &Shared<T>,
+        steps: Range<u64>,
+    ) {
+        self.cursors.resize(plan.clock_feeds.len() + plan.feeds.len(), Cursor::default());
+        self.blends.resize(plan.feeds.len(), Vec::new());
+        let (own_cursors, lane_cursors) = self.cursors.split_at_mut(plan.clock_feeds.len());
+        for ((feed, blends), cursor) in plan.feeds.iter().zip(&mut self.blends).zip(lane_cursors) {
+            if let Feed::Samples(index, moment) = *feed {
+                let blend =
+                    |step| plan.samples[index].blend(moment.time(step, plan.dt), &shared.parameters, cursor);
+                blends.clear();
+                blends.extend(steps.clone().map(blend));
+            }
+        }
+
+        let (shape, count) = (kernel.shape(), (steps.end - steps.start) as usize);
+        if shape.outputs == 0 {
+            return;
+        }
+        let tiles = count.div_ceil(LANES);
+        self.inputs.resize(tiles * shape.inputs, Tile::default());
+        self.outputs.resize(tiles * shape.outputs, Tile::default());
+        for (column, (feed, cursor)) in plan.clock_feeds.iter().zip(own_cursors).enumerate() {
+            for (at, step) in steps.clone().enumerate() {
+                self.inputs[at / LANES * shape.inputs + column][at % LANES] = match feed {
+                    ClockFeed::Time(moment) => moment.time(step, plan.dt),
+                    ClockFeed::InSteps(listed) => f64::from(listed.binary_search(&step).is_ok()),
+                    ClockFeed::Samples(index, moment) => {
+                        let samples = &plan.samples[*index];
+                        samples
+                            .value(samples.blend(moment.time(step, plan.dt), &shared.parameters, cursor), 0)
+                    }
+                };
+            }
+        }
+        let (uniforms, inputs, outputs) = (&shared.wide_uniforms, &self.inputs, &mut self.outputs);
+        kernel.run(Frame { steps: 1, tiles, uniforms, inputs, outputs, ..Frame::default() });
+        self.values.clear();
+        for at in 0..count {
+            let row = &self.outputs[at / LANES * shape.outputs..][..shape.outputs];
+            self.values.extend(row.iter().map(|tile| T::from_f64(tile[at % LANES])));
+        }
+    }
+}
