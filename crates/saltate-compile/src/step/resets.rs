@@ -1,0 +1,106 @@
+//! Events, as selections between the state with and without their assignments.
+
+use saltate_expr::{Binary, Expr};
+use saltate_runtime::{ClockFeed, Moment};
+use saltate_spec::Problems;
+
+use super::Step;
+use crate::model::{Replacement, Reset, Symbol, When};
+
+/// A time this close to the end of a step, in steps, counts as reached.
+const TIME_TOLERANCE: f64 = 1e-6;
+
+impl Step {
+    pub(super) fn apply_resets(&mut self, sums: &[Option<Expr>], problems: &mut Problems) {
+        for reset in self.model.resets.clone() {
+            let (mut state, start) = (std::mem::take(&mut self.next_state), self.start());
+            let gate = self.value_at(reset.gate, &state, Moment::Row, sums);
+            let mut branches = Vec::new();
+            match &reset.when {
+                When::True(condition) => {
+                    branches.push((self.value_at(*condition, &state, Moment::Row, sums), &reset.assignments))
+                }
+                When::Crossing { level, falling } => {
+                    let before = self.value_at(*level, &start, Moment::Start, sums);
+                    let after = self.value_at(*level, &state, Moment::Row, sums);
+                    let graph = &mut self.model.graph;
+                    let zero = graph.constant(0.0);
+                    let (was_below, is_up) =
+                        (graph.less(before, zero), graph.binary(Binary::LessEqual, zero, after));
+                    let (was_above, is_down) =
+                        (graph.less(zero, before), graph.binary(Binary::LessEqual, after, zero));
+                    branches.push((graph.binary(Binary::And, was_below, is_up), &reset.assignments));
+                    branches.push((graph.binary(Binary::And, was_above, is_down), falling));
+                }
+                When::AtTimes(times) => {
+                    let number = |time: &f64| (time / self.dt - TIME_TOLERANCE).ceil().max(1.0) as u64;
+                    let mut steps: Vec<u64> =
+                        times.iter().filter(|time| **time > 0.0).map(|time| number(time) - 1).collect();
+                    steps.sort_unstable();
+                    branches.push((
+                        self.model.symbol(Symbol::Clock(ClockFeed::InSteps(steps))),
+                        &reset.assignments,
+                    ));
+                    if times.iter().any(|time| *time <= 0.0) {
+                        self.reset_initial_state(&reset, sums, problems);
+                    }
+                }
+            }
+            for (mut fires, assignments) in branches {
+                if self.model.graph.as_constant(gate) != Some(1.0) {
+                    fires = self.model.graph.binary(Binary::And, fires, gate);
+                }
+                self.label(fires, format!("{}_fires", reset.name));
+                state = self.assign(state, fires, assignments, sums);
+            }
+            self.next_state = state;
+        }
+    }
+
+    fn value_at(&mut self, written: Expr, state: &[Expr], moment: Moment, sums: &[Option<Expr>]) -> Expr {
+        let complete = self.complete(&[written], sums);
+        let stable = self.stabilise(&complete);
+        self.at(&stable, state, moment, None)[0]
+    }
+
+    fn assign(
+        &mut self,
+        before: Vec<Expr>,
+        fires: Expr,
+        assignments: &[(usize, Expr)],
+        sums: &[Option<Expr>],
+    ) -> Vec<Expr> {
+        let mut after = before.clone();
+        for &(state, value) in assignments {
+            after[state] = self.value_at(value, &after, Moment::Row, sums);
+        }
+        after
+            .into_iter()
+            .zip(before)
+            .map(|(after, before)| self.model.graph.select(fires, after, before))
+            .collect()
+    }
+
+    fn reset_initial_state(&mut self, reset: &Reset, sums: &[Option<Expr>], problems: &mut Problems) {
+        let assigned = self.assign(self.initial.clone(), reset.gate, &reset.assignments, sums);
+        let (zero, mut is_too_early) = (self.model.graph.constant(0.0), false);
+        self.initial = self.model.replace(&assigned, |symbol| match symbol {
+            Symbol::Parameter(_) => Replacement::Keep,
+            other => {
+                is_too_early |= !matches!(other, Symbol::Clock(ClockFeed::Time(_)));
+                Replacement::Expr(zero)
+            }
+        });
+        if is_too_early {
+            problems
+                .error(
+                    &reset.place,
+                    format!(
+                        "`{}` acts on the initial state, when there is no coupling, noise or data input yet",
+                        reset.name
+                    ),
+                )
+                .help("give it a later time in `trigger_times`, or assign values that need none of those");
+        }
+    }
+}
