@@ -1,0 +1,46 @@
+//! `saltate check`
+
+use std::io::{Write, stdout};
+use std::path::PathBuf;
+
+use saltate::Settings;
+
+use crate::flags::load;
+use crate::terminal::{say, warn};
+use crate::{Failure, Outcome};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// YAML files, `-` for standard input, or names of library entries
+    #[arg(value_name = "SPEC", required = true)]
+    specs: Vec<PathBuf>,
+    /// Warn of an unknown key, rather than fail
+    #[arg(long)]
+    allow_unknown_keys: bool,
+    /// Print only the problems
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub(crate) fn main(args: Args) -> Outcome {
+    let mut outcome = Ok(());
+    for path in &args.specs {
+        let verdict = match load(path, args.allow_unknown_keys).and_then(|spec| spec.check(&Settings::new()))
+        {
+            Ok(warnings) => {
+                warn(&warnings);
+                "ok"
+            }
+            Err(error) => {
+                say(format_args!("{error}\n"));
+                outcome = Err(Failure::Reported);
+                "has errors"
+            }
+        };
+        if !args.quiet {
+            // The exit status must not depend on whether anyone reads this.
+            let _ = writeln!(stdout(), "{}: {verdict}", path.display());
+        }
+    }
+    outcome
+}

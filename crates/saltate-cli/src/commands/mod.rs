@@ -1,0 +1,7 @@
+//! One module for each command: its arguments, and its `main`.
+
+pub(crate) mod check;
+pub(crate) mod completions;
+pub(crate) mod models;
+pub(crate) mod run;
+pub(crate) mod show;

@@ -1,0 +1,54 @@
+//! `saltate run`
+
+use std::io::{Write, stdout};
+use std::path::PathBuf;
+
+use saltate::Settings;
+
+use crate::Outcome;
+use crate::flags::{RunFlags, result_path};
+use crate::terminal::{Watcher, say, warn};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// An .npz or .csv file, or `-` for CSV on standard output [default: print a summary]
+    #[arg(short, long, value_name = "OUT", value_parser = result_path)]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    flags: RunFlags,
+    /// Save the state here: at the end, every minute, and on Ctrl-C or SIGTERM
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Go on from a checkpoint; --duration is then the further time to run
+    #[arg(long, value_name = "FILE")]
+    resume: Option<PathBuf>,
+}
+
+pub(crate) fn main(args: Args) -> Outcome {
+    let settings = args.checkpoint.iter().fold(args.flags.settings(), Settings::checkpoint);
+    let settings = args.resume.iter().fold(settings, Settings::resume);
+    let spec = args.flags.load()?;
+    let mut simulation = spec.compile(&settings)?;
+    warn(&simulation.warnings());
+    let is_csv = args
+        .output
+        .as_ref()
+        .is_some_and(|path| !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npz")));
+    if is_csv && !args.flags.records_nothing() && !spec.observations().is_empty() {
+        say(format_args!(
+            "warning: CSV holds only the rows; write an .npz file to keep `{}`",
+            spec.observations().join("`, `")
+        ));
+    }
+
+    let mut watcher = Watcher::new(args.flags.quiet)?;
+    let launch = simulation.launch().on_progress(move |progress| watcher.update(progress));
+    let Some(path) = &args.output else {
+        return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
+    };
+    let report = launch.write(path)?;
+    if !args.flags.quiet && path.as_os_str() != "-" {
+        say(format_args!("wrote {}: {report}", path.display()));
+    }
+    Ok(())
+}

@@ -1,0 +1,155 @@
+//! The arguments that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use saltate::{Backend, Loader, Precision, Settings, Spec};
+
+/// Reads a file, the library's entry of that name, or with `-` standard input.
+pub(crate) fn load(spec: &Path, allow_unknown_keys: bool) -> Result<Spec, saltate::Error> {
+    let loader = Loader::new().allow_unknown_keys(allow_unknown_keys);
+    if spec.as_os_str() == "-" {
+        loader.read(std::io::stdin().lock(), "<stdin>", "")
+    } else {
+        loader.load(spec)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct RunFlags {
+    /// A YAML file, `-` for standard input, or the name of a library entry
+    #[arg(value_name = "SPEC")]
+    pub spec: PathBuf,
+    /// The model time to run
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    duration: Option<f64>,
+    /// The step size
+    #[arg(long, value_name = "DT", allow_hyphen_values = true)]
+    dt: Option<f64>,
+    /// euler, heun, rk4 or identity
+    #[arg(long, value_name = "M")]
+    method: Option<String>,
+    /// Cut this much time from the start of the duration
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    transient: Option<f64>,
+    /// Keep the first of every K steps
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    sample_every: Option<u64>,
+    /// The seed of the noise and of distributions
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+    /// Change a parameter, as in `a=0.5`, `Linear.a=0.1` or `a=[1,2,3]`; repeatable
+    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
+    set: Vec<(String, Vec<f64>)>,
+    /// The variables to keep, as in `V,power=V**2`; `none` keeps only the observations
+    #[arg(long, value_name = "NAME,NAME=EXPR,...")]
+    record: Vec<String>,
+    /// Make N runs, each with its own noise and draws
+    #[arg(long, value_name = "N")]
+    trials: Option<usize>,
+    /// The arithmetic of states, history and coupling sums
+    #[arg(long, value_enum)]
+    precision: Option<PrecisionFlag>,
+    /// The most threads to use [default: all]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// What makes the code; all give the same bits
+    #[arg(long, value_enum, default_value = "auto")]
+    backend: BackendFlag,
+    /// Warn of an unknown key, rather than fail
+    #[arg(long)]
+    allow_unknown_keys: bool,
+    /// Print no progress and no closing line; warnings and errors remain
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PrecisionFlag {
+    #[value(alias = "float64")]
+    F64,
+    #[value(alias = "float32")]
+    F32,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BackendFlag {
+    Auto,
+    Cranelift,
+    Avx2,
+    Interp,
+}
+
+impl RunFlags {
+    pub(crate) fn load(&self) -> Result<Spec, saltate::Error> {
+        load(&self.spec, self.allow_unknown_keys)
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        let precision = self
+            .precision
+            .map(|flag| if matches!(flag, PrecisionFlag::F32) { Precision::F32 } else { Precision::F64 });
+        let backend = match self.backend {
+            BackendFlag::Auto => Backend::Auto,
+            BackendFlag::Cranelift => Backend::Cranelift,
+            BackendFlag::Avx2 => Backend::Avx2,
+            BackendFlag::Interp => Backend::Interp,
+        };
+        let mut settings = Settings::new().backend(backend).fold_parameters();
+        settings = self.duration.into_iter().fold(settings, Settings::duration);
+        settings = self.dt.into_iter().fold(settings, Settings::dt);
+        settings = self.method.iter().fold(settings, Settings::method);
+        settings = self.transient.into_iter().fold(settings, Settings::transient);
+        settings = self.sample_every.into_iter().fold(settings, Settings::sample_every);
+        settings = self.seed.into_iter().fold(settings, Settings::seed);
+        settings = self.trials.into_iter().fold(settings, Settings::trials);
+        settings = self.threads.into_iter().fold(settings, Settings::threads);
+        settings = precision.into_iter().fold(settings, Settings::precision);
+        settings =
+            self.set.iter().fold(settings, |settings, (path, values)| settings.set_each(path, &values[..]));
+        match &self.record[..] {
+            [] => settings,
+            _ if self.records_nothing() => settings.record([""; 0]),
+            lists => settings.record(lists.iter().flat_map(|list| monitors(list))),
+        }
+    }
+
+    pub(crate) fn records_nothing(&self) -> bool {
+        self.record == ["none"]
+    }
+}
+
+/// A result's path, if it has an ending that says its format.
+pub(crate) fn result_path(text: &str) -> Result<PathBuf, String> {
+    let ending = Path::new(text).extension().map(|ending| ending.to_ascii_lowercase());
+    match ending.as_ref().and_then(|ending| ending.to_str()) {
+        Some("npz" | "csv") => Ok(text.into()),
+        _ if text == "-" => Ok(text.into()),
+        _ => Err("end the name in .npz or .csv, or give `-` for CSV on standard output".into()),
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, Vec<f64>), String> {
+    let (path, value) = text.split_once('=').ok_or("write PATH=VALUE, as in `tau=10`")?;
+    let number = |text: &str| match text.trim() {
+        "true" | "True" => Ok(1.0),
+        "false" | "False" => Ok(0.0),
+        text => text.replace('−', "-").replace(".inf", "inf").parse().map_err(|_| {
+            format!("`{text}` is not a number; write decimals with a point, and a list as `[1,2,3]`")
+        }),
+    };
+    let values = match value.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        Some(list) => list.split(',').map(number).collect::<Result<_, _>>()?,
+        None => vec![number(value)?],
+    };
+    Ok((path.trim().to_owned(), values))
+}
+
+/// Splits at the commas that no bracket encloses.
+fn monitors(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    list.split(move |letter| {
+        depth += i32::from(matches!(letter, '(' | '[')) - i32::from(matches!(letter, ')' | ']'));
+        letter == ',' && depth <= 0
+    })
+}

@@ -1,0 +1,92 @@
+//! The command line, a thin front on the `saltate` crate. It is a library only so that the Python package can
+//! offer the same command.
+
+mod commands;
+mod flags;
+mod terminal;
+
+use std::error::Error as _;
+use std::ffi::OsString;
+use std::io;
+
+use clap::{Parser, Subcommand};
+use commands::{check, completions, models, run, show};
+
+/// Compiles brain models, written in TVBO's YAML, to native code and runs them.
+#[derive(Parser)]
+#[command(name = "saltate", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a spec
+    Run(run::Args),
+    /// Report every problem of some specs, and run nothing
+    Check(check::Args),
+    /// Print what a spec compiles to
+    Show(show::Args),
+    /// List the library, or print one entry
+    Models(models::Args),
+    /// Print a shell's completion script
+    Completions(completions::Args),
+}
+
+/// Why a command failed.
+enum Failure {
+    Saltate(saltate::Error),
+    Io(io::Error),
+    /// The command has printed its own errors.
+    Reported,
+}
+
+type Outcome = Result<(), Failure>;
+
+impl From<saltate::Error> for Failure {
+    fn from(error: saltate::Error) -> Self {
+        Failure::Saltate(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Failure::Io(error)
+    }
+}
+
+/// Runs a command line, whose first word is the program's name. Returns the exit status: 0, 1 for a bad spec or a
+/// failed run, 2 for bad usage.
+#[doc(hidden)]
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let outcome = match command {
+        Command::Run(args) => run::main(args),
+        Command::Check(args) => check::main(args),
+        Command::Show(args) => show::main(args),
+        Command::Models(args) => models::main(args),
+        Command::Completions(args) => completions::main(args),
+    };
+    // A reader such as `head` closes the pipe once it has enough, which is no fault.
+    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    match outcome {
+        Ok(()) => return 0,
+        Err(Failure::Io(error)) if is_closed_pipe(&error) => return 0,
+        Err(Failure::Saltate(error))
+            if error.source().and_then(|cause| cause.downcast_ref()).is_some_and(is_closed_pipe) =>
+        {
+            return 0;
+        }
+        Err(Failure::Saltate(error)) => terminal::say(error),
+        Err(Failure::Io(error)) => terminal::say(format_args!("error: {error}")),
+        Err(Failure::Reported) => {}
+    }
+    1
+}

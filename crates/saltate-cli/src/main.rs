@@ -1,0 +1,5 @@
+//! The `saltate` command.
+
+fn main() -> std::process::ExitCode {
+    saltate_cli::main(std::env::args_os()).into()
+}

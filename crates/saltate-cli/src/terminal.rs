@@ -1,0 +1,67 @@
+//! Messages, the progress bar, and Ctrl-C. All text here goes to standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use saltate::{Progress, Warning};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+/// Work that ends sooner shows no bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+const MOST_WARNINGS: usize = 20;
+
+/// Unlike `eprintln!`, it does not panic on a closed pipe.
+pub(crate) fn say(message: impl Display) {
+    let _ = writeln!(io::stderr().lock(), "{message}");
+}
+
+pub(crate) fn warn(warnings: &[Warning]) {
+    warnings.iter().take(MOST_WARNINGS).for_each(|warning| say(format_args!("{warning}\n")));
+    if warnings.len() > MOST_WARNINGS {
+        say(format_args!("warning: and {} more", warnings.len() - MOST_WARNINGS));
+    }
+}
+
+/// Follows long work, and asks it to stop after Ctrl-C or SIGTERM. A second Ctrl-C ends the process at once.
+pub(crate) struct Watcher {
+    began: Instant,
+    quiet: bool,
+    bar: Option<ProgressBar>,
+    stop: Arc<AtomicBool>,
+}
+
+impl Watcher {
+    pub(crate) fn new(quiet: bool) -> io::Result<Self> {
+        let stop = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register_conditional_default(SIGINT, stop.clone())?;
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, stop.clone())?;
+        }
+        Ok(Self { began: Instant::now(), quiet, bar: None, stop })
+    }
+
+    pub(crate) fn update(&mut self, progress: Progress) -> ControlFlow<()> {
+        if self.bar.is_none() && !self.quiet && self.began.elapsed() > PATIENCE {
+            let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% {msg} {eta} left")
+                .expect("the template is valid");
+            let bar = ProgressBar::new(progress.total).with_style(style).with_position(progress.done);
+            bar.reset_eta();
+            self.bar = Some(bar);
+        }
+        if let Some(bar) = &self.bar {
+            bar.set_position(progress.done);
+        }
+        if self.stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

@@ -1,0 +1,56 @@
+//! saltate compiles a brain model, written in TVBO's YAML, to native code and runs it.
+//!
+//! Load a [`Spec`], compile it with some [`Settings`] into a [`Simulation`], and run that as often as you like:
+//!
+//! ```
+//! use saltate::{Settings, Spec};
+//!
+//! let spec = Spec::from_yaml("
+//!     parameters: {tau: 10}
+//!     state_variables:
+//!       V: {equation: -V/tau, initial_value: 1}
+//! ")?;
+//! let mut simulation = spec.compile(&Settings::new().method("rk4").dt(0.1).duration(10.0))?;
+//!
+//! let results = simulation.run()?;
+//! assert_eq!(results.data().shape(), [100, 1, 1, 1]); // time, variable, node, mode
+//! assert!((results.data()[[99, 0, 0, 0]] - f64::exp(-1.0)).abs() < 1e-9);
+//!
+//! simulation.set("tau", 5.0)?; // nothing is compiled again
+//! assert!((simulation.run()?.data()[[99, 0, 0, 0]] - f64::exp(-2.0)).abs() < 1e-9);
+//! # Ok::<(), saltate::Error>(())
+//! ```
+//!
+//! [`Simulation::launch`] gives full control of a run: drives, progress, files, and going on from where the last
+//! run ended.
+
+#![warn(missing_docs)]
+
+mod code;
+mod drive;
+mod error;
+mod experiment;
+mod launch;
+mod library;
+mod report;
+mod results;
+mod resume;
+mod settings;
+mod show;
+mod simulation;
+mod spec;
+mod timing;
+
+pub use error::{Error, ErrorKind, Warning};
+pub use launch::{Launch, Progress};
+pub use library::{LibraryEntry, library, library_entry};
+pub use ndarray;
+pub use report::Report;
+pub use results::{Observation, Results};
+pub use settings::{Backend, Precision, Settings};
+pub use show::Stage;
+pub use simulation::Simulation;
+pub use spec::{Loader, Spec};
+
+/// The version of saltate, which results record.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,126 @@
+//! What there is to say of a run whose rows were not kept in memory.
+
+use std::fmt;
+use std::time::Duration;
+
+use saltate_runtime::{Error, Layout, Observed, Sink, rounded_time};
+
+/// Displays as a summary: the variables, the observations, and the time taken.
+#[derive(Clone, Debug)]
+pub struct Report {
+    layout: Layout,
+    steps: u64,
+    compile_time: Duration,
+    run_time: Duration,
+    ranges: Vec<Range>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Range {
+    min: f64,
+    max: f64,
+    /// At the first node and trial.
+    last: f64,
+}
+
+impl Report {
+    pub(crate) fn new(layout: Layout, steps: u64, compile_time: Duration, run_time: Duration) -> Self {
+        Self { layout, steps, compile_time, run_time, ranges: Vec::new() }
+    }
+
+    pub(crate) fn with_ranges(self, ranges: Ranges) -> Self {
+        Self { ranges: ranges.ranges, ..self }
+    }
+
+    /// The steps that each trial took.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The time from the first step to the finished result.
+    pub fn run_time(&self) -> Duration {
+        self.run_time
+    }
+}
+
+/// Six significant digits.
+fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let layout = &self.layout;
+        let count = |n: usize, thing: &str| format!("{n} {thing}{}", if n == 1 { "" } else { "s" });
+        write!(f, "{}, {}", count(layout.nodes.len(), "node"), count(self.steps as usize, "step"))?;
+        layout.trials.iter().try_for_each(|&trials| write!(f, ", {}", count(trials, "trial")))?;
+        if layout.rows > 0 && !layout.variables.is_empty() {
+            let [first, last] = [0, layout.rows - 1].map(|row| rounded_time(layout.time(row)));
+            write!(f, ", {} from time {first} to {last}", count(layout.rows, "row"))?;
+        }
+        writeln!(f)?;
+        if !self.ranges.is_empty() && layout.rows > 0 {
+            let width = layout.variables.iter().map(|name| name.chars().count()).fold(8, usize::max);
+            let last = if layout.nodes.len() > 1 { "last, first node" } else { "last" };
+            writeln!(f, "{:width$} {:>13} {:>13} {last:>17}", "variable", "min", "max")?;
+            for (name, range) in layout.variables.iter().zip(&self.ranges) {
+                writeln!(
+                    f,
+                    "{name:width$} {:>13} {:>13} {:>17}",
+                    short(range.min),
+                    short(range.max),
+                    short(range.last)
+                )?;
+            }
+        }
+        for observation in &layout.observations {
+            writeln!(
+                f,
+                "observation {}: shape {:?}",
+                observation.name,
+                layout.with_trials(&observation.shape)
+            )?;
+        }
+        write!(f, "compiled in {:.1?}, ran in {:.1?}", self.compile_time, self.run_time)
+    }
+}
+
+/// Keeps each variable's range.
+pub(crate) struct Ranges {
+    ranges: Vec<Range>,
+    /// The numbers of one variable in a row.
+    cells: usize,
+}
+
+impl Ranges {
+    pub(crate) fn new(layout: &Layout) -> Self {
+        let empty = Range { min: f64::INFINITY, max: f64::NEG_INFINITY, last: f64::NAN };
+        Self { ranges: vec![empty; layout.variables.len()], cells: layout.nodes.len() * layout.modes }
+    }
+}
+
+impl Sink for Ranges {
+    fn rows(&mut self, point: usize, values: &[f64]) -> Result<(), Error> {
+        for row in values.chunks_exact(self.cells * self.ranges.len()) {
+            for (range, cells) in self.ranges.iter_mut().zip(row.chunks_exact(self.cells)) {
+                range.min = cells.iter().copied().fold(range.min, f64::min);
+                range.max = cells.iter().copied().fold(range.max, f64::max);
+                range.last = if point == 0 { cells[0] } else { range.last };
+            }
+        }
+        Ok(())
+    }
+
+    fn observations(&mut self, _point: usize, _observed: Vec<Observed>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn finish(&mut self, _complete: bool) -> Result<(), Error> {
+        Ok(())
+    }
+}

@@ -1,0 +1,199 @@
+//! The results of a run, in memory.
+
+use std::path::Path;
+
+use ndarray::{Array1, ArrayD, ArrayView1, ArrayViewD, Axis};
+use saltate_runtime::{Destination, Layout, Observed, Sink, Writer, readable_size};
+
+use crate::error::{Error, Result};
+
+/// Rows and observations. With trials, `data` and each observation have a leading trial axis.
+#[derive(Clone, Debug)]
+pub struct Results {
+    layout: Layout,
+    meta: serde_json::Value,
+    time: Array1<f64>,
+    data: ArrayD<f64>,
+    observations: Vec<Observation>,
+}
+
+/// The value of one observation.
+#[derive(Clone, Debug)]
+pub struct Observation {
+    name: String,
+    values: ArrayD<f64>,
+    time: Option<Vec<f64>>,
+    frequency: Option<Vec<f64>>,
+}
+
+impl Results {
+    /// The time of each row. A row is the state after a step, never the initial state.
+    pub fn time(&self) -> ArrayView1<'_, f64> {
+        self.time.view()
+    }
+
+    /// (time, variable, node, mode). Single precision is widened, which loses nothing.
+    pub fn data(&self) -> ArrayViewD<'_, f64> {
+        self.data.view()
+    }
+
+    /// One variable's part of [`Results::data`]: (time, node, mode).
+    pub fn variable(&self, name: &str) -> Option<ArrayViewD<'_, f64>> {
+        let index = self.layout.variables.iter().position(|variable| variable == name)?;
+        Some(self.data.index_axis(Axis(self.data.ndim() - 3), index))
+    }
+
+    /// The names along the variable axis.
+    pub fn variables(&self) -> &[String] {
+        &self.layout.variables
+    }
+
+    /// The labels along the node axis.
+    pub fn nodes(&self) -> &[String] {
+        &self.layout.nodes
+    }
+
+    /// All observations, in the spec's order.
+    pub fn observations(&self) -> &[Observation] {
+        &self.observations
+    }
+
+    /// The observation of this name.
+    pub fn observation(&self, name: &str) -> Option<&Observation> {
+        self.observations.iter().find(|observation| observation.name == name)
+    }
+
+    /// JSON: the versions, the seed, the precision, the settings and the resolved spec.
+    pub fn meta(&self) -> String {
+        self.meta.to_string()
+    }
+
+    /// Writes the file that [`crate::Launch::write`] would have.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let save = || {
+            let mut writer =
+                Writer::create(&Destination::of(path.as_ref())?, self.layout.clone(), self.meta.clone())?;
+            let points = self.layout.points();
+            let part = |values: &'_ ArrayD<f64>, point: usize| {
+                let all = values.as_slice().expect("results are in row-major order");
+                all[all.len() / points * point..][..all.len() / points].to_vec()
+            };
+            for point in 0..points {
+                if !self.data.is_empty() {
+                    writer.rows(point, &part(&self.data, point))?;
+                }
+                let observed =
+                    self.observations.iter().zip(&self.layout.observations).map(|(observation, output)| {
+                        Observed {
+                            name: observation.name.clone(),
+                            shape: output.shape.clone(),
+                            values: part(&observation.values, point),
+                            derivatives: Vec::new(),
+                            time: observation.time.clone(),
+                            frequency: observation.frequency.clone(),
+                        }
+                    });
+                writer.observations(point, observed.collect())?;
+            }
+            writer.finish(true)
+        };
+        save().map_err(Error::of_runtime)
+    }
+}
+
+impl Observation {
+    /// Its name in the spec.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// In the shape that its last step gives.
+    pub fn values(&self) -> ArrayViewD<'_, f64> {
+        self.values.view()
+    }
+
+    /// The stamps of its time axis, if it has one.
+    pub fn time(&self) -> Option<ArrayView1<'_, f64>> {
+        self.time.as_deref().map(ArrayView1::from)
+    }
+
+    /// The marks of its frequency axis, if it has one.
+    pub fn frequency(&self) -> Option<ArrayView1<'_, f64>> {
+        self.frequency.as_deref().map(ArrayView1::from)
+    }
+}
+
+/// Gathers a run in memory.
+pub(crate) struct Collector {
+    layout: Layout,
+    meta: serde_json::Value,
+    data: Vec<f64>,
+    /// For each point, the numbers that it has given.
+    filled: Vec<usize>,
+    /// The first point's, with the values of the others appended.
+    observed: Vec<Observed>,
+}
+
+impl Collector {
+    pub(crate) fn new(layout: Layout, meta: serde_json::Value) -> Result<Self> {
+        let bytes = 8.0 * (layout.data_size() + layout.rows as f64);
+        if !saltate_runtime::fits_in_memory(bytes) {
+            return Err(Error::invalid(format!(
+                "the results would take {} of memory\nhelp: keep less, with `--sample-every` or `--record`, or write them to a file",
+                readable_size(bytes)
+            )));
+        }
+        Ok(Self {
+            data: vec![0.0; layout.data_size() as usize],
+            filled: vec![0; layout.points()],
+            observed: Vec::new(),
+            layout,
+            meta,
+        })
+    }
+
+    pub(crate) fn into_results(self) -> Results {
+        let layout = self.layout;
+        let array = |shape: Vec<usize>, values| {
+            ArrayD::from_shape_vec(shape, values).expect("a finished run fills its layout")
+        };
+        let observation = |Observed { name, shape, values, time, frequency, .. }| Observation {
+            name,
+            values: array(layout.with_trials(&shape), values),
+            time,
+            frequency,
+        };
+        Results {
+            observations: self.observed.into_iter().map(observation).collect(),
+            time: (0..layout.rows).map(|row| layout.time(row)).collect(),
+            data: array(layout.data_shape(layout.rows), self.data),
+            meta: self.meta,
+            layout,
+        }
+    }
+}
+
+impl Sink for Collector {
+    fn rows(&mut self, point: usize, values: &[f64]) -> std::result::Result<(), saltate_runtime::Error> {
+        let start = point * self.layout.rows * self.layout.row_size() + self.filled[point];
+        self.data[start..start + values.len()].copy_from_slice(values);
+        self.filled[point] += values.len();
+        Ok(())
+    }
+
+    fn observations(
+        &mut self,
+        point: usize,
+        observed: Vec<Observed>,
+    ) -> std::result::Result<(), saltate_runtime::Error> {
+        match point {
+            0 => self.observed = observed,
+            _ => self.observed.iter_mut().zip(observed).for_each(|(all, own)| all.values.extend(own.values)),
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, _complete: bool) -> std::result::Result<(), saltate_runtime::Error> {
+        Ok(())
+    }
+}
