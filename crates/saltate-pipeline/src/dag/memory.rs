@@ -33,7 +33,7 @@ impl Dag {
             if bytes(held) <= WARN_BYTES {
                 continue;
             }
-            match largest.iter_mut().find(|(other, _)| other.origin.label == item.origin.label) {
+            match largest.iter_mut().find(|(other, _)| other.origin.label.starts_with(&*item.origin.label)) {
                 Some((_, most)) => *most = held.max(*most),
                 None => largest.push((item, held)),
             }

@@ -141,7 +141,9 @@ impl Dag {
         let inputs = item.inputs.iter().map(|&input| self.as_constant(input).map(|values| &**values));
         let inputs: Vec<&[f64]> = inputs.collect::<Option<_>>()?;
         let given: usize = inputs.iter().map(|values| values.len()).sum();
-        if inputs.is_empty() || item.len > SMALL.max(2 * given) || self.afford(item.len).is_err() {
+        // Half of the room stays free for constants that nothing else can compute.
+        let has_room = self.constants + item.len <= MAX_CONSTANTS / 2 || item.len == 1;
+        if inputs.is_empty() || item.len > SMALL.max(2 * given) || !has_room {
             return None;
         }
         Some(evaluate(&item.op, &inputs, item.formula.as_deref().map(|formula| formula as _)))

@@ -74,9 +74,9 @@ impl Lowerer<'_> {
             }
         }
         let Some(routine) = routine else {
-            return self
-                .call_function(scope, name, positional, keywords)
-                .map_err(|why| why.within(&format!("in `{name}`")));
+            let (value, is_deep) =
+                (self.call_function(scope, name, positional, keywords), self.calls.len() > 2);
+            return value.map_err(|why| if is_deep { why } else { why.within(&format!("in `{name}`")) });
         };
         // Without a module, `min` and `max` of several operands compare them.
         let compares = module.is_none() && matches!(name, "min" | "max") && positional.len() > 1;

@@ -22,7 +22,7 @@ impl Lowerer<'_> {
             .as_ref()
             .or(step.name.as_ref())
             .or(step.callable.as_ref().map(|callable| &callable.name));
-        let label = name.map_or("a step".into(), |name| format!("step `{name}`"));
+        let label = format!("step `{}`", name.map_or_else(|| excerpt(&step), ToString::to_string));
         if !frame.is_predefined {
             self.dag.origin =
                 Origin { label: format!("{}, {label}", frame.subject).into(), place: written.place.clone() };
@@ -328,6 +328,17 @@ impl Lowerer<'_> {
             refuse!("the result of shape {x} has no node axis to aggregate over")
         };
         self.dag.reduce(&x, Statistic::Simple(kind), &[axis]).map(Value::from)
+    }
+}
+
+/// What a step without a name is called: the start of its expression.
+fn excerpt(step: &Step) -> String {
+    const LONGEST: usize = 40;
+    let formula = step.equation.iter().flat_map(|equation| &equation.rhs).chain(&step.source_code).next();
+    let text = formula.map_or("...", |formula| formula.trim()).replace('\n', " ");
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text,
     }
 }
 
