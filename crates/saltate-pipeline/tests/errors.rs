@@ -76,7 +76,8 @@ fn endless_and_explosive_definitions_are_refused() {
     assert!(using("  f0: {function: f1}\n  f1: {function: f0}".into()).contains("defined by itself"));
     let nested: String =
         (0..300).map(|k| format!("  f{k}: {{equation: {{rhs: f{}(X)}}}}\n", k + 1)).collect();
-    assert!(using(nested).contains("nest more than"));
+    let problems = using(nested);
+    assert!(problems.contains("nest more than"), "{problems}");
     let chain: String = (0..300).map(|k| format!("  o{k}: {{source: o{}}}\n", k + 1)).collect();
     assert!(
         RUN.problems(&spec(&format!("observations:\n{chain}  o300: {{source: x}}")))

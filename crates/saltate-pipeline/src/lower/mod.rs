@@ -23,7 +23,7 @@ use crate::{Context, Extra, Request};
 use names::Frame;
 
 /// Expressions, calls and observations inside one another.
-const MAX_DEPTH: usize = 200;
+const MAX_DEPTH: usize = 64;
 /// Parts of expressions, each time that they are evaluated.
 const MAX_EVALUATIONS: usize = 200_000;
 

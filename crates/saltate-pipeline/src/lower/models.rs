@@ -6,7 +6,6 @@ use saltate_spec::{Argument, ClassReference, Literal, Located, Observation, Plac
 
 use super::step::mentions;
 use super::{Frame, Lowerer};
-use crate::array::Value;
 use crate::dag::Origin;
 use crate::failure::{Failure, Outcome, refuse};
 
@@ -143,21 +142,13 @@ impl Lowerer<'_> {
         observation: &Observation,
         frame: &mut Frame,
     ) -> Outcome<()> {
-        let (parameters, period) = self.settings(model, observation)?;
+        let settings = self.settings(model, observation)?;
         let subject = format!("model `{}`", model.stages[model.stages.len() - 1].name);
         let place: &Place = &model.name.place;
         self.dag.origin =
             Origin { label: format!("{}, {subject}", frame.subject).into(), place: place.clone() };
         let (signal, transient) = (frame.signal.clone(), frame.transient.clone());
-        let mut inner = Frame {
-            result: signal.clone(),
-            signal,
-            transient,
-            parameters,
-            period,
-            is_predefined: true,
-            ..Frame::default()
-        };
+        let mut inner = Frame { result: signal.clone(), signal, transient, ..settings };
         // The library's expressions mean the built-in functions, whatever the spec defines.
         let own = (std::mem::take(&mut self.functions), std::mem::take(&mut self.observations));
         let mut steps = model.stages.iter().flat_map(|stage| &stage.pipeline);
@@ -168,11 +159,8 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn settings(
-        &mut self,
-        model: &Model,
-        observation: &Observation,
-    ) -> Outcome<(FxHashMap<String, Value>, Option<Located<f64>>)> {
+    /// A frame with the model's parameters and period.
+    fn settings(&mut self, model: &Model, observation: &Observation) -> Outcome<Frame> {
         let defaults = || model.stages.iter().flat_map(|stage| &stage.parameters);
         let mut parameters = FxHashMap::default();
         for default in defaults() {
@@ -207,6 +195,6 @@ impl Lowerer<'_> {
         if let Some(period) = &period {
             parameters.insert("period".into(), self.dag.scalar(period.value)?.into());
         }
-        Ok((parameters, period))
+        Ok(Frame { parameters, period, is_predefined: true, ..Frame::default() })
     }
 }
