@@ -1,0 +1,6 @@
+mod control;
+mod diagnostics;
+mod dynamics;
+mod inputs;
+mod networks;
+mod support;
