@@ -2,6 +2,7 @@
 
 mod abi;
 mod body;
+mod cost;
 mod cranelift;
 mod plan;
 #[cfg(target_arch = "x86_64")]

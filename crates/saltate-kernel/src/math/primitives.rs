@@ -1,7 +1,7 @@
 //! The operations that a back end must provide, and what they compute on a tile.
 
 use super::Library;
-use crate::{LANES, Precision, Real, Tile};
+use crate::{LANES, Real, Tile};
 
 /// A vector of floating-point numbers, which may also be read as integers of the same width. A *mask* has all
 /// bits of a lane set or none.
@@ -62,10 +62,7 @@ fn mask<T: Real>(holds: bool) -> T {
 
 #[inline(always)]
 fn is_set<T: Real>(mask: T) -> bool {
-    match T::PRECISION {
-        Precision::F64 => (mask.to_word() as i64) < 0,
-        Precision::F32 => (mask.to_word() as i32) < 0,
-    }
+    mask.to_word() != 0
 }
 
 macro_rules! lane_by_lane {

@@ -53,8 +53,8 @@ pub(super) fn translate(
     let pointers =
         Base::ALL.map(|base| builder.ins().load(word, TRUSTED, cursor, base as i32 * word.bytes() as i32));
     let float = if body.precision == Precision::F64 { types::F64X2 } else { types::F32X4 };
-    let values = FxHashMap::default();
-    let mut part = Part { builder, body, crossings, gate, float, pointers, values };
+    let (values, loaded) = Default::default();
+    let mut part = Part { builder, body, crossings, gate, float, pointers, values, loaded, current: 0 };
     let moving: Vec<Base> = Base::ALL.into_iter().filter(|&base| body.stride(base) > 0).collect();
 
     // The loop's variables are the passes left, the pointers that move, and the carried states.
@@ -96,10 +96,14 @@ struct Part<'a, 'f> {
     float: Type,
     pointers: [Value; Base::ALL.len()],
     values: FxHashMap<Id, Value>,
+    /// The step at which each place was last read, and what that gave.
+    loaded: FxHashMap<Id, (Id, Value)>,
+    current: Id,
 }
 
 impl Part<'_, '_> {
     fn step(&mut self, id: Id) {
+        self.current = id;
         let value = match self.body.steps[id as usize] {
             Step::Memory(_) | Step::Carried => return,
             Step::Store(place, value) => {
@@ -115,10 +119,20 @@ impl Part<'_, '_> {
         }
     }
 
-    /// Memory is read anew for each use, so that the load joins the instruction and takes no register.
+    /// Memory is read anew for each group of interleaved instructions, so that it holds no register for long.
     fn value(&mut self, id: Id) -> Value {
         match self.body.steps[id as usize] {
-            Step::Memory(place) => self.load(place),
+            Step::Memory(place) => {
+                let fresh = self
+                    .loaded
+                    .get(&id)
+                    .filter(|(at, _)| ((self.current - at) as usize) < self.body.layout.ways);
+                fresh.map(|&(_, value)| value).unwrap_or_else(|| {
+                    let value = self.load(place);
+                    self.loaded.insert(id, (self.current, value));
+                    value
+                })
+            }
             _ => self.values.get(&id).copied().unwrap_or_else(|| self.load(self.crossings.0[&id])),
         }
     }
