@@ -104,7 +104,7 @@ pub struct Compiled<T> {
 
 enum Code {
     Interpreted(Interpreter),
-    Native(Native),
+    Native(Box<Native>),
 }
 
 impl<T> Compiled<T> {
@@ -141,7 +141,7 @@ pub fn compile<T: Real>(program: &Program, options: &Options) -> Result<Compiled
     let tape = lower(program, T::PRECISION, &options.known_uniforms)?;
     let code = match backend {
         Backend::Interp => Code::Interpreted(Interpreter::new(&tape)),
-        _ => Code::Native(Plan::new(&tape, backend, options.lanes)?.compile()?),
+        _ => Code::Native(Box::new(Plan::new(&tape, backend, options.lanes)?.compile()?)),
     };
     Ok(Compiled { shape: tape.shape, backend, one_tile: options.lanes < LANES, code, precision: PhantomData })
 }

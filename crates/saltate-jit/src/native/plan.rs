@@ -56,7 +56,9 @@ impl<'a> Plan<'a> {
         // A second loop would double Cranelift's time to compile, for little gain.
         let width = vector_bytes / number;
         let candidates = (1..=most_ways)
-            .filter(|ways| backend != Backend::Cranelift && ways * width > LANES && ways * width % LANES == 0)
+            .filter(|ways| {
+                backend != Backend::Cranelift && ways * width > LANES && (ways * width).is_multiple_of(LANES)
+            })
             .map(|ways| Layout { vector_bytes, ways, data_lanes: width, along_steps: false })
             .filter(|wide| wide.ways * width / LANES <= tiles);
         let per_tile = cycles(tape, narrow) * (LANES as f64 / (narrow.ways * narrow.data_lanes) as f64);
