@@ -10,7 +10,7 @@ use std::ffi::OsString;
 use std::io;
 
 use clap::{Parser, Subcommand};
-use commands::{check, completions, models, run, show};
+use commands::{bench, check, completions, models, run, show};
 
 /// Compiles brain models, written in TVBO's YAML, to native code and runs them.
 #[derive(Parser)]
@@ -28,6 +28,8 @@ enum Command {
     Check(check::Args),
     /// Print what a spec compiles to
     Show(show::Args),
+    /// Time each back end on some specs, or on a built-in suite
+    Bench(bench::Args),
     /// List the library, or print one entry
     Models(models::Args),
     /// Print a shell's completion script
@@ -71,6 +73,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Run(args) => run::main(args),
         Command::Check(args) => check::main(args),
         Command::Show(args) => show::main(args),
+        Command::Bench(args) => bench::main(args),
         Command::Models(args) => models::main(args),
         Command::Completions(args) => completions::main(args),
     };

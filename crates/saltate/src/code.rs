@@ -40,15 +40,25 @@ fn interpreted<T: Real>(program: &Program, lanes: usize) -> Result<Arc<dyn Kerne
     kernel(program, &Options { backend: saltate_jit::Backend::Interp, lanes, ..Options::default() })
 }
 
-impl Compiler {
-    pub(crate) fn new(backend: Backend) -> Self {
-        let backend = match backend {
+impl Backend {
+    /// Whether this processor can run it.
+    pub fn is_supported(self) -> bool {
+        self.inner().is_supported()
+    }
+
+    fn inner(self) -> saltate_jit::Backend {
+        match self {
             Backend::Auto => saltate_jit::Backend::Auto,
             Backend::Cranelift => saltate_jit::Backend::Cranelift,
             Backend::Avx2 => saltate_jit::Backend::Avx2,
             Backend::Interp => saltate_jit::Backend::Interp,
-        };
-        Self { backend, ..Self::default() }
+        }
+    }
+}
+
+impl Compiler {
+    pub(crate) fn new(backend: Backend) -> Self {
+        Self { backend: backend.inner(), ..Self::default() }
     }
 
     /// For a kernel whose lanes are always full.

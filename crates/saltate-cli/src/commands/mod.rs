@@ -1,5 +1,6 @@
 //! One module for each command: its arguments, and its `main`.
 
+pub(crate) mod bench;
 pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod models;
