@@ -1,5 +1,9 @@
 //! Runs a plain Rust loop with the widest vectors that this processor has.
 
+use std::array::from_fn;
+
+use crate::{LANES, Real, Tile};
+
 /// A set of instructions that this processor is known to have. All give the same bits, as long as a loop
 /// spells out its `mul_add`s and its order of summation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +52,17 @@ impl Cpu {
         }
     }
 
+    /// Swaps the rows and columns of a square of tiles. Compilers do not find the shuffles for this.
+    #[inline(always)]
+    pub fn transpose<T: Real>(self, rows: [&Tile<T>; LANES]) -> [Tile<T>; LANES] {
+        #[cfg(target_arch = "x86_64")]
+        if self.0 != Level::Portable {
+            // SAFETY: every level but the portable one has AVX2.
+            return unsafe { crate::transpose::with_avx2(rows) };
+        }
+        from_fn(|column| Tile::new(rows.map(|row| row[column])))
+    }
+
     /// Only what is inlined into `work` gains: mark the closure, and all that it calls, `#[inline(always)]`.
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
@@ -73,4 +88,19 @@ fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
 #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]
 fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
     work()
+}
+
+/// Asks for the cache lines of `count` values from `first` on. Only a hint: the range need not be in the slice.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], first: usize, count: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for byte in (0..count * size_of::<T>()).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing and cannot fault, whatever its address; every x86-64 has it.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(first).cast::<i8>().wrapping_add(byte))
+        };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (values, first, count);
 }

@@ -5,8 +5,10 @@ mod cpu;
 mod frame;
 pub mod math;
 mod real;
+#[cfg(target_arch = "x86_64")]
+mod transpose;
 
-pub use cpu::Cpu;
+pub use cpu::{Cpu, prefetch};
 pub use frame::{Frame, Kernel, Shape};
 pub use math::Lanes;
 pub use real::{LANES, Precision, Real, Tile};

@@ -21,7 +21,8 @@ impl<T: Real> Kernel<T> for ByHand<T> {
 fn kernels<T: Real>() -> KernelSet<T> {
     let step = |frame: Frame<T>| {
         for cell in 0..frame.steps * frame.tiles {
-            let next = Tile::new(frame.inputs[cell].lanes.map(|sum| sum * T::from_f64(0.5) + T::from_f64(1.0)));
+            let next =
+                Tile::new(frame.inputs[cell].lanes.map(|sum| sum * T::from_f64(0.5) + T::from_f64(1.0)));
             (frame.state[cell % frame.tiles], frame.outputs[cell]) = (next, next);
         }
     };
@@ -49,7 +50,14 @@ fn plan(every: usize, longest_delay: usize) -> Plan {
         }
         wiring.row_starts.push(wiring.sources.len());
     }
-    let parameter = |values| Parameter { owner: Owner::Other, scopes: vec![], name: "p".into(), element: None, values, overrides: [].into() };
+    let parameter = |values| Parameter {
+        owner: Owner::Other,
+        scopes: vec![],
+        name: "p".into(),
+        element: None,
+        values,
+        overrides: [].into(),
+    };
     let initial = Values::PerNode((0..NODES).map(|node| node as f64).collect());
     Plan {
         dt: 1.0,
@@ -69,14 +77,22 @@ fn plan(every: usize, longest_delay: usize) -> Plan {
 fn by_definition(plan: &Plan, steps: usize) -> Vec<f64> {
     let (wiring, mut states) = (&plan.wiring, vec![(0..NODES).map(|node| node as f64).collect::<Vec<_>>()]);
     for n in 0..steps {
-        let term = |at: usize| wiring.weights[at] * states[n.saturating_sub(wiring.lags[at].time(1.0) as usize)][wiring.sources[at] as usize];
+        let term = |at: usize| {
+            wiring.weights[at]
+                * states[n.saturating_sub(wiring.lags[at].time(1.0) as usize)][wiring.sources[at] as usize]
+        };
         states.push((0..NODES).map(|target| wiring.row(target).map(term).sum::<f64>() / 2.0 + 1.0).collect());
     }
     states[1..].concat()
 }
 
 fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, chunks: &[usize]) -> Vec<f64> {
-    let batch = Batch { points: vec![Point::default(); 2], seed: Seed { value: 0, explicit: false }, threads: 1, cpu };
+    let batch = Batch {
+        points: vec![Point::default(); 2],
+        seed: Seed { value: 0, explicit: false },
+        threads: 1,
+        cpu,
+    };
     let (mut engine, mut rows) = (start(Arc::new(plan.clone()), kernels, batch).unwrap(), Vec::new());
     for &count in chunks {
         engine.advance(count, &[]);
@@ -90,9 +106,17 @@ fn every_instruction_set_and_chunking_gives_the_same_right_sums() {
     for plan in [plan(1, 0), plan(11, 0), plan(2, 5), plan(3, 100)] {
         for (kernels, tolerance) in [(Kernels::F64(kernels()), 1e-13), (Kernels::F32(kernels()), 1e-4)] {
             let portable = by_engine(&plan, &kernels, Cpu::PORTABLE, &[32; 6]);
-            assert!(portable.iter().zip(by_definition(&plan, 192)).all(|(got, want)| (got - want).abs() < tolerance));
+            assert!(
+                portable
+                    .iter()
+                    .zip(by_definition(&plan, 192))
+                    .all(|(got, want)| (got - want).abs() < tolerance)
+            );
             for cpu in Cpu::available() {
-                assert!(by_engine(&plan, &kernels, cpu, &[1, 31, 7, 32, 19, 32, 32, 6, 32]) == portable, "{cpu:?}");
+                assert!(
+                    by_engine(&plan, &kernels, cpu, &[1, 31, 7, 32, 19, 32, 32, 6, 32]) == portable,
+                    "{cpu:?}"
+                );
             }
         }
     }

@@ -1,8 +1,9 @@
 //! What every lane has sent: its newest values, and for delayed sources a ring of the earlier ones.
 
-use saltate_kernel::{LANES, Real, Tile};
+use saltate_kernel::{Cpu, LANES, Real, Tile, prefetch};
 
-use super::BLOCK;
+use super::delayed::WINDOW;
+use super::pages::Pages;
 
 /// Where the values of a source are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +12,7 @@ pub(crate) enum Reach {
     Ring(usize),
 }
 
-/// A ring is contiguous in time, so that a block of steps is a plain run of loads. Its first [`BLOCK`]
+/// A ring is contiguous in time, so that a block of steps is a plain run of loads. Its first [`WINDOW`]
 /// values are repeated after its end, so that no block wraps.
 #[derive(Debug)]
 pub(crate) struct History<T: Real> {
@@ -19,7 +20,7 @@ pub(crate) struct History<T: Real> {
     pub reach: Vec<Reach>,
     pub ring: Ring,
     /// `[lane][slot][stride]`
-    pub rings: Vec<T>,
+    pub rings: Pages<T>,
     /// `[slot][tile]`
     newest: Vec<Tile<T>>,
     tiles: usize,
@@ -36,9 +37,9 @@ pub(crate) struct Ring {
 
 impl Ring {
     pub(crate) fn new(slots: usize, longest_delay: usize) -> Self {
-        let length = (longest_delay + 1).max(2 * BLOCK);
+        let length = (longest_delay + 1).max(WINDOW).next_multiple_of(LANES);
         // An odd number of cache lines, so that the rings of neighbouring lanes fall into different sets.
-        Self { slots, length, stride: ((length + BLOCK).div_ceil(16) | 1) * 16, head: 0 }
+        Self { slots, length, stride: ((length + WINDOW).div_ceil(16) | 1) * 16, head: length - 1 }
     }
 
     /// The place of the value `delay` steps before the newest.
@@ -55,38 +56,78 @@ impl Ring {
     /// Appends `steps` steps of a part's outputs, `[step][tile][width]`, to the rings of that part's lanes.
     pub(crate) fn append<T: Real>(
         self,
+        cpu: Cpu,
         rings: &mut [T],
         reach: &[Reach],
         (outputs, width): (&[Tile<T>], usize),
         steps: usize,
     ) {
-        let lanes = rings.len() / (self.slots * self.stride);
+        let (lanes, lane_size) = (rings.len() / self.start(1, 0), self.start(1, 0));
         let step_width = lanes.div_ceil(LANES) * width;
-        let first = (self.head + 1) % self.length;
-        let is_plain = first >= BLOCK && first + steps <= self.length;
-        for (source, reach) in reach.iter().enumerate() {
-            let Reach::Ring(slot) = *reach else { continue };
-            for lane in 0..lanes {
-                let ring = &mut rings[self.start(lane, slot)..][..self.stride];
-                let column = &outputs[lane / LANES * width + source..];
-                let values = column.chunks(step_width).take(steps).map(|step| step[0][lane % LANES]);
-                if is_plain {
-                    ring[first..].iter_mut().zip(values).for_each(|(place, value)| *place = value);
-                } else {
-                    values.enumerate().for_each(|(step, value)| self.put(ring, first + step, value));
+        cpu.run(
+            #[inline(always)]
+            || {
+                for (source, reach) in reach.iter().enumerate() {
+                    let Reach::Ring(slot) = *reach else { continue };
+                    for first in (0..lanes).step_by(LANES) {
+                        let column = &outputs[first / LANES * width + source..];
+                        let rings = &mut rings[self.start(first, slot)..];
+                        self.append_tile(
+                            cpu,
+                            (rings, lane_size, LANES.min(lanes - first)),
+                            (column, step_width),
+                            steps,
+                        );
+                    }
                 }
+            },
+        );
+    }
+
+    /// Whole cache lines where the steps allow it, else single values.
+    #[inline(always)]
+    fn append_tile<T: Real>(
+        self,
+        cpu: Cpu,
+        (rings, lane_size, lanes): (&mut [T], usize, usize),
+        (column, step_width): (&[Tile<T>], usize),
+        steps: usize,
+    ) {
+        let mut step = 0;
+        while step < steps {
+            let place = self.wrapped(self.head + 1 + step);
+            if place.is_multiple_of(LANES) && step + LANES <= steps {
+                let mut rows = [&column[0]; LANES];
+                for (later, row) in rows.iter_mut().enumerate() {
+                    *row = &column[(step + later) * step_width];
+                }
+                for (lane, values) in cpu.transpose(rows)[..lanes].iter().enumerate() {
+                    self.put(&mut rings[lane * lane_size..], place, values.lanes);
+                }
+                step += LANES;
+            } else {
+                for (lane, &value) in column[step * step_width].lanes[..lanes].iter().enumerate() {
+                    self.put(&mut rings[lane * lane_size..], place, [value]);
+                }
+                step += 1;
             }
         }
     }
 
-    /// `place` may be up to one turn too far.
+    /// For a place that is up to one turn too far.
     #[inline(always)]
-    fn put<T: Real>(self, ring: &mut [T], place: usize, value: T) {
-        let place = place.min(place.wrapping_sub(self.length));
-        ring[place] = value;
-        if place < BLOCK {
-            ring[place + self.length] = value;
+    fn wrapped(self, place: usize) -> usize {
+        place.min(place.wrapping_sub(self.length))
+    }
+
+    /// `place` is a multiple of `N`, which divides the length.
+    #[inline(always)]
+    fn put<T: Real, const N: usize>(self, ring: &mut [T], place: usize, values: [T; N]) {
+        ring[place..][..N].copy_from_slice(&values);
+        if place < WINDOW {
+            ring[place + self.length..][..N].copy_from_slice(&values);
         }
+        prefetch(ring, self.wrapped(place + 2 * LANES), 1);
     }
 }
 
@@ -101,9 +142,7 @@ impl<T: Real> History<T> {
         let reach = reach.collect::<Option<_>>()?;
         let (ring, tiles) = (Ring::new(ring_slots.start, longest_delay), lanes.div_ceil(LANES));
         let size = lanes.checked_mul(ring.slots)?.checked_mul(ring.stride)?;
-        let mut rings = Vec::new();
-        rings.try_reserve_exact(size).ok()?;
-        rings.resize(size, T::ZERO);
+        let rings = Pages::zeroed(size)?;
         Some(Self { reach, ring, rings, newest: vec![Tile::default(); newest_slots.start * tiles], tiles })
     }
 
@@ -135,7 +174,7 @@ impl<T: Real> History<T> {
     /// Replaces the newest value of a ring, or its whole past.
     pub(crate) fn overwrite(&mut self, lane: usize, slot: usize, value: T, whole_past: bool) {
         let ring = &mut self.rings[self.ring.start(lane, slot)..][..self.ring.stride];
-        if whole_past { ring.fill(value) } else { self.ring.put(ring, self.ring.head, value) }
+        if whole_past { ring.fill(value) } else { self.ring.put(ring, self.ring.head, [value]) }
     }
 
     /// The last `depth` values of every ring, the newest first.
@@ -147,7 +186,7 @@ impl<T: Real> History<T> {
     pub(crate) fn restore(&mut self, saved: &[f64], depth: usize) {
         for (ring, past) in self.rings.chunks_exact_mut(self.ring.stride).zip(saved.chunks_exact(depth)) {
             for (delay, &value) in past.iter().enumerate() {
-                self.ring.put(ring, self.ring.back(delay), T::from_f64(value));
+                self.ring.put(ring, self.ring.back(delay), [T::from_f64(value)]);
             }
         }
     }

@@ -4,6 +4,7 @@
 mod delayed;
 mod history;
 mod instant;
+mod pages;
 mod pairwise;
 
 use std::ops::Range;

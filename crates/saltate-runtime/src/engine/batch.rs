@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use saltate_kernel::{Frame, LANES, Real, Tile};
+use saltate_kernel::{Cpu, Frame, LANES, Real, Tile};
 
 use super::clock::Clock;
 use super::memory::{check_memory, speeds};
@@ -116,6 +116,7 @@ impl<T: Real> Typed<T> {
     fn publish_state(&mut self, whole_past: bool) {
         let width = self.plan.sources.len();
         for part in self.parts.iter_mut().filter(|_| width > 0) {
+            part.forget_sums();
             let mut outputs = vec![Tile::default(); part.tiles * width];
             self.kernels.sources.run(Frame {
                 steps: 1,
@@ -165,11 +166,11 @@ impl<T: Real> Typed<T> {
             let span = start..with_extra.min(start + self.span);
             let advance = |part: &mut Part<T>| part.advance(&context, history, span.clone());
             if in_parallel {
-                parts.par_iter_mut().for_each(advance)
+                parts.par_iter_mut().for_each(advance);
             } else {
-                parts.iter_mut().for_each(advance)
+                parts.iter_mut().for_each(advance);
             }
-            publish(history, parts, start..span.end.min(steps), in_parallel);
+            publish(batch.cpu, history, parts, start..span.end.min(steps), in_parallel);
         }
         let mut sightings = Vec::new();
         parts.iter_mut().for_each(|part| sightings.extend(part.inspect(&context, steps, &self.divergences)));
@@ -198,7 +199,13 @@ fn work(plan: &Plan, batch: &Batch, span: usize) -> f64 {
 }
 
 /// Hands what the parts computed in some steps of the chunk to the history.
-fn publish<T: Real>(history: &mut History<T>, parts: &mut [Part<T>], steps: Range<usize>, in_parallel: bool) {
+fn publish<T: Real>(
+    cpu: Cpu,
+    history: &mut History<T>,
+    parts: &mut [Part<T>],
+    steps: Range<usize>,
+    in_parallel: bool,
+) {
     if steps.is_empty() || history.reach.is_empty() {
         return;
     }
@@ -214,7 +221,7 @@ fn publish<T: Real>(history: &mut History<T>, parts: &mut [Part<T>], steps: Rang
     if ring.slots > 0 {
         let (size, reach) = (ring.start(parts[0].lanes.len(), 0), &history.reach);
         let append = |(rings, part): (&mut [T], &mut Part<T>)| {
-            ring.append(rings, reach, (part.outputs_from(steps.start), width), steps.len());
+            ring.append(cpu, rings, reach, (part.outputs_from(steps.start), width), steps.len());
         };
         if in_parallel {
             history.rings.par_chunks_mut(size).zip(parts).for_each(append);

@@ -84,6 +84,11 @@ impl<T: Real> Part<T> {
             pairwise.map(|entry| PairwiseSums::new(wiring, &batch.points, lanes(), entry)).collect();
     }
 
+    /// To be called when the history is rewritten.
+    pub(super) fn forget_sums(&mut self) {
+        self.delayed.iter_mut().for_each(DelayedSums::forget);
+    }
+
     /// How many steps it can take without hearing from the others.
     pub(super) fn span(&self) -> usize {
         match &self.delayed {
@@ -101,8 +106,8 @@ impl<T: Real> Part<T> {
         }
         let (cpu, tiles, width) = (context.batch.cpu, self.tiles, self.shape.inputs);
         let mut feeds = Feeds { cells: &mut self.inputs[steps.start * tiles * width..], tiles, width };
-        if let Some(delayed) = &self.delayed {
-            delayed.sum(cpu, history, steps.start, &mut feeds);
+        if let Some(delayed) = &mut self.delayed {
+            delayed.sum(cpu, history, (context.steps.start + steps.start as u64, steps.start), &mut feeds);
         }
         if let Some(instant) = &self.instant {
             instant.sum(cpu, history, steps.start % 2 == 1, &mut feeds);
