@@ -101,7 +101,7 @@ fn terms_and_factors_are_collected() {
         ("a*x*b/k", "a*b/k*x"),
         ("x*y - y*x + z", "z"),
         ("a*x - a*y", "a*(x - y)"),
-        ("a*x**3 + b*x**2 + k*x + y", "fma(x, fma(x, fma(a, x, b), k), y)"),
+        ("a*x**3 + b*x**2 + k*x + y", "fma(x*x, fma(a, x, b), fma(k, x, y))"),
         ("0*x + y", "y"),
         ("0*log(x)", "0*log(x)"),
         ("floor(x/a)", "floor(x/a)"),

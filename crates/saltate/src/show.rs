@@ -38,6 +38,9 @@ impl Spec {
             Some((experiment, observations, step))
         });
         let (experiment, observations, mut step) = unless_errors(lowered, &problems)?;
+        if stage != Stage::Ir {
+            step.drop_zero_terms();
+        }
         let programs = hoist(&mut step, &Variation::default());
         let pipelines =
             if observations.plan.outputs.is_empty() { String::new() } else { observations.to_string() };

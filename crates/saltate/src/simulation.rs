@@ -263,6 +263,9 @@ impl Simulation {
             let (mut step, variation) =
                 (self.experiment.step(&wanted, problems), Variation { free, per_lane });
             unless_errors(Some(()), problems)?;
+            if self.settings.code.fold_parameters {
+                step.drop_zero_terms();
+            }
             self.code =
                 Some(Code { programs: hoist(&mut step, &variation), wanted, variation, kernels: Vec::new() });
         }

@@ -143,3 +143,12 @@ fn a_long_chain_of_definitions_needs_no_deep_stack() {
     );
     assert_eq!(last(&run(&model, &steps("euler", 1.0, 1)), "d0"), 3000.0);
 }
+
+#[test]
+fn terms_that_a_zero_switches_off_change_no_value() {
+    let (model, settings) =
+        ("dynamics: Generic2dOscillator", steps("rk4", 0.5, 200).record(["V", "W", "sum=V + W"]));
+    assert!(run(model, &settings).data() == run(model, &settings.clone().fold_parameters()).data());
+    let hidden = "{parameters: {off: 0}, state_variables: {x: {equation: x + off*log(-x)}}}";
+    assert_mentions(&error(hidden, &Settings::new().fold_parameters()), &["NaN"]);
+}

@@ -16,15 +16,20 @@ const FORMAT: u32 = 1;
 const RUN_TIME: Duration = Duration::from_millis(60);
 const REPEATS: usize = 3;
 /// Gains are relative to the first.
-const BACKENDS: [(&str, Backend); 4] =
-    [("cranelift", Backend::Cranelift), ("avx2", Backend::Avx2), ("auto", Backend::Auto), ("interp", Backend::Interp)];
+const BACKENDS: [(&str, Backend); 4] = [
+    ("cranelift", Backend::Cranelift),
+    ("avx2", Backend::Avx2),
+    ("auto", Backend::Auto),
+    ("interp", Backend::Interp),
+];
 
 macro_rules! suite {
     ($($name:literal),*) => {
         [$(($name, include_str!(concat!("../../../../benches/workloads/", $name, ".yaml")))),*]
     };
 }
-const SUITE: [(&str, &str); 8] = suite!("node", "population", "rww84", "jr84", "kuramoto84", "hopf84", "sparse998", "pairwise84");
+const SUITE: [(&str, &str); 8] =
+    suite!("node", "population", "rww84", "jr84", "kuramoto84", "hopf84", "sparse998", "pairwise84");
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -52,23 +57,38 @@ struct Measurement {
 pub(crate) fn main(args: Args) -> Outcome {
     let specs: Result<Vec<(String, Spec)>, saltate::Error> = match &args.specs[..] {
         [] => SUITE.iter().map(|(name, yaml)| Ok((name.to_string(), Spec::from_yaml(yaml)?))).collect(),
-        paths => paths.iter().map(|path| Ok((path.display().to_string(), load(path, args.allow_unknown_keys)?))).collect(),
+        paths => paths
+            .iter()
+            .map(|path| Ok((path.display().to_string(), load(path, args.allow_unknown_keys)?)))
+            .collect(),
     };
     let (specs, mut out, mut results) = (specs?, stdout().lock(), Vec::new());
     let width = specs.iter().map(|(name, _)| name.chars().count()).fold(8, usize::max);
     if !args.json {
-        writeln!(out, "{:width$}  back end   compile ms      ns/step  ns/node  ns/connection   gain", "workload")?;
+        writeln!(
+            out,
+            "{:width$}  back end   compile ms      ns/step  ns/node  ns/connection   gain",
+            "workload"
+        )?;
     }
     for (name, spec) in &specs {
         let mut baseline = None;
         for (backend_name, backend) in BACKENDS.into_iter().filter(|(_, backend)| backend.is_supported()) {
             let mut measured = measure(name, spec, (backend_name, backend))?;
             measured.gain = *baseline.get_or_insert(measured.step_ns) / measured.step_ns;
-            if args.json { results.push(measured.to_json()) } else { writeln!(out, "{}", measured.to_row(width))? }
+            if args.json {
+                results.push(measured.to_json())
+            } else {
+                writeln!(out, "{}", measured.to_row(width))?
+            }
         }
     }
     if args.json {
-        writeln!(out, "{:#}", json!({"format_version": FORMAT, "saltate_version": saltate::VERSION, "results": results}))?;
+        writeln!(
+            out,
+            "{:#}",
+            json!({"format_version": FORMAT, "saltate_version": saltate::VERSION, "results": results})
+        )?;
     }
     Ok(())
 }
@@ -86,7 +106,8 @@ fn measure(name: &str, spec: &Spec, backend: (&'static str, Backend)) -> Result<
     let (mut steps, mut times) = (64, Vec::new());
     while times.len() < REPEATS {
         if may_grow {
-            simulation.configure(&settings.clone().duration(steps as f64 * simulation.dt()).sample_every(steps))?;
+            simulation
+                .configure(&settings.clone().duration(steps as f64 * simulation.dt()).sample_every(steps))?;
         }
         let report = simulation.launch().summarise()?;
         if may_grow && times.is_empty() && report.run_time() < RUN_TIME {
@@ -117,8 +138,11 @@ impl Measurement {
 
     fn to_row(&self, width: usize) -> String {
         let Self { workload, backend, compile_ms, step_ns, gain, .. } = self;
-        let (node_ns, connection_ns) = (self.node_ns(), self.connection_ns().map_or("-".into(), |ns| format!("{ns:.3}")));
-        format!("{workload:width$}  {backend:9} {compile_ms:11.2} {step_ns:12.1} {node_ns:8.2} {connection_ns:>14} {gain:6.2}")
+        let (node_ns, connection_ns) =
+            (self.node_ns(), self.connection_ns().map_or("-".into(), |ns| format!("{ns:.3}")));
+        format!(
+            "{workload:width$}  {backend:9} {compile_ms:11.2} {step_ns:12.1} {node_ns:8.2} {connection_ns:>14} {gain:6.2}"
+        )
     }
 
     fn to_json(&self) -> serde_json::Value {

@@ -5,6 +5,7 @@ mod factor;
 mod integrate;
 mod resets;
 mod variables;
+mod zeros;
 
 pub use connections::{CouplingForm, PairwiseSum, Source};
 use saltate_expr::{Expr, ExprMap, Scaled, Simplified, simplify, stabilise};

@@ -61,18 +61,25 @@ impl Algebra<'_> {
         }
     }
 
-    /// `a*x*x + b*x` becomes `x*(a*x + b)`.
+    /// `a*x*x + b*x` becomes `x*(a*x + b)`. A square comes out whole, since it is computed beside the bracket.
     fn pull_out_factors(&mut self, mut terms: Vec<Term>) -> Vec<Term> {
         let mut factored = Vec::new();
         while terms.len() <= MOST_TO_FACTOR
             && let Some(factor) = self.commonest_factor(&terms)
         {
-            let (with, without): (Vec<_>, _) =
-                terms.into_iter().partition(|term| term.factors.contains(&factor));
-            let rest = with.into_iter().map(|term| self.without_factor(term, factor)).collect();
+            let has = |term: &Term, times: usize| {
+                term.factors.iter().filter(|&&own| own == factor).count() >= times
+            };
+            let times = if terms.iter().filter(|term| has(term, 2)).count() > 1 { 2 } else { 1 };
+            let (with, without): (Vec<_>, _) = terms.into_iter().partition(|term| has(term, times));
+            let rest = with
+                .into_iter()
+                .map(|term| (0..times).fold(term, |term, _| self.without_factor(term, factor)));
+            let rest = rest.collect();
             let mut term = self.sum(rest);
-            term.core = Some(term.core.map_or(factor, |core| self.graph.mul(factor, core)));
-            term.factors.push(factor);
+            let power = if times == 2 { self.graph.mul(factor, factor) } else { factor };
+            term.core = Some(term.core.map_or(power, |core| self.graph.mul(power, core)));
+            term.factors.extend(std::iter::repeat_n(factor, times));
             factored.push(term);
             terms = without;
         }

@@ -1,0 +1,39 @@
+//! Drops the terms of a model that a parameter of 0 switches off. Generic models have many, and with one node each
+//! adds to the chain of operations that a step has to wait for.
+
+use rustc_hash::FxHashSet;
+use saltate_expr::{Expr, Node, Unary};
+use saltate_runtime::Values;
+
+use super::Step;
+use crate::model::Symbol;
+
+impl Step {
+    /// For a step whose parameters will not change. It drops only `0*x` where `x` is the state of a stage, which is
+    /// finite unless the run fails, so at most the sign of a zero changes.
+    pub fn drop_zero_terms(&mut self) {
+        let states: FxHashSet<Expr> = self.stages.iter().flat_map(|stage| stage.state.clone()).collect();
+        let roots = self.roots();
+        let graph = &self.model.graph;
+        let is_dropped = |(a, b): (Expr, Expr)| states.contains(&b) && self.is_zero_parameter(a);
+        let mut dropped = graph.reachable(&roots);
+        dropped.retain(|&expr| matches!(graph.node(expr), Node::Fma(a, b, _) if is_dropped((a, b)) || is_dropped((b, a))));
+        if dropped.is_empty() {
+            return;
+        }
+        let became = self.model.graph.rewrite(&roots, |graph, old, node| match node {
+            Node::Fma(_, _, rest) if dropped.binary_search(&old).is_ok() => rest,
+            _ => graph.insert(node),
+        });
+        let variables = self.variables.iter_mut().flat_map(|variable| &mut variable.values);
+        self.next_state.iter_mut().chain(variables).for_each(|value| *value = became[value]);
+    }
+
+    fn is_zero_parameter(&self, expr: Expr) -> bool {
+        let model = &self.model;
+        let unsigned = if let Node::Unary(Unary::Neg, inner) = model.graph.node(expr) { inner } else { expr };
+        let Some(&Symbol::Parameter(index)) = model.symbols.of(&model.graph, unsigned) else { return false };
+        let parameter = &model.parameters.entries[index];
+        parameter.values == Values::Scalar(0.0) && !parameter.is_per_node()
+    }
+}
