@@ -1,4 +1,4 @@
-//! A result as NumPy's `.npz`. `docs/results.md` describes its arrays.
+//! A result as NumPy's `.npz`. `docs/cli.md` describes its arrays.
 
 use std::io;
 use std::path::Path;
