@@ -44,14 +44,10 @@ np.savez_compressed(
     objects=np.array([None]),
 )
 np.save("fortran.npy", np.asfortranarray(W, dtype="f4"))
-np.savez_compressed(
-    "connectome.npz", weights=W, lengths=10 * W, region_labels=LABELS, atlas="toy"
-)
+np.savez_compressed("connectome.npz", weights=W, lengths=10 * W, region_labels=LABELS, atlas="toy")
 scipy.sparse.save_npz("sparse.npz", scipy.sparse.csc_matrix(W))
 
-scipy.io.savemat(
-    "dense.mat", {"sc": W.astype("i4"), "n": 3, "about": "toy"}, do_compression=True
-)
+scipy.io.savemat("dense.mat", {"sc": W.astype("i4"), "n": 3, "about": "toy"}, do_compression=True)
 scipy.io.savemat("sparse.mat", {"sc": scipy.sparse.csc_matrix(W)})
 scipy.io.savemat("two.mat", {"sc": W, "len": W})
 for name in ["dense73.mat", "sparse73.mat"]:
@@ -68,12 +64,8 @@ for name in ["dense73.mat", "sparse73.mat"]:
 
 with h5py.File("network.h5", "w") as file:
     rows, pairs = scipy.sparse.csr_matrix(10 * W), scipy.sparse.coo_matrix(W)
-    file.create_dataset(
-        "edges/weight/data", data=W.astype("f4"), chunks=(2, 2), compression="gzip"
-    )
-    file.create_dataset(
-        "edges/huge/data", shape=(10**6, 10**6), dtype="f4", chunks=(8, 8)
-    )
+    file.create_dataset("edges/weight/data", data=W.astype("f4"), chunks=(2, 2), compression="gzip")
+    file.create_dataset("edges/huge/data", shape=(10**6, 10**6), dtype="f4", chunks=(8, 8))
     file["nodes/coordinates"] = W
     for label, layout, size, parts in [
         (
