@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """What saltate's features cost, each beside a run without it. docs/performance.md has the figures.
 
-usage: costs.py BINARY [scaling] [input] [observations] [start] [backends [MODEL.yaml ...]]
+usage: costs.py BINARY [scaling] [input] [observations] [start] [sweep] [backends [MODEL.yaml ...]]
 """
 
 import json
@@ -28,13 +28,13 @@ class Bench:
     def __init__(self, binary: str, folder: Path, models: list[Path]) -> None:
         self.binary, self.folder, self.models = binary, folder, models
 
-    def once(self, spec: str, flags: tuple[object, ...]) -> Cost:
+    def once(self, spec: str, flags: tuple[object, ...], command: str = "run") -> Cost:
         """The whole process, from its start to the written file."""
         path, out = self.folder / "spec.yaml", self.folder / "out.npz"
         path.write_text(spec)
         out.unlink(missing_ok=True)
         start = time.perf_counter()
-        process = subprocess.Popen([self.binary, "run", path, "-q", "-o", out, *map(str, flags)])
+        process = subprocess.Popen([self.binary, command, path, "-q", "-o", out, *map(str, flags)])
         _, status, usage = os.wait4(process.pid, 0)
         if status != 0:
             sys.exit("saltate failed")
@@ -84,6 +84,14 @@ class Bench:
         seconds = statistics.median(self.once(spec, ()).seconds for _ in range(21))
         print(f"a damped oscillator, 81,920 rows: {seconds * 1e3:.1f} ms")
 
+    def sweep(self) -> None:
+        points = min(self.once(workload("sweep-node"), ("--threads", 1), "sweep") for _ in range(3)).seconds / 10_000
+        node = self.steps(workload("population"), 10_000).seconds / 4096
+        print(f"a point of one node costs {points / node:.2f} times a node of the population")
+        flags = ("--vary", "SigmoidalJansenRit.a=0:20:64", "--precision", "f32", "--sample-every", 10_000, "--threads")
+        one, two = (min(self.once(workload("jr84"), (*flags, n), "sweep") for _ in range(5)) for n in (1, 2))
+        print(f"two threads gain {one.seconds / two.seconds:.2f} on 64 points of jr84")
+
     def backends(self) -> None:
         gains: dict[str, list[tuple[float, str]]] = {"avx2": [], "auto": []}
         compiles = []
@@ -116,7 +124,14 @@ def main(arguments: list[str]) -> None:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments[0], Path(folder), [Path(word) for word in arguments if word.endswith(".yaml")])
-        parts: list[Callable[[], None]] = [bench.start, bench.input, bench.observations, bench.scaling, bench.backends]
+        parts: list[Callable[[], None]] = [
+            bench.start,
+            bench.input,
+            bench.observations,
+            bench.sweep,
+            bench.scaling,
+            bench.backends,
+        ]
         for part in [part for part in parts if part.__name__ in arguments] or parts:
             part()
 

@@ -3,6 +3,7 @@
 
 mod commands;
 mod flags;
+mod slurm;
 mod terminal;
 
 use std::error::Error as _;
@@ -10,7 +11,7 @@ use std::ffi::OsString;
 use std::io;
 
 use clap::{Parser, Subcommand};
-use commands::{bench, check, completions, models, run, show};
+use commands::{bench, check, completions, merge, models, run, show, sweep};
 
 /// Compiles brain models, written in TVBO's YAML, to native code and runs them.
 #[derive(Parser)]
@@ -30,6 +31,10 @@ enum Command {
     Show(show::Args),
     /// Time each back end on some specs, or on a built-in suite
     Bench(bench::Args),
+    /// Run a spec at many values of its parameters
+    Sweep(sweep::Args),
+    /// Join the shards of a sweep
+    Merge(merge::Args),
     /// List the library, or print one entry
     Models(models::Args),
     /// Print a shell's completion script
@@ -62,7 +67,8 @@ impl From<io::Error> for Failure {
 /// failed run, 2 for bad usage.
 #[doc(hidden)]
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = match Cli::try_parse_from(arguments) {
+    let words: Vec<OsString> = arguments.into_iter().collect();
+    let command = match Cli::try_parse_from(&words) {
         Ok(cli) => cli.command,
         Err(usage) => {
             let _ = usage.print();
@@ -74,6 +80,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Check(args) => check::main(args),
         Command::Show(args) => show::main(args),
         Command::Bench(args) => bench::main(args),
+        Command::Sweep(args) => sweep::main(args, &words),
+        Command::Merge(args) => merge::main(args),
         Command::Models(args) => models::main(args),
         Command::Completions(args) => completions::main(args),
     };

@@ -1,3 +1,4 @@
 mod manual;
 mod run;
 mod support;
+mod sweep;

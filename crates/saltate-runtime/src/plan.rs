@@ -45,6 +45,16 @@ pub struct Plan {
     pub cost: usize,
 }
 
+impl Plan {
+    /// The labels along a result's node axis.
+    pub fn recorded_labels(&self) -> Vec<String> {
+        match &self.recorded_nodes {
+            Some(nodes) => nodes.iter().map(|&node| self.node_labels[node].clone()).collect(),
+            None => self.node_labels.to_vec(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct State {
     pub name: String,

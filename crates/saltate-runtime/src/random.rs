@@ -108,11 +108,8 @@ impl Stream {
                     return;
                 }
                 // Too few lanes to fill a vector, so fill it with steps.
-                for lane in 0..lanes {
-                    let who = Identities {
-                        nodes: [tiles[0].nodes[lane]; LANES],
-                        trials: [tiles[0].trials[lane]; LANES],
-                    };
+                for (lane, &node) in tiles[0].nodes[..lanes].iter().enumerate() {
+                    let who = Identities { nodes: [node; LANES], trials: [tiles[0].trials[lane]; LANES] };
                     for first in pairs.clone().step_by(LANES) {
                         let numbers = self.pair(key, from_fn(|k| first + k as u64), &who);
                         for k in 0..2 * LANES {

@@ -39,6 +39,7 @@ mod settings;
 mod show;
 mod simulation;
 mod spec;
+mod sweep;
 mod timing;
 
 pub use error::{Error, ErrorKind, Warning};
@@ -51,6 +52,7 @@ pub use settings::{Backend, Precision, Settings};
 pub use show::Stage;
 pub use simulation::Simulation;
 pub use spec::{Loader, Spec};
+pub use sweep::{Exploration, Sweep, SweepLaunch, SweepReport, SweepResults, merge};
 
 /// The version of saltate, which results record.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

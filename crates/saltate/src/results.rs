@@ -20,10 +20,10 @@ pub struct Results {
 /// The value of one observation.
 #[derive(Clone, Debug)]
 pub struct Observation {
-    name: String,
-    values: ArrayD<f64>,
-    time: Option<Vec<f64>>,
-    frequency: Option<Vec<f64>>,
+    pub(crate) name: String,
+    pub(crate) values: ArrayD<f64>,
+    pub(crate) time: Option<Vec<f64>>,
+    pub(crate) frequency: Option<Vec<f64>>,
 }
 
 impl Results {

@@ -54,12 +54,13 @@ impl Spec {
         Simulation::new(self, settings)
     }
 
-    /// Finds every problem that can be found without running, in sweeps and fits too.
+    /// Finds every problem that can be found without running, in its sweeps too.
     pub fn check(&self, settings: &Settings) -> Result<Vec<Warning>> {
         let mut problems = self.problems.clone();
         problems.extend(self.written.study_problems());
         let checked = Experiment::new(self, &settings.code, &mut problems)
             .and_then(|experiment| experiment.check(settings, &mut problems));
+        self.check_explorations(settings, &mut problems);
         unless_errors(checked, &problems).map(|()| Warning::all_of(&problems))
     }
 

@@ -3,4 +3,6 @@ mod diagnostics;
 mod dynamics;
 mod inputs;
 mod networks;
+mod stored;
 mod support;
+mod sweeps;

@@ -3,6 +3,8 @@
 pub(crate) mod bench;
 pub(crate) mod check;
 pub(crate) mod completions;
+pub(crate) mod merge;
 pub(crate) mod models;
 pub(crate) mod run;
 pub(crate) mod show;
+pub(crate) mod sweep;

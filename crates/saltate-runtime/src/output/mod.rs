@@ -52,10 +52,7 @@ impl Layout {
             trials,
             rows: (schedule.rows_by(schedule.end) - first_row) as usize,
             variables: job.recorded.iter().map(|&variable| plan.variables[variable].name.clone()).collect(),
-            nodes: match &plan.recorded_nodes {
-                Some(nodes) => nodes.iter().map(|&node| plan.node_labels[node].clone()).collect(),
-                None => plan.node_labels.to_vec(),
-            },
+            nodes: plan.recorded_labels(),
             modes: plan.modes,
             precision: job.kernels.precision(),
             observations: job

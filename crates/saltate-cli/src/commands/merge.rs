@@ -1,0 +1,23 @@
+//! `saltate merge`
+
+use std::path::PathBuf;
+
+use crate::Outcome;
+use crate::flags::result_path;
+use crate::terminal::say;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// What `saltate sweep --shard` wrote, in any order
+    #[arg(value_name = "PART", required = true)]
+    parts: Vec<PathBuf>,
+    /// An .npz or .csv file, or `-` for CSV on standard output
+    #[arg(short, long, value_name = "OUT", value_parser = result_path)]
+    output: PathBuf,
+}
+
+pub(crate) fn main(args: Args) -> Outcome {
+    let report = saltate::merge(&args.parts, &args.output)?;
+    say(format_args!("wrote {}: {report}", args.output.display()));
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! `saltate sweep`
+
+use std::ffi::OsString;
+use std::io::{Write, stdout};
+use std::path::PathBuf;
+
+use saltate::Exploration;
+
+use crate::flags::{RunFlags, result_path};
+use crate::terminal::{Watcher, say, warn};
+use crate::{Outcome, slurm};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// An .npz or .csv file, or `-` for CSV on standard output [default: print a summary]
+    #[arg(short, long, value_name = "OUT", value_parser = result_path)]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    flags: RunFlags,
+    /// Which of the spec's explorations to run
+    #[arg(long, value_name = "N")]
+    name: Option<String>,
+    /// An axis of N values from LO to HI; repeatable
+    #[arg(long, value_name = "PATH=LO:HI:N", value_parser = axis)]
+    vary: Vec<(String, f64, f64, usize)>,
+    /// Run part I of N, counted from 0
+    #[arg(long, value_name = "I/N", value_parser = shard, requires = "output")]
+    shard: Option<(usize, usize)>,
+    /// Print a script for sbatch that runs N shards and merges them [default output: sweep.npz]
+    #[arg(long, value_name = "N", conflicts_with = "shard", value_parser = clap::value_parser!(u32).range(1..))]
+    slurm: Option<u32>,
+}
+
+fn axis(text: &str) -> Result<(String, f64, f64, usize), &'static str> {
+    let parse = || {
+        let (path, range) = text.split_once('=')?;
+        let [lo, hi, count] = range.split(':').map(str::trim).collect::<Vec<_>>()[..] else { return None };
+        Some((path.trim().to_owned(), lo.parse().ok()?, hi.parse().ok()?, count.parse().ok()?))
+    };
+    parse().ok_or("write PATH=LO:HI:N, as in `a=0:1:11`")
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let parsed = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    parsed.filter(|(index, count)| index < count).ok_or("write I/N, with I from 0 to N - 1")
+}
+
+/// `words` is the command line, which a Slurm script repeats.
+pub(crate) fn main(args: Args, words: &[OsString]) -> Outcome {
+    let exploration = args.name.iter().fold(Exploration::new(), Exploration::name);
+    let exploration =
+        args.vary.iter().fold(exploration, |all, (path, lo, hi, count)| all.vary(path, *lo, *hi, *count));
+    let sweep = args.flags.load()?.sweep(&exploration, &args.flags.settings())?;
+    warn(&sweep.warnings());
+    if let Some(shards) = args.slurm {
+        let output = args.output.unwrap_or("sweep.npz".into());
+        return Ok(stdout().write_all(&slurm::script(words, &args.flags.spec, &output, shards)?)?);
+    }
+
+    let mut watcher = Watcher::new(args.flags.quiet)?;
+    let launch = sweep.launch().on_progress(move |progress| watcher.update(progress));
+    let Some(path) = &args.output else {
+        return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
+    };
+    let report = match args.shard {
+        Some((index, count)) => launch.write_shard(index, count, path)?,
+        None => launch.write(path)?,
+    };
+    if !args.flags.quiet || report.diverged() > 0 {
+        say(format_args!("wrote {}: {report}", path.display()));
+    }
+    Ok(())
+}

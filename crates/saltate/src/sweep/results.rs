@@ -1,0 +1,103 @@
+//! What a sweep gives: its arrays in memory, or a report.
+
+use std::fmt;
+
+use ndarray::{ArrayD, ArrayView1, ArrayViewD};
+
+use super::layout::Layout;
+use crate::results::Observation;
+
+/// The results of a sweep. Its axes come first in every array, then the trials.
+#[derive(Clone, Debug)]
+pub struct SweepResults {
+    axes: Vec<(String, Vec<f64>)>,
+    ok: ArrayD<bool>,
+    data: Option<Observation>,
+    observations: Vec<Observation>,
+}
+
+impl SweepResults {
+    /// `fields` holds each field's values for all points.
+    pub(super) fn new(layout: &Layout, ok: Vec<bool>, fields: Vec<Vec<f64>>) -> Self {
+        let mut observations: Vec<Observation> = (layout.fields.iter().zip(fields))
+            .map(|(field, values)| Observation {
+                name: field.name.strip_prefix("obs.").unwrap_or(&field.name).to_owned(),
+                values: ArrayD::from_shape_vec(layout.shape_of(field), values)
+                    .expect("every point has a record"),
+                time: field.time.clone(),
+                frequency: field.frequency.clone(),
+            })
+            .collect();
+        Self {
+            axes: layout.grid.axes.iter().map(|axis| (axis.name.clone(), axis.values.clone())).collect(),
+            ok: ArrayD::from_shape_vec(layout.grid.shape(), ok).expect("every point has a record"),
+            data: (!layout.variables.is_empty()).then(|| observations.remove(0)),
+            observations,
+        }
+    }
+
+    /// The path and the values of each axis.
+    pub fn axes(&self) -> impl Iterator<Item = (&str, ArrayView1<'_, f64>)> {
+        self.axes.iter().map(|(path, values)| (path.as_str(), values.into()))
+    }
+
+    /// Whether each point finished. The values of a trial that diverged are NaN.
+    pub fn ok(&self) -> ArrayViewD<'_, bool> {
+        self.ok.view()
+    }
+
+    /// The rows, if they were kept: (time, variable, node, mode) for each point.
+    pub fn data(&self) -> Option<ArrayViewD<'_, f64>> {
+        self.data.as_ref().map(Observation::values)
+    }
+
+    /// The times of those rows.
+    pub fn time(&self) -> Option<ArrayView1<'_, f64>> {
+        self.data.as_ref()?.time()
+    }
+
+    /// All that were recorded.
+    pub fn observations(&self) -> &[Observation] {
+        &self.observations
+    }
+
+    /// The observation of this name.
+    pub fn observation(&self, name: &str) -> Option<&Observation> {
+        self.observations.iter().find(|observation| observation.name() == name)
+    }
+}
+
+/// Displays as a summary of a sweep or of a part of one.
+#[derive(Clone, Debug)]
+pub struct SweepReport {
+    points: usize,
+    diverged: usize,
+    pub(super) kept: usize,
+    shapes: Vec<(String, Vec<usize>)>,
+}
+
+impl SweepReport {
+    pub(super) fn new(layout: &Layout, points: usize) -> Self {
+        let shapes = layout.fields.iter().map(|field| (field.name.clone(), layout.shape_of(field))).collect();
+        Self { points, diverged: 0, kept: 0, shapes }
+    }
+
+    pub(super) fn count(&mut self, record: &[f64]) {
+        self.diverged += usize::from(record[0] != 1.0);
+    }
+
+    /// How many points became NaN or infinite, in at least one trial.
+    pub fn diverged(&self) -> usize {
+        self.diverged
+    }
+}
+
+impl fmt::Display for SweepReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} points, {} diverged", self.points, self.diverged)?;
+        if self.kept > 0 {
+            write!(f, ", {} kept from an earlier start", self.kept)?;
+        }
+        self.shapes.iter().try_for_each(|(name, shape)| write!(f, "\n{name}: shape {shape:?}"))
+    }
+}
