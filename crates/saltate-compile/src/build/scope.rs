@@ -58,11 +58,14 @@ impl<'a> Setting<'a> {
     }
 }
 
+/// A function, the mode, whether it sees the inputs, and its arguments in each mode.
+type Call<'a> = (&'a str, usize, bool, Vec<Vec<Expr>>);
+
 /// Functions are written out where they are called.
 pub(super) struct Inlining<'a> {
     functions: FxHashMap<&'a str, &'a Function>,
     callers: Vec<&'a str>,
-    results: FxHashMap<(&'a str, usize, bool, Vec<Vec<Expr>>), Expr>,
+    results: FxHashMap<Call<'a>, Expr>,
     visited: usize,
 }
 
