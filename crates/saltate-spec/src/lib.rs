@@ -19,6 +19,7 @@ mod expand;
 pub mod library;
 pub mod limits;
 mod load;
+pub mod neuroml;
 mod read;
 mod types;
 

@@ -4,6 +4,7 @@ use saltate_compile::{Extras, Model, Step, Variation, build, hoist};
 use saltate_kernel::Cpu;
 use saltate_pipeline::{Context, Data, Planned, Request};
 use saltate_runtime::{Batch, Point, Schedule, Seed, Values, check_memory};
+use saltate_spec::neuroml::EULER_STEP;
 use saltate_spec::{Located, Method, Place, Problems};
 use serde_json::json;
 
@@ -40,6 +41,12 @@ impl Experiment {
         let method = timing::method(integration, settings, is_map, problems);
         let dt = timing::step_size(integration, settings, is_map, problems);
         let mut model = model?;
+        let cell = spec.written.dynamics.as_ref().filter(|cell| cell.neuroml_type.is_some());
+        if let (Some(_), Some(Method::Euler), Some(dt)) = (cell, method, dt)
+            && model.parameters.find(EULER_STEP).is_ok()
+        {
+            model.set(EULER_STEP, &[dt], &Place::default(), problems);
+        }
         for (path, numbers) in &settings.values {
             model.set(path, numbers, &Place::flag("--set"), problems);
         }

@@ -64,7 +64,10 @@ impl Spec {
         unless_errors(checked, &problems).map(|()| Warning::all_of(&problems))
     }
 
-    pub(crate) fn assemble(Loaded { spec, mut problems }: Loaded) -> Result<Self> {
+    pub(crate) fn assemble(Loaded { mut spec, mut problems }: Loaded) -> Result<Self> {
+        if !saltate_spec::neuroml::expand(&mut spec, &mut problems) {
+            return Err(Error::of_problems(&problems));
+        }
         let network = Network::load(spec.network.as_ref().unwrap_or(&Default::default()), &mut problems);
         match network {
             Some(network) if !problems.has_errors() => {

@@ -1,6 +1,6 @@
 //! The model of one node: its names, its equations, its noise and its outputs.
 
-use saltate_expr::Expr;
+use saltate_expr::{Binary, Expr};
 use saltate_runtime::{Feed, Law, Owner, Seeding, Stream, Values};
 use saltate_spec::{self as spec, About, Enforce, Located, Parameter, Value};
 
@@ -63,8 +63,8 @@ impl<'a> Builder<'a> {
     fn declare_states(&mut self) {
         let mut all = Vec::new();
         for state in &self.dynamics.states {
-            let initial =
-                state.initial_value.clone().unwrap_or(Located::nowhere(Value::Scalar(DEFAULT_INITIAL_VALUE)));
+            let default = if state.start.is_some() { f64::NAN } else { DEFAULT_INITIAL_VALUE };
+            let initial = state.initial_value.clone().unwrap_or(Located::nowhere(Value::Scalar(default)));
             let start = Parameter {
                 value: Some(initial),
                 distribution: state.distribution.clone(),
@@ -169,6 +169,12 @@ impl<'a> Builder<'a> {
                 );
             }
             let (first, driven) = (self.states[&state.name], self.driven_state(state));
+            if let Some(start) = &state.start {
+                // The initial value is NaN, unless the caller sets one.
+                let (start, given) = (self.formula(start, setting), self.model.states[first].initial);
+                let is_set = self.model.graph.binary(Binary::Equal, given, given);
+                self.model.states[first].initial = self.model.graph.select(is_set, given, start);
+            }
             for (mode, rate) in self.equation_by_mode(equation, setting).into_iter().enumerate() {
                 self.model.states[first + mode].rate = Some(self.model.symbol(Symbol::State(driven + mode)));
                 self.model.states[driven + mode].rate = Some(rate);

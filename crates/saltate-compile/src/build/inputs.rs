@@ -6,7 +6,7 @@ use saltate_spec::{About, Located, Place, Signal, Stimulus, Trigger};
 
 use super::scope::{Binding, Bindings, Setting, Sight};
 use super::{Builder, Extras};
-use crate::model::{Kind, Reset, Role, Symbol, Variable, When};
+use crate::model::{Kind, Replacement, Reset, Role, Symbol, Variable, When};
 
 #[derive(Clone, Copy)]
 enum Origin<'a> {
@@ -151,7 +151,14 @@ impl<'a> Builder<'a> {
         match &stimulus.signal {
             Signal::Equation(equation) => {
                 let own = self.declare_scope(Owner::Other, &[&stimulus.name], &stimulus.parameters);
-                self.equation_by_mode(equation, Setting::new(&[&own], Sight::NoInputs))
+                let signals = self.equation_by_mode(equation, Setting::new(&[&own], Sight::NoInputs));
+                if stimulus.neuroml_type.is_none() {
+                    return signals;
+                }
+                self.model.replace(&signals, |symbol| match symbol {
+                    Symbol::Time => Replacement::Symbol(Symbol::Clock(ClockFeed::Time(Moment::Row))),
+                    _ => Replacement::Keep,
+                })
             }
             _ => vec![self.samples(stimulus); self.model.modes],
         }

@@ -89,6 +89,7 @@ fn stimulus(entry: &Named, fields: &Fields, legacy: bool) -> Option<Stimulus> {
         adopt(&mut parameters, equation);
     }
     Some(Stimulus {
+        neuroml_type: None,
         name: entry.name.clone(),
         place: entry.place.clone(),
         legacy,

@@ -1,7 +1,7 @@
 //! The model of one node.
 
 use super::{About, Distribution, Domain, Equation, Events, Function, Noise, Parameter, Value};
-use crate::{Located, Place};
+use crate::{Formula, Located, Place};
 
 #[derive(Clone, Debug, Default)]
 pub struct Dynamics {
@@ -9,7 +9,7 @@ pub struct Dynamics {
     pub name: String,
     pub place: Place,
     pub about: About,
-    /// The `X` of `iri: neuroml:X`, unexpanded. Only then may a state lack its equation.
+    /// The `X` of `iri: neuroml:X`. Its states lack equations until [`crate::neuroml::expand`].
     pub neuroml_type: Option<Located<String>>,
     pub parameters: Vec<Parameter>,
     pub derived_parameters: Vec<Derived>,
@@ -47,6 +47,8 @@ pub struct State {
     pub equation: Option<Equation>,
     /// A number, or a list as for a parameter.
     pub initial_value: Option<Located<Value>>,
+    /// A start that follows from the parameters, as in a NeuroML type.
+    pub start: Option<Formula>,
     pub distribution: Option<Distribution>,
     /// `boundaries` if given, else `domain`.
     pub domain: Option<Domain>,

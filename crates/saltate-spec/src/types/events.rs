@@ -51,6 +51,8 @@ pub struct Stimulus {
     pub place: Place,
     /// The older `stimulation`, which is not routed by name, and whose N weights are indexed by node.
     pub legacy: bool,
+    /// The NeuroML generator that it stands for, which is read at the end of each step.
+    pub neuroml_type: Option<String>,
     pub signal: Signal,
     /// With the equation's own parameters merged in.
     pub parameters: Vec<Parameter>,
