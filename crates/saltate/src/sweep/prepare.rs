@@ -96,6 +96,9 @@ pub(super) fn prepare(
     problems: &mut Problems,
 ) -> Option<Prepared> {
     problems.extend(exploration.problems.clone());
+    if exploration.problems.has_errors() {
+        return None;
+    }
     if given.checkpoint.is_some() || given.resume.is_some() || !given.code.drives.is_empty() {
         problems.error(&Place::default(), "a sweep takes no checkpoint and no drive; it resumes by itself");
     }
