@@ -41,12 +41,6 @@ impl Experiment {
         let method = timing::method(integration, settings, is_map, problems);
         let dt = timing::step_size(integration, settings, is_map, problems);
         let mut model = model?;
-        let cell = spec.written.dynamics.as_ref().filter(|cell| cell.neuroml_type.is_some());
-        if let (Some(_), Some(Method::Euler), Some(dt)) = (cell, method, dt)
-            && model.parameters.find(EULER_STEP).is_ok()
-        {
-            model.set(EULER_STEP, &[dt], &Place::default(), problems);
-        }
         for (path, numbers) in &settings.values {
             model.set(path, numbers, &Place::flag("--set"), problems);
         }
@@ -59,7 +53,7 @@ impl Experiment {
             Some(precision) => precision == Precision::F32,
             None => spec.written.execution.precision.as_deref() == Some(&saltate_spec::Precision::F32),
         };
-        Some(Self {
+        let mut experiment = Self {
             spec: spec.clone(),
             settings: settings.clone(),
             model,
@@ -71,7 +65,20 @@ impl Experiment {
                 saltate_kernel::Precision::F64
             },
             recorded,
-        })
+        };
+        if experiment.method == Method::Euler {
+            experiment.use_euler(problems);
+        }
+        Some(experiment)
+    }
+
+    /// Under this method alone, NeuroML's adaptive cells need to know the step.
+    pub(crate) fn use_euler(&mut self, problems: &mut Problems) {
+        self.method = Method::Euler;
+        let is_standard = self.spec.written.dynamics.as_ref().is_some_and(|cell| cell.neuroml_type.is_some());
+        if is_standard && self.model.parameters.find(EULER_STEP).is_ok() {
+            self.model.set(EULER_STEP, &[self.dt], &Place::default(), problems);
+        }
     }
 
     pub(crate) fn lengths(&self, settings: &Settings, problems: &mut Problems) -> Option<Lengths> {

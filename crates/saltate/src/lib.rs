@@ -31,6 +31,7 @@ mod drive;
 mod error;
 mod experiment;
 mod launch;
+mod lems;
 mod library;
 mod report;
 mod results;
@@ -44,6 +45,7 @@ mod timing;
 
 pub use error::{Error, ErrorKind, Warning};
 pub use launch::{Launch, Progress};
+pub use lems::Lems;
 pub use library::{LibraryEntry, library, library_entry};
 pub use ndarray;
 pub use report::Report;

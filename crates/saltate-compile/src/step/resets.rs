@@ -33,10 +33,7 @@ impl Step {
                     branches.push((graph.binary(Binary::And, was_above, is_down), falling));
                 }
                 When::AtTimes(times) => {
-                    let number = |time: &f64| (time / self.dt - TIME_TOLERANCE).ceil().max(1.0) as u64;
-                    let mut steps: Vec<u64> =
-                        times.iter().filter(|time| **time > 0.0).map(|time| number(time) - 1).collect();
-                    steps.sort_unstable();
+                    let steps = self.steps_at(times);
                     branches.push((
                         self.model.symbol(Symbol::Clock(ClockFeed::InSteps(steps))),
                         &reset.assignments,
@@ -55,6 +52,15 @@ impl Step {
             }
             self.next_state = state;
         }
+    }
+
+    /// The steps, from 0 and in order, at whose end the times after 0 are reached.
+    pub fn steps_at(&self, times: &[f64]) -> Vec<u64> {
+        let number = |time: &f64| (time / self.dt - TIME_TOLERANCE).ceil().max(1.0) as u64;
+        let mut steps: Vec<u64> =
+            times.iter().filter(|time| **time > 0.0).map(|time| number(time) - 1).collect();
+        steps.sort_unstable();
+        steps
     }
 
     fn value_at(&mut self, written: Expr, state: &[Expr], moment: Moment, sums: &[Option<Expr>]) -> Expr {

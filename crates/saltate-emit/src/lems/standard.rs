@@ -1,0 +1,150 @@
+//! A model of NeuroML's standard types leaves as their components, with no type of its own.
+
+use std::collections::HashMap;
+
+use saltate_compile::{Bounds, Symbol};
+use saltate_runtime::{Owner, Parameter};
+use saltate_spec::neuroml::{EULER_STEP, INPUT, Unit};
+use saltate_spec::{NodeRef, NodeSelection, Problems, Stimulus};
+
+use super::Simulation;
+use super::xml::{Names, Xml};
+
+/// The parameters that the library adds to a type.
+const BOOKKEEPING: [&str; 3] = [INPUT, "resting", "last_spike"];
+
+pub(super) struct Cells<'a> {
+    simulation: &'a Simulation<'a>,
+    kind: &'a str,
+}
+
+fn is_of(stimulus: &Stimulus, parameter: &Parameter) -> bool {
+    parameter.owner == Owner::Other && parameter.scopes.first() == Some(&stimulus.name)
+}
+
+impl<'a> Cells<'a> {
+    /// `None` unless the standard types say all of the model.
+    pub(super) fn of(simulation: &'a Simulation<'a>, problems: &mut Problems) -> Option<Self> {
+        let (spec, model) = (simulation.spec, simulation.model());
+        let dynamics = spec.dynamics.as_ref()?;
+        let (kind, events) = (dynamics.neuroml_type.as_ref()?, spec.events_with(dynamics));
+        let is_state = |&index: &usize| {
+            let variable = &model.variables[index];
+            matches!(model.symbols.of(&model.graph, variable.values[0]), Some(Symbol::State(_)))
+                && dynamics.states.iter().any(|state| state.name == variable.name)
+        };
+        let is_changed = |own: &Parameter| {
+            let is_given = |usual: fn(f64) -> bool| own.is_per_node() || !usual(own.values.typical());
+            (own.owner == Owner::Dynamics
+                && BOOKKEEPING.contains(&&*own.name)
+                && is_given(|value| value == 0.0))
+                || (own.scopes.first().is_some_and(|scope| scope == "initial_value") && is_given(f64::is_nan))
+                || (own.is_per_node() && events.stimuli.iter().any(|stimulus| is_of(stimulus, own)))
+        };
+        let has_events =
+            !(events.triggers.is_empty() && spec.events.resets.is_empty() && model.drives.is_empty())
+                || events.stimuli.iter().any(|stimulus| stimulus.neuroml_type.is_none());
+        let is_drawn = |own: &saltate_spec::Parameter| {
+            own.distribution.as_ref().is_some_and(|law| law.axis == saltate_spec::DrawAxis::Time)
+        };
+        let extras = [
+            ("events", has_events),
+            (
+                "noise or bounds",
+                model.states.iter().any(|own| own.noise.is_some() || own.bounds != Bounds::Open),
+            ),
+            ("derived outputs", !simulation.recorded.iter().all(is_state)),
+            ("such starts or inputs", model.parameters.entries.iter().any(is_changed)),
+            ("draws at each step", model.declarations.iter().any(|own| is_drawn(&own.spec))),
+        ];
+        if let Some((extra, _)) = extras.iter().find(|(_, is_present)| *is_present) {
+            let message = format!("`{kind}` has no {extra}, so its equations are written as a new type");
+            problems.warning(&kind.place, message);
+            return None;
+        }
+        Some(Self { simulation, kind })
+    }
+
+    /// Writes the components and the network, and returns the quantities to record.
+    pub(super) fn write(&self, xml: &mut Xml) -> Vec<String> {
+        let (simulation, model) = (self.simulation, self.simulation.model());
+        xml.leaf("Include", &[("file", "PyNN.xml")]);
+        let mut names = Names::new();
+        for taken in ["net", "sim"] {
+            names.fresh(taken);
+        }
+        // Cells with equal values share a population: its component, its name and its size.
+        let mut populations: Vec<(String, String, usize)> = Vec::new();
+        let (mut by_values, mut cells) = (HashMap::new(), Vec::new());
+        for node in 0..model.nodes {
+            let is_own = |own: &Parameter| {
+                own.owner == Owner::Dynamics && own.name != EULER_STEP && !BOOKKEEPING.contains(&&*own.name)
+            };
+            let index = *by_values.entry(self.values(node, is_own)).or_insert_with_key(|values| {
+                let id = names.fresh(&model.name);
+                component(xml, self.kind, &id, values);
+                populations.push((id.clone(), names.fresh(&format!("{id}_population")), 0));
+                populations.len() - 1
+            });
+            let (_, population, size) = &mut populations[index];
+            cells.push((index, format!("{population}[{size}]")));
+            *size += 1;
+        }
+        let mut inputs = Vec::new();
+        for stimulus in &simulation.spec.events.stimuli {
+            let (id, values) = (names.fresh(&stimulus.name), self.values(0, |own| is_of(stimulus, own)));
+            component(xml, stimulus.neuroml_type.as_deref().unwrap_or_default(), &id, &values);
+            inputs.extend(targets(stimulus).into_iter().map(|(node, weight)| (id.clone(), node, weight)));
+        }
+        xml.open("network", &[("id", "net")]);
+        for (component, id, size) in &populations {
+            xml.leaf("population", &[("id", id), ("component", component), ("size", &size.to_string())]);
+        }
+        for (generator, node, weight) in inputs {
+            let (id, (population, cell)) = (names.fresh(&format!("{generator}_to_{node}")), &cells[node]);
+            let population = &populations[*population].1;
+            xml.open("inputList", &[("id", &id), ("component", &generator), ("population", population)]);
+            let (target, weight) = (format!("../{cell}"), format!("{weight:?}"));
+            xml.leaf(
+                "inputW",
+                &[("id", "0"), ("target", &target), ("destination", "synapses"), ("weight", &weight)],
+            );
+            xml.close();
+        }
+        xml.close();
+        let mut columns = Vec::new();
+        for node in simulation.recorded_nodes() {
+            let column = |&index: &usize| format!("{}/{}", cells[node].1, model.variables[index].name);
+            columns.extend(simulation.recorded.iter().map(column));
+        }
+        columns
+    }
+
+    /// The chosen parameters as attributes, in default units, all of which jNeuroML knows.
+    fn values(&self, node: usize, is_wanted: impl Fn(&Parameter) -> bool) -> Vec<(&'a str, String)> {
+        let model = self.simulation.model();
+        let wanted = model.parameters.entries.iter().enumerate().filter(|(_, own)| is_wanted(own));
+        wanted
+            .map(|(index, own)| {
+                let unit = Unit::of(&model.declarations[index].spec.about.unit);
+                let value = self.simulation.parameter(index, node) * unit.factor;
+                (own.name.as_str(), format!("{value:?}{}", unit.default))
+            })
+            .collect()
+    }
+}
+
+fn component(xml: &mut Xml, kind: &str, id: &str, values: &[(&str, String)]) {
+    let values = values.iter().map(|(name, value)| (*name, value.as_str()));
+    xml.leaf(kind, &[("id", id)].into_iter().chain(values).collect::<Vec<_>>());
+}
+
+/// The cells that a generator drives, with their weights.
+fn targets(stimulus: &Stimulus) -> Vec<(usize, f64)> {
+    let (NodeSelection::Listed(nodes), Some(weights)) = (&stimulus.routing.nodes, &stimulus.routing.weights)
+    else {
+        return Vec::new();
+    };
+    let index = |node: &NodeRef| if let NodeRef::Index(index) = node { Some(*index) } else { None };
+    nodes.iter().zip(weights.iter()).filter_map(|(node, &weight)| Some((index(node)?, weight))).collect()
+}

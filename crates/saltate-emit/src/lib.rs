@@ -1,0 +1,3 @@
+//! A compiled model enters; source text that runs without saltate leaves.
+
+pub mod lems;
