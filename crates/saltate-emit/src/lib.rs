@@ -1,3 +1,4 @@
 //! A compiled model enters; source text that runs without saltate leaves.
 
 pub mod lems;
+pub mod rust;

@@ -28,6 +28,7 @@
 
 mod code;
 mod drive;
+mod emit;
 mod error;
 mod experiment;
 mod launch;

@@ -21,11 +21,17 @@ pub(crate) struct Args {
 enum Language {
     /// One file that jNeuroML runs
     Lems,
+    /// A Cargo project that needs no saltate
+    Rust,
 }
 
 pub(crate) fn main(args: Args) -> Outcome {
     let (spec, settings) = (args.flags.load()?, args.flags.settings());
     match args.to {
+        Language::Rust => {
+ terminal::warn(&spec.emit_rust(&settings, &args.output)?);
+ Ok(())
+ }
         Language::Lems => {
             let lems = spec.to_lems(&settings)?;
             terminal::warn(lems.warnings());
