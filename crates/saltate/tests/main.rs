@@ -5,6 +5,7 @@ mod inputs;
 mod lems;
 mod networks;
 mod neuroml;
+mod standalone;
 mod stored;
 mod support;
 mod sweeps;

@@ -29,9 +29,9 @@ pub(crate) fn main(args: Args) -> Outcome {
     let (spec, settings) = (args.flags.load()?, args.flags.settings());
     match args.to {
         Language::Rust => {
- terminal::warn(&spec.emit_rust(&settings, &args.output)?);
- Ok(())
- }
+            terminal::warn(&spec.emit_rust(&settings, &args.output)?);
+            Ok(())
+        }
         Language::Lems => {
             let lems = spec.to_lems(&settings)?;
             terminal::warn(lems.warnings());
