@@ -50,7 +50,6 @@ fn settings_for(
     };
     settings.code.precision = settings.code.precision.or(execution.precision.as_ref().map(precision));
     settings.threads = settings.threads.or(execution.workers).or(execution.threads);
-    settings.seed = settings.seed.or(execution.random_seed);
     settings.trials = settings.trials.or(exploration
         .trials
         .as_ref()
@@ -104,6 +103,9 @@ pub(super) fn prepare(
     }
     let (settings, both_ways, has_signal) = settings_for(exploration, given, problems);
     let mut experiment = Experiment::new(spec, &settings.code, problems)?;
+    if let Some(seed) = exploration.execution.random_seed {
+        experiment.model.seed = seed;
+    }
     let mut grid = Grid::new(exploration, &mut experiment.model, problems)?;
     if both_ways && grid.shape().len() > 1 {
         problems.error(&exploration.place, "`bothways` needs one axis, or `mode: zip`");
