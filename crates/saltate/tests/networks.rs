@@ -147,7 +147,7 @@ integration: {{method: heun, step_size: 0.5, duration: 40, noise: {{parameters: 
 #[test]
 fn threads_change_no_bit() {
     for (nodes, coupling) in
-        [(1501, "{name: Difference}"), (403, "{name: Own, pre_expression: tanh(x_j - x_i)}")]
+        [(1501, "{name: Difference}"), (1301, "{name: Own, pre_expression: tanh(x_j - x_i)}")]
     {
         let spec = spatial(nodes, coupling);
         let on = |threads| {

@@ -23,7 +23,7 @@ const CHUNK_BYTES: usize = 64 << 10;
 /// Past this, a very large network without delays takes fewer steps at once.
 const MOST_CHUNK_BYTES: usize = 64 << 20;
 /// Threads pay if there are about this many nanoseconds of work between two meetings.
-const WORK_FOR_THREADS: f64 = 40_000.0;
+const WORK_FOR_THREADS: f64 = 150_000.0;
 
 pub(super) struct Typed<T: Real> {
     plan: Arc<Plan>,
@@ -39,6 +39,8 @@ pub(super) struct Typed<T: Real> {
     /// Steps in a chunk, and between two meetings of the parts.
     capacity: usize,
     span: usize,
+    /// Whether threads pay in every span, and not only in those that sum a block of delays.
+    spans_pay: bool,
     step: u64,
     divergences: Vec<Option<Divergence>>,
 }
@@ -70,7 +72,8 @@ impl<T: Real> Typed<T> {
         };
         let mut parts = cut(tiles.div_ceil(PART_TILES));
         let span = parts.iter().map(Part::span).fold(capacity, usize::min);
-        let threads = (work(&plan, &batch, span) / WORK_FOR_THREADS * 2.0) as usize;
+        let work = Work::of(&plan, &batch, span, longest_delay > 0);
+        let threads = ((work.each_span + work.each_block) / WORK_FOR_THREADS * 2.0) as usize;
         let threads = threads.clamp(1, batch.threads.clamp(1, tiles));
         // Without a pool the run is only slower.
         let pool =
@@ -93,6 +96,7 @@ impl<T: Real> Typed<T> {
             pool,
             capacity,
             span,
+            spans_pay: work.each_span >= WORK_FOR_THREADS,
             step: 0,
             divergences,
         };
@@ -165,12 +169,12 @@ impl<T: Real> Typed<T> {
         for start in (0..with_extra).step_by(self.span) {
             let span = start..with_extra.min(start + self.span);
             let advance = |part: &mut Part<T>| part.advance(&context, history, span.clone());
-            if in_parallel {
+            if in_parallel && (self.spans_pay || start.is_multiple_of(BLOCK)) {
                 parts.par_iter_mut().for_each(advance);
             } else {
                 parts.iter_mut().for_each(advance);
             }
-            publish(batch.cpu, history, parts, start..span.end.min(steps), in_parallel);
+            publish(batch.cpu, history, parts, start..span.end.min(steps), in_parallel && self.spans_pay);
         }
         let mut sightings = Vec::new();
         parts.iter_mut().for_each(|part| sightings.extend(part.inspect(&context, steps, &self.divergences)));
@@ -186,16 +190,30 @@ impl<T: Real> Typed<T> {
     }
 }
 
-/// A rough count of the nanoseconds that `span` steps take.
-fn work(plan: &Plan, batch: &Batch, span: usize) -> f64 {
-    let for_each_connection = |feed: &Feed| match feed {
-        Feed::Sum(_) => 0.15,
-        Feed::Pairwise { .. } => 3.0,
-        _ => 0.0,
-    };
-    let connections =
-        plan.wiring.weights.len() as f64 * plan.feeds.iter().map(for_each_connection).sum::<f64>();
-    (connections + 0.1 * (plan.nodes * plan.cost) as f64) * (batch.points.len() * span) as f64
+/// Rough counts of nanoseconds.
+struct Work {
+    each_span: f64,
+    /// The delayed sums, nearly all of which fall at the start of a block.
+    each_block: f64,
+}
+
+impl Work {
+    fn of(plan: &Plan, batch: &Batch, span: usize, has_delays: bool) -> Self {
+        let (mut each_step, mut each_block) = (0.1 * (plan.nodes * plan.cost) as f64, 0.0);
+        let connections = plan.wiring.weights.len() as f64;
+        for feed in &plan.feeds {
+            match *feed {
+                Feed::Sum(source) if has_delays && plan.sources[source].delayed => {
+                    each_block += 0.15 * connections
+                }
+                Feed::Sum(_) => each_step += 0.15 * connections,
+                Feed::Pairwise { .. } => each_step += 3.0 * connections,
+                _ => {}
+            }
+        }
+        let points = batch.points.len() as f64;
+        Self { each_span: each_step * points * span as f64, each_block: each_block * points * BLOCK as f64 }
+    }
 }
 
 /// Hands what the parts computed in some steps of the chunk to the history.
