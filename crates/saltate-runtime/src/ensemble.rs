@@ -138,8 +138,11 @@ impl Wave<'_> {
         let (first, end, chunk) = (engine.step(), job.schedule.end, engine.chunk() as u64);
         let per_step =
             job.row_size().div_ceil(job.schedule.stride as usize) + job.plan.drives * job.plan.nodes;
-        let most_values =
-            if self.groups.len() > 1 || self.groups[0].len() > 1 { 16 * ROUND_VALUES } else { ROUND_VALUES };
+        let most_values = if self.groups.len() > 1 || self.groups[0].len() > 1 || engine.pool().is_some() {
+            16 * ROUND_VALUES
+        } else {
+            ROUND_VALUES
+        };
         let most_chunks = (most_values / (per_step * self.groups[0].len()).max(1)) as u64 / chunk;
         let (mut step, mut chunks, mut saved_at, mut outcome) = (first, 1, Instant::now(), Outcome::Finished);
         while step < end && outcome == Outcome::Finished {

@@ -16,6 +16,7 @@ mod random;
 mod run;
 mod samples;
 mod schedule;
+mod team;
 
 pub use checkpoint::{Checkpoint, Identity};
 pub use engine::{

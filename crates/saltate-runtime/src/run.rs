@@ -9,6 +9,7 @@ use crate::engine::{Engine, Rows};
 use crate::error::Error;
 use crate::plan::{Kernels, Plan};
 use crate::schedule::Schedule;
+use crate::team::with_threads_awake;
 
 /// What to compute, for any number of points.
 #[derive(Clone)]
@@ -80,7 +81,14 @@ impl Run {
     }
 
     /// Goes on to `end`, or until every point has diverged. `drive` starts at the current step.
-    pub fn advance_to(&mut self, end: u64, mut drive: &[f64]) {
+    pub fn advance_to(&mut self, end: u64, drive: &[f64]) {
+        match self.engine.pool() {
+            Some(pool) => with_threads_awake(&pool, || self.take_chunks(end, drive)),
+            None => self.take_chunks(end, drive),
+        }
+    }
+
+    fn take_chunks(&mut self, end: u64, mut drive: &[f64]) {
         let drive_size = self.job.plan.drives * self.job.plan.nodes * self.tracks.len();
         while self.engine.step() < end && self.engine.divergences().iter().any(Option::is_none) {
             let start = self.engine.step();

@@ -35,7 +35,7 @@ pub(super) struct Typed<T: Real> {
     clock: Clock<T>,
     history: History<T>,
     parts: Vec<Part<T>>,
-    pool: Option<ThreadPool>,
+    pool: Option<Arc<ThreadPool>>,
     /// Steps in a chunk, and between two meetings of the parts.
     capacity: usize,
     span: usize,
@@ -76,8 +76,9 @@ impl<T: Real> Typed<T> {
         let threads = ((work.each_span + work.each_block) / WORK_FOR_THREADS * 2.0) as usize;
         let threads = threads.clamp(1, batch.threads.clamp(1, tiles));
         // Without a pool the run is only slower.
-        let pool =
-            (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten();
+        let pool = (threads > 1)
+            .then(|| ThreadPoolBuilder::new().num_threads(threads).build().ok().map(Arc::new))
+            .flatten();
         if pool.is_some() && parts.len() < 8 * threads && !parts.len().is_multiple_of(threads) {
             parts = cut(parts.len().next_multiple_of(threads));
         }
@@ -255,6 +256,10 @@ impl<T: Real> Engine for Typed<T> {
         self.step
     }
 
+    fn pool(&self) -> Option<Arc<ThreadPool>> {
+        self.pool.clone()
+    }
+
     fn chunk(&self) -> usize {
         self.capacity - usize::from(self.plan.lagging)
     }
@@ -265,12 +270,10 @@ impl<T: Real> Engine for Typed<T> {
             "a chunk holds up to {} steps, not {steps}",
             self.chunk()
         );
-        let pool = self.pool.take();
-        match &pool {
+        match self.pool() {
             Some(pool) => pool.install(|| self.advance_chunk(steps, drive, true)),
             None => self.advance_chunk(steps, drive, false),
         }
-        self.pool = pool;
     }
 
     fn read(&self, point: usize, variables: &[usize], rows: Rows, into: &mut Vec<f64>) {

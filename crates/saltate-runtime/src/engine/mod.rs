@@ -59,6 +59,9 @@ pub trait Engine: Send {
     /// The most steps that one call of [`Engine::advance`] can take.
     fn chunk(&self) -> usize;
 
+    /// Its threads, if it is large enough to have some.
+    fn pool(&self) -> Option<Arc<rayon::ThreadPool>>;
+
     /// `drive` is `[step][drive][point][node]`; where it ends, the drives are 0.
     fn advance(&mut self, steps: usize, drive: &[f64]);
 
