@@ -139,7 +139,7 @@ fn spatial(nodes: usize, coupling: &str) -> Spec {
         "dynamics: {{iri: 'tvbo:Generic2dOscillator'}}
 network: {{graph_generator: {{type: Spatial, parameters: {{n: {nodes}, k: 40}}}}}}
 coupling: {coupling}
-integration: {{method: heun, step_size: 0.5, duration: 40, noise: {{parameters: {{sigma: 0.01}}}}}}"
+integration: {{method: heun, step_size: 2, duration: 80, noise: {{parameters: {{sigma: 0.01}}}}}}"
     ))
     .unwrap()
 }
@@ -147,7 +147,7 @@ integration: {{method: heun, step_size: 0.5, duration: 40, noise: {{parameters: 
 #[test]
 fn threads_change_no_bit() {
     for (nodes, coupling) in
-        [(1501, "{name: Difference}"), (1301, "{name: Own, pre_expression: tanh(x_j - x_i)}")]
+        [(21001, "{name: Difference}"), (1301, "{name: Own, pre_expression: tanh(x_j - x_i)}")]
     {
         let spec = spatial(nodes, coupling);
         let on = |threads| {

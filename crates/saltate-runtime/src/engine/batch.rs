@@ -24,6 +24,8 @@ const CHUNK_BYTES: usize = 64 << 10;
 const MOST_CHUNK_BYTES: usize = 64 << 20;
 /// Threads pay if there are about this many nanoseconds of work between two meetings.
 const WORK_FOR_THREADS: f64 = 150_000.0;
+/// Delayed sums need far more: while the history fits in the caches, passing it between cores costs what they gain.
+const SUMS_FOR_THREADS: f64 = 4_000_000.0;
 
 pub(super) struct Typed<T: Real> {
     plan: Arc<Plan>,
@@ -73,7 +75,8 @@ impl<T: Real> Typed<T> {
         let mut parts = cut(tiles.div_ceil(PART_TILES));
         let span = parts.iter().map(Part::span).fold(capacity, usize::min);
         let work = Work::of(&plan, &batch, span, longest_delay > 0);
-        let threads = ((work.each_span + work.each_block) / WORK_FOR_THREADS * 2.0) as usize;
+        let threads =
+            (2.0 * (work.each_span / WORK_FOR_THREADS).max(work.each_block / SUMS_FOR_THREADS)) as usize;
         let threads = threads.clamp(1, batch.threads.clamp(1, tiles));
         // Without a pool the run is only slower.
         let pool = (threads > 1)
