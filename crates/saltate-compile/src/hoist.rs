@@ -31,10 +31,6 @@ pub struct Programs {
     pub pairwise: Vec<Program>,
     /// For each uniform, whether it holds no free parameter.
     pub fixed_uniforms: Vec<bool>,
-    /// What the uniforms, constants and clocks are in the step's graph.
-    pub uniforms: Vec<Expr>,
-    pub constants: Vec<Expr>,
-    pub clocks: Vec<Expr>,
     per_lane_changes_clock: bool,
     per_lane_moves_samples: bool,
 }
@@ -152,12 +148,9 @@ pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
             |recording| matches!(recording.samples.times, Times::Regular { onset, .. } if variation.per_lane.contains(&onset)),
         ),
         plan: Arc::default(),
-        uniforms,
-        constants,
-        clocks,
     };
     // The two kernels read one table of constants, so their rows must be equally wide.
-    let (constants, clocks) = (programs.constants.len(), programs.clocks.len());
+    let (constants, clocks) = (constants.len(), clocks.len());
     programs.sources.shape.constants = constants;
     programs.step.shape = Shape { constants, clocks, inputs: feeds.len(), ..programs.step.shape };
     let cost = programs.step.graph.nodes().iter().map(cost).sum();
@@ -185,12 +178,6 @@ fn cost(node: &Node) -> usize {
 fn describe(step: &Step) -> Plan {
     let Model { nodes, modes, seed, .. } = step.model;
     let model = &step.model;
-    let source = |source: &crate::step::Source| {
-        let symbols = model.symbols.within(&model.graph, &[source.value]);
-        let parameters = symbols
-            .filter_map(|symbol| if let Symbol::Parameter(index) = symbol { Some(*index) } else { None });
-        runtime::Source { delayed: source.delayed, parameters: parameters.collect() }
-    };
     let state = |(index, state): (usize, &crate::State)| runtime::State {
         name: state.name.clone(),
         checked: step.is_checked(index),
@@ -207,7 +194,7 @@ fn describe(step: &Step) -> Plan {
         states: model.states.iter().enumerate().map(state).collect(),
         samples: model.samples.iter().map(|recording| recording.samples.clone()).collect(),
         drives: model.drives.len(),
-        sources: step.sources.iter().map(source).collect(),
+        sources: step.sources.iter().map(|source| runtime::Source { delayed: source.delayed }).collect(),
         pairwise: step.pairwise.iter().map(|sum| sum.plan.clone()).collect(),
         wiring: model.wiring.clone(),
         lagging: step.lagging,

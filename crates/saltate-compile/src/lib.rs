@@ -10,4 +10,4 @@ mod step;
 pub use build::{Extras, build};
 pub use hoist::{Programs, Variation, hoist};
 pub use model::*;
-pub use step::{CouplingForm, PairwiseSum, Source, Stage, Step};
+pub use step::{CouplingForm, PairwiseSum, Source, Step};

@@ -58,12 +58,12 @@ pub enum Outcome {
 }
 
 /// All trials of a simulation.
-pub struct Ensemble {
-    batch: Batch,
+pub struct Ensemble<'a> {
+    batch: &'a Batch,
 }
 
-impl Ensemble {
-    pub fn new(batch: Batch) -> Self {
+impl<'a> Ensemble<'a> {
+    pub fn new(batch: &'a Batch) -> Self {
         Self { batch }
     }
 
@@ -79,7 +79,7 @@ impl Ensemble {
     }
 
     fn batch_of(&self, group: &Range<usize>) -> Batch {
-        let Batch { seed, cpu, threads, .. } = self.batch;
+        let Batch { seed, cpu, threads, .. } = *self.batch;
         let threads = (threads * group.len() / self.batch.points.len()).max(1);
         Batch { points: self.batch.points[group.clone()].to_vec(), seed, threads, cpu }
     }
@@ -110,7 +110,7 @@ impl Ensemble {
                 hooks.resume.iter().try_for_each(|saved| run.restore(&saved.tracks[group.clone()]))?;
                 runs.push(run);
             }
-            let mut wave = Wave { job, groups, runs, batch: &self.batch, pool: pool.as_ref() };
+            let mut wave = Wave { job, groups, runs, batch: self.batch, pool: pool.as_ref() };
             outcome = wave.run(sink, &mut hooks)?;
             if let Some(state) = &mut hooks.final_state {
                 **state = wave.snapshot();

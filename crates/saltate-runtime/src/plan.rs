@@ -124,8 +124,6 @@ pub enum Feed {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
     pub delayed: bool,
-    /// The parameters in its expression: its history holds their old values.
-    pub parameters: Vec<usize>,
 }
 
 /// Sums over connections of an expression that does not factor. Its kernel takes one step for each connection

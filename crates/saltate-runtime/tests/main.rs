@@ -67,7 +67,7 @@ fn plan(every: usize, longest_delay: usize) -> Plan {
         per_lane: vec![1],
         states: vec![State { name: "x".into(), checked: true }],
         feeds: vec![Feed::Sum(0)],
-        sources: vec![Source { delayed: true, parameters: Vec::new() }],
+        sources: vec![Source { delayed: true }],
         variables: vec![Variable { name: "x".into(), outputs: vec![0], watched: false }],
         wiring: wiring.into(),
         ..Plan::default()

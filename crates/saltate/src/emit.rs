@@ -20,15 +20,8 @@ impl Spec {
             return Err(Error::invalid("drives and initial states from arrays cannot be emitted"));
         }
         let experiment = unless_errors(Experiment::new(self, &settings.code, &mut problems), &problems)?;
-        let schedule = experiment
-            .lengths(settings, &mut problems)
-            .and_then(|lengths| lengths.schedule(0, &mut problems));
-        let schedule = unless_errors(schedule, &problems)?;
-        let observed = unless_errors(
-            experiment.observations(&experiment.request(), &schedule, &mut problems),
-            &problems,
-        )?;
-        let mut step = experiment.step(&experiment.wanted(&experiment.recorded, &observed), &mut problems);
+        let lowered = experiment.lower(settings, &mut problems);
+        let (schedule, observed, mut step) = lowered.ok_or_else(|| Error::of_problems(&problems))?;
         let points = experiment.trials(settings, &mut problems);
         let batch =
             unless_errors(points.map(|points| experiment.batch(points, settings, &mut problems)), &problems)?;

@@ -85,6 +85,23 @@ impl Experiment {
         Lengths::new(&self.spec.written.integration, settings, self.dt, problems)
     }
 
+    /// The schedule of a run from the initial state.
+    pub(crate) fn schedule(&self, settings: &Settings, problems: &mut Problems) -> Option<Schedule> {
+        self.lengths(settings, problems)?.schedule(0, problems)
+    }
+
+    /// That schedule, all observations, and the step that serves them and the rows.
+    pub(crate) fn lower(
+        &self,
+        settings: &Settings,
+        problems: &mut Problems,
+    ) -> Option<(Schedule, Planned, Step)> {
+        let schedule = self.schedule(settings, problems)?;
+        let observations = self.observations(&self.request(), &schedule, problems)?;
+        let step = self.step(&self.wanted(&self.recorded, &observations), problems);
+        Some((schedule, observations, step))
+    }
+
     /// A request for all of the spec's observations.
     pub(crate) fn request(&self) -> Request<'_> {
         Request {
@@ -199,7 +216,7 @@ impl Experiment {
 
     /// All the checks of a run, without its machine code.
     pub(crate) fn check(&self, settings: &Settings, problems: &mut Problems) -> Option<()> {
-        let schedule = self.lengths(settings, problems).and_then(|lengths| lengths.schedule(0, problems));
+        let schedule = self.schedule(settings, problems);
         let observations =
             schedule.and_then(|schedule| self.observations(&self.request(), &schedule, problems));
         let mut step = self.step(&self.wanted(&self.recorded, &observations.unwrap_or_default()), problems);

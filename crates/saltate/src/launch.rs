@@ -146,7 +146,7 @@ impl<'a> Launch<'a> {
             final_state: keeps_state.then_some(&mut final_state),
         };
         if let Outcome::Stopped(step) =
-            Ensemble::new(batch.clone()).run(job, start, &mut sink, hooks).map_err(Error::of_runtime)?
+            Ensemble::new(batch).run(job, start, &mut sink, hooks).map_err(Error::of_runtime)?
         {
             return Err(stopped(step as f64 * job.plan.dt, settings.checkpoint.as_deref()));
         }

@@ -50,7 +50,7 @@ impl Spec {
 }
 
 fn render(mut experiment: Experiment, settings: &Settings, problems: &mut Problems) -> Option<String> {
-    let schedule = experiment.lengths(settings, problems)?.schedule(0, problems)?;
+    let schedule = experiment.schedule(settings, problems)?;
     warn_of_omissions(&experiment, settings, &schedule, problems);
     experiment.use_euler(problems);
     let step = experiment.step(&experiment.recorded, problems);

@@ -31,10 +31,7 @@ impl Spec {
     pub fn show(&self, stage: Stage, settings: &Settings) -> Result<String> {
         let mut problems = self.problems.clone();
         let lowered = Experiment::new(self, &settings.code, &mut problems).and_then(|experiment| {
-            let schedule = experiment.lengths(settings, &mut problems)?.schedule(0, &mut problems)?;
-            let observations = experiment.observations(&experiment.request(), &schedule, &mut problems)?;
-            let step =
-                experiment.step(&experiment.wanted(&experiment.recorded, &observations), &mut problems);
+            let (_, observations, step) = experiment.lower(settings, &mut problems)?;
             Some((experiment, observations, step))
         });
         let (experiment, observations, mut step) = unless_errors(lowered, &problems)?;

@@ -230,7 +230,7 @@ impl Simulation {
             resume::compare(path, &saved.identity, &self.identity(&batch), &mut problems);
         }
         let (schedule, code) = unless_errors(schedule.zip(self.code.as_mut()), &problems)?;
-        let lanes = lane_class(Ensemble::new(batch.clone()).lanes(&code.programs.plan));
+        let lanes = lane_class(Ensemble::new(&batch).lanes(&code.programs.plan));
         if code.kernels.iter().all(|(known, _)| *known != lanes) {
             code.kernels
                 .push((lanes, self.compiler.kernels(&code.programs, self.experiment.precision, lanes)?));

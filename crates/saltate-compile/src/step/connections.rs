@@ -203,7 +203,7 @@ impl Step {
     /// What depends on one end alone is computed there, once a node; the kernel does the rest.
     fn pairwise_sum(&mut self, gather: &Gather, pre: Expr) -> Expr {
         let ends = self.ends(pre);
-        let is_one_sided = |expr: Expr| !(ends[&expr].connection || ends[&expr].source && ends[&expr].target);
+        let is_one_sided = |expr: Expr| ends[&expr].is_one_sided();
         let mut plan = Pairwise { at_target: Vec::new(), at_source: Vec::new(), per_connection: Vec::new() };
         let (mut slots, mut own) = (ExprMap::default(), Vec::new());
         for expr in self.model.graph.reachable_until(&[pre], is_one_sided) {

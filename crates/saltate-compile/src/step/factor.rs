@@ -15,6 +15,13 @@ pub(super) struct Ends {
     pub connection: bool,
 }
 
+impl Ends {
+    /// Whether one node can compute it alone.
+    pub(super) fn is_one_sided(self) -> bool {
+        !(self.connection || self.source && self.target)
+    }
+}
+
 /// The ends of every node that the roots reach.
 pub(super) fn ends(graph: &Graph, roots: &[Expr], of: impl Fn(Var) -> Ends) -> ExprMap<Ends> {
     let mut ends: ExprMap<Ends> = ExprMap::default();
@@ -48,7 +55,7 @@ struct Sum {
 }
 
 pub(super) fn factor(graph: &mut Graph, pre: Expr, ends: &ExprMap<Ends>) -> Option<Vec<Product>> {
-    let is_one_sided = |expr: Expr| !(ends[&expr].connection || ends[&expr].source && ends[&expr].target);
+    let is_one_sided = |expr: Expr| ends[&expr].is_one_sided();
     let mut sums: ExprMap<Sum> = ExprMap::default();
     for expr in graph.reachable_until(&[pre], is_one_sided) {
         let sum = if is_one_sided(expr) {

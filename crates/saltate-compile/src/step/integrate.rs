@@ -4,7 +4,7 @@ use saltate_expr::{Binary, Expr};
 use saltate_runtime::Moment;
 use saltate_spec::Method;
 
-use super::{Stage, Step};
+use super::Step;
 use crate::model::Bounds;
 
 /// One for each state; `None` for a state that only events change. A slope lacks its rate's constant factor,
@@ -60,7 +60,7 @@ impl Step {
             self.label(value, format!("{name}_{number}"));
             slope.iter().for_each(|&slope| self.label(slope, format!("{name}_slope_{number}")));
         }
-        self.stages.push(Stage { moment, state: state.to_vec(), slopes: slopes.clone() });
+        self.stages.push(state.to_vec());
         slopes
     }
 

@@ -33,18 +33,10 @@ pub struct Step {
     pub lagging: bool,
     /// The simplified right-hand sides, in [`Symbol::State`] and [`Symbol::Time`]; `None` where there is none.
     pub rates: Vec<Option<Scaled>>,
-    /// Where the integrator evaluates them.
-    pub stages: Vec<Stage>,
+    /// The state at which each stage of the integrator evaluates them.
+    pub stages: Vec<Vec<Expr>>,
     /// Names for people, where a node has one.
     pub labels: ExprMap<String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Stage {
-    pub moment: Moment,
-    pub state: Vec<Expr>,
-    /// The `rest` of each rate there.
-    pub slopes: Vec<Option<Expr>>,
 }
 
 #[derive(Clone, Debug)]

@@ -12,7 +12,7 @@ impl Step {
     /// For a step whose parameters will not change. It drops only `0*x` where `x` is the state of a stage, which is
     /// finite unless the run fails, so at most the sign of a zero changes.
     pub fn drop_zero_terms(&mut self) {
-        let states: FxHashSet<Expr> = self.stages.iter().flat_map(|stage| stage.state.clone()).collect();
+        let states: FxHashSet<Expr> = self.stages.iter().flatten().copied().collect();
         let roots = self.roots();
         let graph = &self.model.graph;
         let is_dropped = |(a, b): (Expr, Expr)| states.contains(&b) && self.is_zero_parameter(a);
