@@ -12,10 +12,21 @@ use crate::{Settings, Spec};
 /// Marks a folder as ours, and holds the version of its layout.
 const MARKER: &str = ".saltate-emit";
 
+struct Project {
+    files: Vec<(String, String)>,
+    data: Vec<u8>,
+    warnings: Vec<Warning>,
+}
+
 impl Spec {
-    /// Writes a Cargo project that runs this spec without saltate. The folder must be new, empty or emitted before.
-    pub fn emit_rust(&self, settings: &Settings, folder: impl AsRef<Path>) -> Result<Vec<Warning>> {
-        let (folder, mut problems) = (folder.as_ref(), self.problems.clone());
+    /// The model as Rust source: the file `src/model.rs` of the project that [`Spec::emit_rust`] writes.
+    pub fn to_rust(&self, settings: &Settings) -> Result<String> {
+        let model = self.project(settings)?.files.into_iter().find(|(path, _)| path == "src/model.rs");
+        Ok(model.expect("every project has a model").1)
+    }
+
+    fn project(&self, settings: &Settings) -> Result<Project> {
+        let mut problems = self.problems.clone();
         if !settings.code.drives.is_empty() || !settings.initial_states.is_empty() {
             return Err(Error::invalid("drives and initial states from arrays cannot be emitted"));
         }
@@ -41,7 +52,12 @@ impl Spec {
         ];
         let real = format!("{:?}", experiment.precision).to_lowercase();
         let files = saltate_emit::rust::project(&fixed, &programs.pairwise, &observed.programs, &real);
+        Ok(Project { files, data, warnings: Warning::all_of(&problems) })
+    }
 
+    /// Writes a Cargo project that runs this spec without saltate. The folder must be new, empty or emitted before.
+    pub fn emit_rust(&self, settings: &Settings, folder: impl AsRef<Path>) -> Result<Vec<Warning>> {
+        let (folder, Project { files, data, warnings }) = (folder.as_ref(), self.project(settings)?);
         if !folder.join(MARKER).is_file()
             && folder.read_dir().is_ok_and(|mut entries| entries.next().is_some())
         {
@@ -53,7 +69,7 @@ impl Spec {
         write(&folder.join(MARKER), b"1\n")?;
         write(&folder.join("data/experiment.bin"), &data)?;
         files.iter().try_for_each(|(path, text)| write(&folder.join(path), text.as_bytes()))?;
-        Ok(Warning::all_of(&problems))
+        Ok(warnings)
     }
 }
 
