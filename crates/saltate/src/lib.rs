@@ -31,6 +31,7 @@ mod drive;
 mod emit;
 mod error;
 mod experiment;
+mod farm;
 mod launch;
 mod lems;
 mod library;

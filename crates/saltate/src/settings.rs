@@ -182,4 +182,15 @@ impl Settings {
     pub fn resume(self, path: impl Into<PathBuf>) -> Self {
         Self { resume: Some(path.into()), ..self }
     }
+
+    /// The `execution` of a sweep or a fit fills in what the caller left open.
+    pub(crate) fn or_execution(mut self, execution: &saltate_spec::Execution) -> Self {
+        let precision = execution.precision.as_ref().map(|precision| match precision.value {
+            saltate_spec::Precision::F32 => Precision::F32,
+            saltate_spec::Precision::F64 => Precision::F64,
+        });
+        self.code.precision = self.code.precision.or(precision);
+        self.threads = self.threads.or(execution.workers).or(execution.threads);
+        self
+    }
 }

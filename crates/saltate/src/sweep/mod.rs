@@ -24,6 +24,7 @@ pub use shards::merge;
 
 use crate::code::Compiler;
 use crate::error::{Error, Result, Warning, unless_errors};
+use crate::farm::Farm;
 use crate::launch::Progress;
 use crate::settings::Settings;
 use crate::spec::Spec;
@@ -98,9 +99,7 @@ impl Exploration {
 /// A compiled sweep. A point gives the same bits as a run with its values, whatever the threads, lanes or shards.
 pub struct Sweep {
     prepared: Prepared,
-    job: Job,
-    /// Trials of points that run side by side in the lanes.
-    per_batch: usize,
+    farm: Farm,
     warnings: Problems,
 }
 
@@ -143,7 +142,8 @@ impl Spec {
             recorded: (0..prepared.recorded).collect(),
             observer: compiler.observer(&prepared.observations, &prepared.programs)?,
         };
-        Ok(Sweep { prepared, job, per_batch, warnings: problems })
+        let farm = Farm { job, trials: prepared.batch.clone(), per_batch, scan: prepared.scan };
+        Ok(Sweep { prepared, farm, warnings: problems })
     }
 
     pub(crate) fn check_explorations(&self, settings: &Settings, problems: &mut Problems) {

@@ -1,6 +1,6 @@
 //! From an exploration to the programs that serve all its points.
 
-use saltate_compile::{Programs, Variation, hoist};
+use saltate_compile::Programs;
 use saltate_kernel::Precision;
 use saltate_pipeline::{Extra, Planned, Request};
 use saltate_runtime::{Batch, Identity, Point, Schedule, checksum};
@@ -9,6 +9,7 @@ use saltate_spec::{Exploration, Literal, Located, Place, Problems, Strategy};
 use super::grid::Grid;
 use super::layout::{Field, Layout};
 use crate::experiment::Experiment;
+use crate::farm::hoist_for_points;
 use crate::settings::Settings;
 use crate::spec::Spec;
 
@@ -43,13 +44,7 @@ fn settings_for(
     settings: &Settings,
     problems: &mut Problems,
 ) -> (Settings, bool, bool) {
-    let (mut settings, execution) = (settings.clone(), &exploration.execution);
-    let precision = |precision: &Located<_>| match precision.value {
-        saltate_spec::Precision::F32 => crate::Precision::F32,
-        saltate_spec::Precision::F64 => crate::Precision::F64,
-    };
-    settings.code.precision = settings.code.precision.or(execution.precision.as_ref().map(precision));
-    settings.threads = settings.threads.or(execution.workers).or(execution.threads);
+    let mut settings = settings.clone().or_execution(&exploration.execution);
     settings.trials = settings.trials.or(exploration
         .trials
         .as_ref()
@@ -153,14 +148,9 @@ pub(super) fn prepare(
         return None;
     }
 
-    let (free, initial) = (grid.parameters(), batch.points[0].changes.iter().map(|change| change.0));
-    let own_lanes: Vec<usize> = initial.collect();
-    let mut programs =
-        hoist(&mut step, &Variation { free: free.clone(), per_lane: [&free[..], &own_lanes].concat() });
-    let shares_lanes = scan.is_none() && programs.points_can_share_lanes(experiment.precision);
-    if !shares_lanes {
-        programs = hoist(&mut step, &Variation { free, per_lane: own_lanes });
-    }
+    let free = grid.parameters();
+    let varied = if scan.is_some() { &[][..] } else { &free };
+    let (programs, shares_lanes) = hoist_for_points(&mut step, (&free, varied), &batch, experiment.precision);
     let trial_axis = crate::experiment::trial_count(&settings).filter(|_| !exploration.average_trials);
     let mut prepared = Prepared {
         layout: Layout {
