@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use saltate::{Backend, Loader, Precision, Settings, Spec};
+use saltate::{Backend, FileFormat, Loader, Precision, Settings, Spec};
 
 /// Reads a file, the library's entry of that name, or with `-` standard input.
 pub(crate) fn load(spec: &Path, allow_unknown_keys: bool) -> Result<Spec, saltate::Error> {
@@ -121,12 +121,17 @@ impl RunFlags {
 
 /// A result's path, if it has an ending that says its format.
 pub(crate) fn result_path(text: &str) -> Result<PathBuf, String> {
-    let ending = Path::new(text).extension().map(|ending| ending.to_ascii_lowercase());
-    match ending.as_ref().and_then(|ending| ending.to_str()) {
-        Some("npz" | "csv") => Ok(text.into()),
-        _ if text == "-" => Ok(text.into()),
-        _ => Err("end the name in .npz or .csv, or give `-` for CSV on standard output".into()),
-    }
+    FileFormat::of_results(text).map(|_| text.into()).map_err(as_usage)
+}
+
+/// A plot's path, likewise.
+pub(crate) fn plot_path(text: &str) -> Result<PathBuf, String> {
+    FileFormat::of_plot(text).map(|_| text.into()).map_err(as_usage)
+}
+
+/// clap writes its own `error:`.
+fn as_usage(error: saltate::Error) -> String {
+    error.to_string().trim_start_matches("error: ").into()
 }
 
 fn assignment(text: &str) -> Result<(String, Vec<f64>), String> {

@@ -10,7 +10,7 @@ mod load;
 mod network;
 mod transform;
 
-pub use network::Network;
+pub use network::{Network, default_label};
 pub use saltate_io::Matrix;
 
 /// The most nodes in a network.

@@ -119,7 +119,7 @@ impl Network {
     }
 }
 
-pub(crate) fn default_label(node: usize) -> String {
+pub fn default_label(node: usize) -> String {
     format!("node_{node}")
 }
 

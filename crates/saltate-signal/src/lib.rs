@@ -13,5 +13,7 @@ mod source;
 pub use checkpoint::checksum;
 pub use ops::evaluate;
 pub use pipeline::{Error, Observed, Pipeline, Prepared};
-pub use plan::{Convolution, Detrend, Marks, Node, Op, Output, Plan, Reduction, Segments, Stride, View};
+pub use plan::{
+    Along, Convolution, Detrend, Marks, Node, Op, Output, Plan, Reduction, Segments, Stride, View,
+};
 pub use source::{Selection, Source};

@@ -1,7 +1,7 @@
 //! One run of a simulation: where it starts, what drives it, and where its rows go.
 
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use ndarray::{ArrayView, ArrayViewMut2, Dimension};
@@ -11,6 +11,7 @@ use saltate_runtime::{Destination, Ensemble, Hooks, Layout, Outcome, Sink, Snaps
 use crate::drive::{Drive, Drives};
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::trial_count;
+use crate::plot::{Captions, Figure, PlotFile, Plotted, RunSketches};
 use crate::report::{Ranges, Report};
 use crate::results::{Collector, Results};
 use crate::simulation::Simulation;
@@ -32,11 +33,12 @@ pub struct Launch<'a> {
     goes_on: bool,
     drives: Vec<(String, Drive<'a>)>,
     progress: Option<Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>>,
+    plot: Option<PathBuf>,
 }
 
 impl<'a> Launch<'a> {
     pub(crate) fn new(simulation: &'a mut Simulation) -> Self {
-        Self { simulation, goes_on: false, drives: Vec::new(), progress: None }
+        Self { simulation, goes_on: false, drives: Vec::new(), progress: None, plot: None }
     }
 
     /// Starts where the last collected run ended, with its history, its time and its noise. The spec's
@@ -74,9 +76,16 @@ impl<'a> Launch<'a> {
         Self { progress: Some(Box::new(callback)), ..self }
     }
 
+    /// Also writes what [`Results::plot`] would, without keeping the rows. A path that cannot be written is refused
+    /// before the run, and a run that fails or is stopped writes no plot.
+    pub fn plot(self, path: impl Into<PathBuf>) -> Self {
+        Self { plot: Some(path.into()), ..self }
+    }
+
     /// Runs, and keeps the results in memory and the final state in the simulation.
     pub fn collect(self) -> Result<Results> {
-        self.run(true, Collector::new).map(|(collector, _)| collector.into_results())
+        let captions = Captions::new(&self.simulation.experiment);
+        self.run(true, Collector::new).map(|(collector, _)| collector.into_results(captions))
     }
 
     /// Runs, and streams the results to an `.npz` or `.csv` file, or with `-` as CSV to standard output.
@@ -100,7 +109,9 @@ impl<'a> Launch<'a> {
         keeps_state: bool,
         sink: impl FnOnce(Layout, serde_json::Value) -> Result<S>,
     ) -> Result<(S, Report)> {
-        let Self { simulation, goes_on, drives, mut progress } = self;
+        let Self { simulation, goes_on, drives, mut progress, plot } = self;
+        let plot =
+            plot.map(PlotFile::create).transpose()?.map(|file| (file, Captions::new(&simulation.experiment)));
         let earlier_step = simulation.state.as_ref().filter(|_| goes_on).map(|(state, _)| state.step);
         let ready = simulation.ready(earlier_step)?;
         let (job, batch, began) = (&ready.job, &ready.batch, Instant::now());
@@ -129,7 +140,10 @@ impl<'a> Launch<'a> {
         )?;
         settings.checkpoint.as_ref().map(AtomicFile::create).transpose().map_err(Error::of_io)?;
         let layout = Layout::new(job, first_step, trial_count(settings));
-        let mut sink = sink(layout.clone(), simulation.experiment.meta(settings, &job.schedule, batch.seed))?;
+        let mut sink = Plotted {
+            sink: sink(layout.clone(), simulation.experiment.meta(settings, &job.schedule, batch.seed))?,
+            sketches: plot.as_ref().map(|(_, captions)| RunSketches::new(captions, &layout)),
+        };
 
         let (has_drives, mut final_state) = (!drives.is_empty(), Snapshot::default());
         let mut fill = |step: u64, values: &mut [f64]| {
@@ -153,10 +167,12 @@ impl<'a> Launch<'a> {
         if keeps_state {
             simulation.state = identity.map(|identity| (final_state, identity));
         }
-        Ok((
-            sink,
-            Report::new(layout, job.schedule.end - first_step, simulation.compile_time(), began.elapsed()),
-        ))
+        let report =
+            Report::new(layout, job.schedule.end - first_step, simulation.compile_time(), began.elapsed());
+        if let Some(((file, captions), sketches)) = plot.zip(sink.sketches) {
+            file.write(&Figure::new(&captions, &sketches.all))?;
+        }
+        Ok((sink.sink, report))
     }
 }
 

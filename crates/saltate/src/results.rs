@@ -6,6 +6,7 @@ use ndarray::{Array1, ArrayD, ArrayView1, ArrayViewD, Axis};
 use saltate_runtime::{Destination, Layout, Observed, Sink, Writer, readable_size};
 
 use crate::error::{Error, Result};
+use crate::plot::{Captions, Figure, PlotFile, RunSketches};
 
 /// Rows and observations. With trials, `data` and each observation have a leading trial axis.
 #[derive(Clone, Debug)]
@@ -15,6 +16,7 @@ pub struct Results {
     time: Array1<f64>,
     data: ArrayD<f64>,
     observations: Vec<Observation>,
+    captions: Captions,
 }
 
 /// The value of one observation.
@@ -66,6 +68,22 @@ impl Results {
     /// JSON: the versions, the seed, the precision, the settings and the resolved spec.
     pub fn meta(&self) -> String {
         self.meta.to_string()
+    }
+
+    /// A picture of the variables and the observations.
+    pub fn figure(&self) -> Figure {
+        let mut sketches = RunSketches::new(&self.captions, &self.layout).all;
+        let observed = self.observations.iter().map(|observation| &observation.values);
+        let arrays = (!self.layout.variables.is_empty()).then_some(&self.data).into_iter().chain(observed);
+        for (sketch, array) in sketches.iter_mut().zip(arrays) {
+            sketch.add(0, array.as_slice().expect("results are in row-major order"));
+        }
+        Figure::new(&self.captions, &sketches)
+    }
+
+    /// Writes [`Results::figure`] to a `.png` or `.svg` file.
+    pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
+        PlotFile::create(path)?.write(&self.figure())
     }
 
     /// Writes the file that [`crate::Launch::write`] would have.
@@ -152,7 +170,7 @@ impl Collector {
         })
     }
 
-    pub(crate) fn into_results(self) -> Results {
+    pub(crate) fn into_results(self, captions: Captions) -> Results {
         let layout = self.layout;
         let array = |shape: Vec<usize>, values| {
             ArrayD::from_shape_vec(shape, values).expect("a finished run fills its layout")
@@ -168,6 +186,7 @@ impl Collector {
             time: (0..layout.rows).map(|row| layout.time(row)).collect(),
             data: array(layout.data_shape(layout.rows), self.data),
             meta: self.meta,
+            captions,
             layout,
         }
     }

@@ -3,10 +3,10 @@
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
-use saltate::Settings;
+use saltate::{FileFormat, Launch, Settings};
 
 use crate::Outcome;
-use crate::flags::{RunFlags, result_path};
+use crate::flags::{RunFlags, plot_path, result_path};
 use crate::terminal::{Watcher, say, warn};
 
 #[derive(clap::Args)]
@@ -14,6 +14,9 @@ pub(crate) struct Args {
     /// An .npz or .csv file, or `-` for CSV on standard output [default: print a summary]
     #[arg(short, long, value_name = "OUT", value_parser = result_path)]
     output: Option<PathBuf>,
+    /// Draw the variables and the observations in a .png or .svg file
+    #[arg(long, value_name = "FILE", value_parser = plot_path)]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     flags: RunFlags,
     /// Save the state here: at the end, every minute, and on Ctrl-C or SIGTERM
@@ -30,10 +33,7 @@ pub(crate) fn main(args: Args) -> Outcome {
     let spec = args.flags.load()?;
     let mut simulation = spec.compile(&settings)?;
     warn(&simulation.warnings());
-    let is_csv = args
-        .output
-        .as_ref()
-        .is_some_and(|path| !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npz")));
+    let is_csv = args.output.as_ref().map(FileFormat::of_results).transpose()? == Some(FileFormat::Csv);
     if is_csv && !args.flags.records_nothing() && !spec.observations().is_empty() {
         say(format_args!(
             "warning: CSV holds only the rows; write an .npz file to keep `{}`",
@@ -43,6 +43,7 @@ pub(crate) fn main(args: Args) -> Outcome {
 
     let mut watcher = Watcher::new(args.flags.quiet)?;
     let launch = simulation.launch().on_progress(move |progress| watcher.update(progress));
+    let launch = args.plot.into_iter().fold(launch, Launch::plot);
     let Some(path) = &args.output else {
         return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
     };

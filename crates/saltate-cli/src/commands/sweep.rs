@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
-use saltate::Exploration;
+use saltate::{Exploration, SweepLaunch};
 
-use crate::flags::{RunFlags, result_path};
+use crate::flags::{RunFlags, plot_path, result_path};
 use crate::terminal::{Watcher, say, warn};
 use crate::{Outcome, slurm};
 
@@ -15,6 +15,9 @@ pub(crate) struct Args {
     /// An .npz or .csv file, or `-` for CSV on standard output [default: print a summary]
     #[arg(short, long, value_name = "OUT", value_parser = result_path)]
     output: Option<PathBuf>,
+    /// Draw the results as curves or maps in a .png or .svg file
+    #[arg(long, value_name = "FILE", value_parser = plot_path, conflicts_with_all = ["shard", "slurm"])]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     flags: RunFlags,
     /// Which of the spec's explorations to run
@@ -53,12 +56,14 @@ pub(crate) fn main(args: Args, words: &[OsString]) -> Outcome {
     let sweep = args.flags.load()?.sweep(&exploration, &args.flags.settings())?;
     warn(&sweep.warnings());
     if let Some(shards) = args.slurm {
+        sweep.check_shardable()?;
         let output = args.output.unwrap_or("sweep.npz".into());
         return Ok(stdout().write_all(&slurm::script(words, &args.flags.spec, &output, shards)?)?);
     }
 
     let mut watcher = Watcher::new(args.flags.quiet)?;
     let launch = sweep.launch().on_progress(move |progress| watcher.update(progress));
+    let launch = args.plot.into_iter().fold(launch, SweepLaunch::plot);
     let Some(path) = &args.output else {
         return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
     };

@@ -47,7 +47,11 @@ pub(crate) enum Role {
         stamps: Marks,
         period: f64,
     },
-    Frequency(Marks),
+    /// Cycles in `per` of the model's time, or 0 if the signal did not lie along time.
+    Frequency {
+        marks: Marks,
+        per: f64,
+    },
     /// Reduced, and kept until the end of the step only so that the result broadcasts.
     Spent,
 }
@@ -97,7 +101,7 @@ impl Axis {
             Role::Time { stamps, period } => {
                 Role::Time { stamps: sample(stamps, *period), period: period * step.abs() }
             }
-            Role::Frequency(marks) => Role::Frequency(sample(marks, 0.0)),
+            Role::Frequency { marks, per } => Role::Frequency { marks: sample(marks, 0.0), per: *per },
             role => role.clone(),
         };
         Self { len: count, role }

@@ -13,7 +13,7 @@ mod subscripts;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use saltate_signal::Output;
+use saltate_signal::{Along, Output};
 use saltate_spec::{Function, Located, Place, Problems, Step};
 
 use crate::array::{Array, Role, Value};
@@ -158,12 +158,20 @@ impl Lowerer<'_> {
         for direction in 1..=self.request.directions {
             nodes.push(self.dag.derivative(nodes[0], direction)?);
         }
+        let along = |role: &Role| match *role {
+            Role::Time { .. } => Along::Time,
+            Role::Frequency { per, .. } => Along::Frequency { per },
+            Role::Node => Along::Node,
+            Role::Mode => Along::Mode,
+            Role::Plain | Role::Spent => Along::Other,
+        };
+        let axes = array.axes.iter().map(|axis| along(&axis.role)).collect();
         let mut output =
-            Output { name: name.into(), shape: array.shape(), time: None, frequency: None, nodes };
+            Output { name: name.into(), shape: array.shape(), time: None, frequency: None, nodes, axes };
         for axis in array.axes.iter().rev() {
             match &axis.role {
                 Role::Time { stamps, .. } => output.time = Some(stamps.clone()),
-                Role::Frequency(marks) => output.frequency = Some(marks.clone()),
+                Role::Frequency { marks, .. } => output.frequency = Some(marks.clone()),
                 _ => {}
             }
         }

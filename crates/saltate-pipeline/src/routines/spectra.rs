@@ -69,7 +69,8 @@ fn spectrum(
     let detrend = if is_off { Detrend::None } else { call.word("detrend", &trends)? };
     let average = call.word("average", &[("mean", Reduction::Mean), ("median", Reduction::Median)])?;
     let marks = Marks::Even { first: 0.0, step: 1.0, unit: fs / nfft as f64, count: nfft / 2 + 1 };
-    let bins = Axis { len: marks.count(), role: Role::Frequency(marks.clone()) };
+    let per = if let Role::Time { period, .. } = x.axes[axis].role { fs * period } else { 0.0 };
+    let bins = Axis { len: marks.count(), role: Role::Frequency { marks: marks.clone(), per } };
 
     let power = dag.along(x, axis, |dag, x| {
         let count = (x.axes[0].len - segments.length) / segments.hop + 1;

@@ -21,8 +21,8 @@ pub(super) struct Axis {
     /// The path, and `[node]` if it is one node's.
     pub name: String,
     pub values: Vec<f64>,
-    log10: bool,
-    parameters: Vec<usize>,
+    pub log10: bool,
+    pub parameters: Vec<usize>,
     node: Option<usize>,
 }
 

@@ -5,15 +5,17 @@ mod files;
 mod grid;
 mod journal;
 mod layout;
+mod plot;
 mod prepare;
 mod results;
 mod shards;
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use journal::Journal;
+use plot::SweepPlot;
 use prepare::{Prepared, prepare};
 pub use results::{SweepReport, SweepResults};
 use saltate_io::write::AtomicFile;
@@ -165,9 +167,19 @@ impl Sweep {
         self.launch().collect()
     }
 
+    /// Fails if this sweep cannot be run in parts, as [`SweepLaunch::write_shard`] would.
+    pub fn check_shardable(&self) -> Result<()> {
+        match self.prepared.scan {
+            Some(_) => Err(Error::invalid(
+                "an `adiabatic_scan` cannot be cut into shards: each point goes on from the one before",
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// Begins a run with more control than [`Sweep::run`] gives.
     pub fn launch(&self) -> SweepLaunch<'_> {
-        SweepLaunch { sweep: self, progress: Box::new(|_| ControlFlow::Continue(())) }
+        SweepLaunch { sweep: self, progress: Box::new(|_| ControlFlow::Continue(())), plot: None }
     }
 }
 
@@ -176,12 +188,23 @@ impl Sweep {
 pub struct SweepLaunch<'a> {
     sweep: &'a Sweep,
     progress: Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>,
+    plot: Option<PathBuf>,
 }
 
 impl<'a> SweepLaunch<'a> {
     /// Calls back on this thread many times a second; `Break` stops the sweep.
     pub fn on_progress(self, callback: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
         Self { progress: Box::new(callback), ..self }
+    }
+
+    /// Also writes what [`SweepResults::plot`] would, without keeping the results. A path that cannot be written is
+    /// refused before the sweep. A shard has no plot.
+    pub fn plot(self, path: impl Into<PathBuf>) -> Self {
+        Self { plot: Some(path.into()), ..self }
+    }
+
+    fn open_plot(&self) -> Result<SweepPlot<'a>> {
+        SweepPlot::open(self.plot.as_deref(), &self.sweep.prepared.legend, &self.sweep.prepared.layout)
     }
 
     /// Keeps the results in memory.
@@ -192,24 +215,28 @@ impl<'a> SweepLaunch<'a> {
                 "the sweep's results would not fit in memory\nhelp: write them to a file",
             ));
         }
+        let mut plot = self.open_plot()?;
         let (mut ok, mut fields) = (Vec::new(), vec![Vec::new(); layout.fields.len()]);
         self.sweep.compute(0..layout.grid.points(), &mut self.progress, &mut |record| {
+            plot.add(record);
             ok.push(record[0] == 1.0);
             fields.iter_mut().zip(layout.split(record)).for_each(|(all, own)| all.extend(own));
             Ok(())
         })?;
-        Ok(SweepResults::new(layout, ok, fields))
+        plot.write()?;
+        Ok(SweepResults::new(layout, &self.sweep.prepared.legend, ok, fields))
     }
 
     /// Keeps only the count of the points that diverged.
     pub fn summarise(mut self) -> Result<SweepReport> {
         let layout = &self.sweep.prepared.layout;
-        let mut report = SweepReport::new(layout, layout.grid.points());
+        let (mut report, mut plot) = (SweepReport::new(layout, layout.grid.points()), self.open_plot()?);
         self.sweep.compute(0..layout.grid.points(), &mut self.progress, &mut |record| {
             report.count(record);
+            plot.add(record);
             Ok(())
         })?;
-        Ok(report)
+        plot.write().map(|()| report)
     }
 
     /// Streams the results to an `.npz` or `.csv` file, or with `-` to standard output. Finished points wait in
@@ -223,11 +250,10 @@ impl<'a> SweepLaunch<'a> {
         if index >= count {
             return Err(Error::invalid(format!("there is no shard {index}/{count}: shards count from 0")));
         }
-        if self.sweep.prepared.scan.is_some() {
-            return Err(Error::invalid(
-                "an `adiabatic_scan` cannot be cut into shards: each point goes on from the one before",
-            ));
+        if self.plot.is_some() {
+            return Err(Error::invalid("a shard cannot be plotted: it holds only some of the points"));
         }
+        self.sweep.check_shardable()?;
         self.store(path.as_ref(), Some(Shard { index, count }))
     }
 
@@ -240,6 +266,7 @@ impl<'a> SweepLaunch<'a> {
         let points = shard.map_or(0..layout.grid.points(), |shard| shard.points(layout.grid.points()));
         let file = (destination != Destination::Stdout).then_some(path);
         file.map(AtomicFile::create).transpose().map_err(Error::of_io)?;
+        let mut plot = self.open_plot()?;
         // The journal and the result lie on the disk together.
         destination
             .check_room(16.0 * points.len() as f64 * layout.width() as f64)
@@ -257,13 +284,14 @@ impl<'a> SweepLaunch<'a> {
 
         let mut journal = journal.into_inner();
         let written = journal.replay().and_then(|mut replay| {
-            let mut next = || replay().inspect(|record| report.count(record));
+            let mut next =
+                || replay().inspect(|record| report.count(record)).inspect(|record| plot.add(record));
             match shard {
                 Some(shard) => shards::write(path, layout, shard, &mut next),
                 None => files::write(&destination, layout, &mut next),
             }
         });
         written.and_then(|()| journal.remove()).map_err(Error::of_io)?;
-        Ok(report)
+        plot.write().map(|()| report)
     }
 }

@@ -8,8 +8,10 @@ use saltate_spec::{Exploration, Literal, Located, Place, Problems, Strategy};
 
 use super::grid::Grid;
 use super::layout::{Field, Layout};
+use super::plot::{Legend, quantities};
 use crate::experiment::Experiment;
 use crate::farm::hoist_for_points;
+use crate::plot::Captions;
 use crate::settings::Settings;
 use crate::spec::Spec;
 
@@ -24,6 +26,7 @@ observations:
 /// A sweep that is checked, but has no machine code yet.
 pub(super) struct Prepared {
     pub layout: Layout,
+    pub legend: Legend,
     pub programs: Programs,
     pub observations: Planned,
     pub schedule: Schedule,
@@ -153,6 +156,13 @@ pub(super) fn prepare(
     let (programs, shares_lanes) = hoist_for_points(&mut step, (&free, varied), &batch, experiment.precision);
     let trial_axis = crate::experiment::trial_count(&settings).filter(|_| !exploration.average_trials);
     let mut prepared = Prepared {
+        legend: Legend {
+            captions: Captions::new(&experiment),
+            axes: quantities(&grid, &experiment.model),
+            there_and_back: both_ways,
+            trials: trial_axis,
+            observations: observations.plan.outputs.clone(),
+        },
         layout: Layout {
             grid,
             fields: Vec::new(),

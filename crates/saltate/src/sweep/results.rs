@@ -1,16 +1,21 @@
 //! What a sweep gives: its arrays in memory, or a report.
 
 use std::fmt;
+use std::path::Path;
 
 use ndarray::{ArrayD, ArrayView1, ArrayViewD};
 
 use super::layout::Layout;
+use super::plot::{Legend, SweepSketches};
+use crate::error::Result;
+use crate::plot::{Figure, PlotFile};
 use crate::results::Observation;
 
 /// The results of a sweep. Its axes come first in every array, then the trials.
 #[derive(Clone, Debug)]
 pub struct SweepResults {
-    axes: Vec<(String, Vec<f64>)>,
+    layout: Layout,
+    legend: Legend,
     ok: ArrayD<bool>,
     data: Option<Observation>,
     observations: Vec<Observation>,
@@ -18,7 +23,7 @@ pub struct SweepResults {
 
 impl SweepResults {
     /// `fields` holds each field's values for all points.
-    pub(super) fn new(layout: &Layout, ok: Vec<bool>, fields: Vec<Vec<f64>>) -> Self {
+    pub(super) fn new(layout: &Layout, legend: &Legend, ok: Vec<bool>, fields: Vec<Vec<f64>>) -> Self {
         let mut observations: Vec<Observation> = (layout.fields.iter().zip(fields))
             .map(|(field, values)| Observation {
                 name: field.name.strip_prefix("obs.").unwrap_or(&field.name).to_owned(),
@@ -29,7 +34,8 @@ impl SweepResults {
             })
             .collect();
         Self {
-            axes: layout.grid.axes.iter().map(|axis| (axis.name.clone(), axis.values.clone())).collect(),
+            layout: layout.clone(),
+            legend: legend.clone(),
             ok: ArrayD::from_shape_vec(layout.grid.shape(), ok).expect("every point has a record"),
             data: (!layout.variables.is_empty()).then(|| observations.remove(0)),
             observations,
@@ -38,7 +44,7 @@ impl SweepResults {
 
     /// The path and the values of each axis.
     pub fn axes(&self) -> impl Iterator<Item = (&str, ArrayView1<'_, f64>)> {
-        self.axes.iter().map(|(path, values)| (path.as_str(), values.into()))
+        self.layout.grid.axes.iter().map(|axis| (axis.name.as_str(), (&axis.values).into()))
     }
 
     /// Whether each point finished. The values of a trial that diverged are NaN.
@@ -64,6 +70,23 @@ impl SweepResults {
     /// The observation of this name.
     pub fn observation(&self, name: &str) -> Option<&Observation> {
         self.observations.iter().find(|observation| observation.name() == name)
+    }
+
+    /// A picture of the variables and the observations: curves over one axis, maps over more.
+    pub fn figure(&self) -> Figure {
+        let (mut sketches, points) = (SweepSketches::new(&self.legend, &self.layout), self.ok.len());
+        for point in 0..points {
+            sketches.add(self.data.iter().chain(&self.observations).map(|field| {
+                let all = field.values.as_slice().expect("results are in row-major order");
+                &all[all.len() / points * point..][..all.len() / points]
+            }));
+        }
+        sketches.figure()
+    }
+
+    /// Writes [`SweepResults::figure`] to a `.png` or `.svg` file.
+    pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
+        PlotFile::create(path)?.write(&self.figure())
     }
 }
 

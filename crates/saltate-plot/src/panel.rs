@@ -1,0 +1,83 @@
+//! What a panel shows, in the units of its data: between a sketch and its shapes.
+
+pub(crate) struct Panel {
+    pub title: String,
+    /// How the values were reduced, and what was left out.
+    pub remarks: Vec<String>,
+    /// Whether it gains from the page's whole width, as a time series does.
+    pub is_wide: bool,
+    pub content: Content,
+}
+
+pub(crate) enum Content {
+    Curves(Curves),
+    Map(Map),
+    /// Lines of a name and a value.
+    Table(Vec<(String, String)>),
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Axis {
+    pub label: String,
+    pub kind: AxisKind,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub(crate) enum AxisKind {
+    #[default]
+    Linear,
+    Log,
+    /// Whole numbers, each with a name if there are names.
+    Index(Vec<String>),
+}
+
+pub(crate) struct Curves {
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+    /// Whether each point is a result of its own, so that it is marked, and so is one that is missing.
+    pub is_discrete: bool,
+}
+
+pub(crate) struct Series {
+    pub label: String,
+    pub style: Style,
+    pub points: Vec<Point>,
+}
+
+/// All values at one place along x. Without a finite one, the three are NaN.
+#[derive(Clone, Copy)]
+pub(crate) struct Point {
+    pub x: f64,
+    pub low: f64,
+    pub mean: f64,
+    pub high: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    Line,
+    /// A line with more samples than pixels: solid from low to high.
+    Envelope,
+    /// A line through the means, over a pale band.
+    Band,
+    /// Lines through the lows and the highs, around a pale band.
+    Extremes,
+}
+
+pub(crate) struct Map {
+    pub x: Axis,
+    pub y: Axis,
+    /// The outer edges of the first and the last column.
+    pub x_edges: [f64; 2],
+    /// Those of the first and the last row.
+    pub y_edges: [f64; 2],
+    pub colour: Axis,
+    /// The values at the ends of the colour bar.
+    pub limits: [f64; 2],
+    pub columns: usize,
+    /// Row by row.
+    pub values: Vec<f64>,
+    /// A matrix is square if its shape is, and has its first row at the top.
+    pub is_matrix: bool,
+}

@@ -1,0 +1,43 @@
+//! The files that saltate writes, told apart by their endings.
+
+use std::path::Path;
+
+use saltate_runtime::Destination;
+
+use crate::error::{Error, Result};
+
+/// The format that a path asks for, by its ending in any case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FileFormat {
+    /// NumPy's archive of arrays.
+    Npz,
+    /// A table, also for `-`, which is standard output.
+    Csv,
+    /// A picture in pixels.
+    Png,
+    /// A picture in shapes and text.
+    Svg,
+}
+
+impl FileFormat {
+    /// `Npz` or `Csv`, or the error that writing results there would give.
+    pub fn of_results(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(match Destination::of(path.as_ref()).map_err(Error::of_runtime)? {
+            Destination::Npz(_) => Self::Npz,
+            Destination::Csv(_) | Destination::Stdout => Self::Csv,
+        })
+    }
+
+    /// `Png` or `Svg`, or the error that writing a plot there would give.
+    pub fn of_plot(path: impl AsRef<Path>) -> Result<Self> {
+        match path.as_ref().extension() {
+            Some(ending) if ending.eq_ignore_ascii_case("png") => Ok(Self::Png),
+            Some(ending) if ending.eq_ignore_ascii_case("svg") => Ok(Self::Svg),
+            _ => Err(Error::invalid(format!(
+                "cannot tell the format of the plot `{}`\nhelp: end its name in .png or .svg",
+                path.as_ref().display()
+            ))),
+        }
+    }
+}

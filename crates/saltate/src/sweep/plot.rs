@@ -1,0 +1,113 @@
+//! A sweep's points enter one by one; only what their plot needs stays.
+
+use std::path::Path;
+
+use saltate_compile::Model;
+use saltate_plot::{Dimension, Quantity, Role, Sketch};
+use saltate_signal::Output;
+
+use super::grid::Grid;
+use super::layout::Layout;
+use crate::error::Result;
+use crate::plot::{Captions, Figure, PlotFile, trials};
+
+/// What a plot must know of a sweep beside its layout.
+#[derive(Clone, Debug)]
+pub(super) struct Legend {
+    pub captions: Captions,
+    pub axes: Vec<Quantity>,
+    pub there_and_back: bool,
+    pub trials: Option<usize>,
+    pub observations: Vec<Output>,
+}
+
+/// What each axis of a grid varies.
+pub(super) fn quantities(grid: &Grid, model: &Model) -> Vec<Quantity> {
+    let quantity = |axis: &super::grid::Axis| match axis.log10 {
+        true => Quantity::named(format!("log10 {}", axis.name)),
+        false => Quantity {
+            name: axis.name.clone(),
+            unit: Captions::unit(&model.declarations[axis.parameters[0]].spec.about),
+        },
+    };
+    let mut all: Vec<Quantity> = grid.axes.iter().map(quantity).collect();
+    if grid.zip && all.len() > 1 {
+        let others: Vec<String> = all.drain(1..).map(|other| other.name).collect();
+        all[0] = Quantity::named(format!("{} (with {})", all[0].name, others.join(", ")));
+    }
+    all
+}
+
+/// One for each field. A sketch's axes rise, whatever the order in which the sweep took their values.
+pub(super) struct SweepSketches<'a> {
+    legend: &'a Legend,
+    layout: &'a Layout,
+    all: Vec<Sketch>,
+    /// For each axis of the grid, where each of its values lies in the sketches.
+    ranks: Vec<Vec<usize>>,
+    points: usize,
+}
+
+impl<'a> SweepSketches<'a> {
+    pub(super) fn new(legend: &'a Legend, layout: &'a Layout) -> Self {
+        let (mut leading, mut ranks) = (Vec::new(), Vec::new());
+        for (axis, quantity) in layout.grid.axes.iter().zip(&legend.axes) {
+            let len = axis.values.len() / if legend.there_and_back { 2 } else { 1 };
+            let mut order: Vec<usize> = (0..len).collect();
+            order.sort_by(|&a, &b| axis.values[a].total_cmp(&axis.values[b]));
+            let mut rank = vec![0; len];
+            order.iter().enumerate().for_each(|(place, &at)| rank[at] = place);
+            if legend.there_and_back {
+                rank.extend(rank.clone().iter().rev().map(|place| len + place));
+                let role = Role::Passes(vec!["there".into(), "back".into()]);
+                leading.push(Dimension { quantity: Quantity::named("way"), len: 2, role });
+            }
+            let role = Role::Swept(order.iter().map(|&at| axis.values[at]).collect());
+            leading.push(Dimension { quantity: quantity.clone(), len, role });
+            ranks.push(rank);
+        }
+        leading.extend(trials(legend.trials));
+        let rows = layout.fields.first().filter(|_| !layout.variables.is_empty()).map(|field| {
+            let (time, modes) =
+                (field.time.as_deref().unwrap_or_default(), field.shape[field.shape.len() - 1]);
+            let time = (time.len(), |row| time[row]);
+            legend.captions.rows(leading.clone(), time, &layout.variables, &layout.nodes, modes)
+        });
+        let observed =
+            legend.observations.iter().map(|output| legend.captions.observation(leading.clone(), output));
+        Self { legend, layout, all: rows.into_iter().chain(observed).collect(), ranks, points: 0 }
+    }
+
+    /// Takes each field's values at the next point.
+    pub(super) fn add<'b>(&mut self, fields: impl Iterator<Item = &'b [f64]>) {
+        let (mut place, mut stride) = (0, 1);
+        for rank in self.ranks.iter().rev() {
+            place += rank[self.points / stride % rank.len()] * stride;
+            stride *= rank.len();
+        }
+        self.all.iter_mut().zip(fields).for_each(|(sketch, values)| sketch.add(place * values.len(), values));
+        self.points += 1;
+    }
+
+    pub(super) fn figure(&self) -> Figure {
+        Figure::new(&self.legend.captions, &self.all)
+    }
+}
+
+/// The plot of a sweep that is running, if one is wanted.
+pub(super) struct SweepPlot<'a>(Option<(PlotFile, SweepSketches<'a>)>);
+
+impl<'a> SweepPlot<'a> {
+    pub(super) fn open(path: Option<&Path>, legend: &'a Legend, layout: &'a Layout) -> Result<Self> {
+        let file = path.map(PlotFile::create).transpose()?;
+        Ok(Self(file.map(|file| (file, SweepSketches::new(legend, layout)))))
+    }
+
+    pub(super) fn add(&mut self, record: &[f64]) {
+        self.0.iter_mut().for_each(|(_, sketches)| sketches.add(sketches.layout.split(record)));
+    }
+
+    pub(super) fn write(self) -> Result<()> {
+        self.0.map_or(Ok(()), |(file, sketches)| file.write(&sketches.figure()))
+    }
+}
