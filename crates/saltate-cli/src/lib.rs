@@ -11,7 +11,7 @@ use std::ffi::OsString;
 use std::io;
 
 use clap::{Parser, Subcommand};
-use commands::{bench, check, completions, emit, merge, models, run, show, sweep};
+use commands::{bench, check, completions, emit, fit, merge, models, run, show, sweep};
 
 /// Compiles brain models, written in TVBO's YAML, to native code and runs them.
 #[derive(Parser)]
@@ -35,6 +35,8 @@ enum Command {
     Sweep(sweep::Args),
     /// Join the shards of a sweep
     Merge(merge::Args),
+    /// Fit parameters to data
+    Fit(fit::Args),
     /// Write a spec in another language
     Emit(emit::Args),
     /// List the library, or print one entry
@@ -84,6 +86,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Bench(args) => bench::main(args),
         Command::Sweep(args) => sweep::main(args, &words),
         Command::Merge(args) => merge::main(args),
+        Command::Fit(args) => fit::main(args),
         Command::Emit(args) => emit::main(args),
         Command::Models(args) => models::main(args),
         Command::Completions(args) => completions::main(args),

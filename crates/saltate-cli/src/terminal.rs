@@ -1,7 +1,7 @@
 //! Messages, the progress bar, and Ctrl-C. All text here goes to standard error.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,6 +13,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// Work that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
+const LINE_INTERVAL: Duration = Duration::from_secs(1);
 const MOST_WARNINGS: usize = 20;
 
 /// Unlike `eprintln!`, it does not panic on a closed pipe.
@@ -32,6 +33,7 @@ pub(crate) struct Watcher {
     began: Instant,
     quiet: bool,
     bar: Option<ProgressBar>,
+    last_line: Option<(Instant, String)>,
     stop: Arc<AtomicBool>,
 }
 
@@ -42,7 +44,18 @@ impl Watcher {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, stop.clone())?;
         }
-        Ok(Self { began: Instant::now(), quiet, bar: None, stop })
+        Ok(Self { began: Instant::now(), quiet, bar: None, last_line: None, stop })
+    }
+
+    /// Shows the text beside the bar. A log has no bar, and gets a line now and then.
+    pub(crate) fn describe(&mut self, text: String) {
+        let is_due = |(at, last): &(Instant, String)| at.elapsed() > LINE_INTERVAL && *last != text;
+        if io::stderr().is_terminal() {
+            self.bar.iter().for_each(|bar| bar.set_message(text.clone()));
+        } else if !self.quiet && self.last_line.as_ref().is_none_or(is_due) {
+            say(&text);
+            self.last_line = Some((Instant::now(), text));
+        }
     }
 
     pub(crate) fn update(&mut self, progress: Progress) -> ControlFlow<()> {

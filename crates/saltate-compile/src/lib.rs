@@ -4,10 +4,12 @@
 
 mod build;
 mod hoist;
+mod influence;
 mod model;
 mod step;
 
 pub use build::{Extras, build};
 pub use hoist::{Programs, Variation, hoist};
+pub use influence::Influence;
 pub use model::*;
-pub use step::{CouplingForm, PairwiseSum, Source, Step};
+pub use step::{CouplingForm, PairwiseSum, Source, Step, tangent_name};

@@ -113,7 +113,9 @@ fn binary(graph: &mut Graph, op: Binary, [a, b]: [Expr; 2], y: Expr, [da, db]: [
         Binary::Div => {
             let minus_y = graph.neg(y);
             let numerator = combine(graph, da, [(minus_y, db)])?;
-            let quotient = graph.div(numerator, b);
+            // All directions share the one division.
+            let reciprocal = graph.div(one, b);
+            let quotient = graph.mul(numerator, reciprocal);
             if db.is_none() {
                 return Some(quotient);
             }

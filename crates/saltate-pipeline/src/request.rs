@@ -41,6 +41,8 @@ pub struct Request<'a> {
     pub only: Option<Vec<Located<String>>>,
     /// Further results, which follow those.
     pub extras: Vec<Extra<'a>>,
+    /// Only checks: an argument that waits for the caller's array is then a warning, and its result is left out.
+    pub data_follows: bool,
     /// How many tangents each row carries. Every result then comes with as many derivatives.
     pub directions: usize,
     /// Leaves every step as it was written, unfused and unmoved: slower, and the oracle for the planner.

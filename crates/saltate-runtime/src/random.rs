@@ -9,7 +9,7 @@ use saltate_signal::checksum;
 use serde::{Deserialize, Serialize};
 
 /// The seed of a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Seed {
     pub value: u64,
     /// Given for this run, rather than found in the spec.

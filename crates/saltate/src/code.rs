@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use saltate_compile::Programs;
+use saltate_compile::{Programs, tangent_name};
 use saltate_expr::Program;
 use saltate_jit::Options;
 use saltate_kernel::{Frame, Kernel, LANES, Precision, Real, Tile};
@@ -137,8 +137,11 @@ impl Compiler {
             kernels.push(kernel);
         }
         let position =
-            |name: &String| programs.plan.variables.iter().position(|variable| variable.name == *name);
-        let variables = observations.plan.variables.iter().map(position).collect::<Option<_>>();
+            |name: String| programs.plan.variables.iter().position(|variable| variable.name == name);
+        let names = &observations.plan.variables;
+        let tangents = (1..=observations.plan.directions)
+            .flat_map(|direction| names.iter().map(move |name| tangent_name(name, direction)));
+        let variables = names.iter().cloned().chain(tangents).map(position).collect::<Option<_>>();
         let variables = variables.expect("the step gives every variable that is observed");
         Ok(Some(Observer { prepared: Prepared::new(observations.plan.clone(), &kernels), variables }))
     }

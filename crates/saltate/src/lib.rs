@@ -32,6 +32,7 @@ mod emit;
 mod error;
 mod experiment;
 mod farm;
+mod fit;
 mod format;
 mod launch;
 mod lems;
@@ -48,6 +49,7 @@ mod sweep;
 mod timing;
 
 pub use error::{Error, ErrorKind, Warning};
+pub use fit::{Fit, FitEnding, FitLaunch, FitProgress, FitResults, Objective, Optimization};
 pub use format::FileFormat;
 pub use launch::{Launch, Progress};
 pub use lems::Lems;

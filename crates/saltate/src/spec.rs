@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use saltate_network::Network;
-use saltate_spec::{Loaded, Options, Problems};
+use saltate_spec::{Loaded, Options, Place, Problems};
 
 use crate::error::{Error, Result, Warning, unless_errors};
 use crate::experiment::Experiment;
@@ -54,13 +54,14 @@ impl Spec {
         Simulation::new(self, settings)
     }
 
-    /// Finds every problem that can be found without running, in its sweeps too.
+    /// Finds every problem that can be found without running, in its sweeps and fits too.
     pub fn check(&self, settings: &Settings) -> Result<Vec<Warning>> {
         let mut problems = self.problems.clone();
         problems.extend(self.written.study_problems());
         let checked = Experiment::new(self, &settings.code, &mut problems)
             .and_then(|experiment| experiment.check(settings, &mut problems));
         self.check_explorations(settings, &mut problems);
+        self.check_optimizations(settings, &mut problems);
         unless_errors(checked, &problems).map(|()| Warning::all_of(&problems))
     }
 
@@ -79,6 +80,25 @@ impl Spec {
             }
         }
     }
+}
+
+/// The position of the entry that is called `name`, or without a name of the only one. `kind` says what they are.
+pub(crate) fn choose(
+    kind: &str,
+    name: Option<&str>,
+    names: &[&str],
+    problems: &mut Problems,
+) -> Option<usize> {
+    let found = names.iter().position(|known| name.map_or(names.len() == 1, |name| name == *known));
+    if found.is_none() {
+        let message = name.map_or(format!("the spec has several {kind}s"), |name| {
+            format!("the spec has no {kind} `{name}`")
+        });
+        problems
+            .error(&Place::flag("--name"), message)
+            .help(format!("choose with `--name` from: {}", names.join(", ")));
+    }
+    found
 }
 
 /// A spec with a bad key or file still shows its other mistakes. Without its network, one node stands in, so

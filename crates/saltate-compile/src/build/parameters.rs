@@ -49,7 +49,7 @@ impl<'a> Builder<'a> {
 
     /// A value that no path reaches.
     pub(super) fn internal(&mut self, name: &str, values: Values) -> Expr {
-        let index = self.add_parameter(Owner::Other, &[], &named(name), values);
+        let index = self.model.add_hidden(name.to_owned(), values);
         self.model.symbol(Symbol::Parameter(index))
     }
 

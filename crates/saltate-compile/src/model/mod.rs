@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use saltate_expr::{Expr, Graph};
-use saltate_runtime::{Parameters, Samples, Times, Values, Wiring};
+use saltate_runtime::{Owner, Parameter, Parameters, Samples, Times, Values, Wiring};
 use saltate_spec::{About, Place, Problems};
 pub use symbols::{Replacement, Symbol, Symbols};
 
@@ -173,6 +173,21 @@ impl Model {
         })
     }
 
+    /// Adds a parameter that no path reaches.
+    pub(crate) fn add_hidden(&mut self, name: String, values: Values) -> usize {
+        let (scopes, overrides) = (Vec::new(), Arc::default());
+        self.parameters.entries.push(Parameter {
+            owner: Owner::Other,
+            scopes,
+            name,
+            element: None,
+            values,
+            overrides,
+        });
+        self.declarations.push(Declaration::default());
+        self.declarations.len() - 1
+    }
+
     /// Variables by name. Of two with one name, the later is meant.
     pub fn variables_by_name(&self) -> FxHashMap<&str, usize> {
         self.variables.iter().enumerate().map(|(index, variable)| (variable.name.as_str(), index)).collect()
@@ -185,17 +200,23 @@ impl Model {
             Vec::new()
         });
         let mut change = |(index, values): (usize, _)| {
-            let parameter = &mut self.parameters.entries[index];
-            if matches!(values, Values::PerNode(_)) {
-                parameter.overrides = Arc::default();
-            } else if let own @ 1.. = parameter.overrides.len() {
+            self.assign(index, values);
+            if let own @ 1.. = self.parameters.entries[index].overrides.len() {
                 problems.warning(place, format!("{own} of the nodes keep their own value of `{path}`"));
             }
-            parameter.values = values;
-            self.declarations[index].unset = false;
             index
         };
         changes.into_iter().map(&mut change).collect()
+    }
+
+    /// A value for each node replaces the nodes' own; one for all does not.
+    pub fn assign(&mut self, index: usize, values: Values) {
+        let parameter = &mut self.parameters.entries[index];
+        if matches!(values, Values::PerNode(_)) {
+            parameter.overrides = Arc::default();
+        }
+        parameter.values = values;
+        self.declarations[index].unset = false;
     }
 
     /// Warns of each data input whose samples do not cover the times from 0 to `end`.

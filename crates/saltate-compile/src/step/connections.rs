@@ -3,12 +3,12 @@
 use std::fmt;
 
 use saltate_expr::{Expr, ExprMap, Node, Program, Slot, print};
-use saltate_runtime::{Feed, Owner, Pairwise, Parameter, Values};
+use saltate_runtime::{Feed, Pairwise, Values};
 use saltate_spec::Problems;
 
 use super::Step;
 use super::factor::{Ends, ends, factor};
-use crate::model::{Declaration, Gather, Replacement, Symbol};
+use crate::model::{Gather, Replacement, Symbol};
 
 /// A value that a node offers to the sums of others.
 #[derive(Clone, Debug, PartialEq)]
@@ -188,16 +188,8 @@ impl Step {
     fn row_sum(&mut self) -> Expr {
         let model = &mut self.model;
         let sums = (0..model.nodes).map(|target| model.wiring.weights[model.wiring.row(target)].iter().sum());
-        model.parameters.entries.push(Parameter {
-            owner: Owner::Other,
-            scopes: Vec::new(),
-            name: "total_weight".into(),
-            element: None,
-            values: Values::PerNode(sums.collect()),
-            overrides: [].into(),
-        });
-        model.declarations.push(Declaration::default());
-        model.symbol(Symbol::Parameter(model.declarations.len() - 1))
+        let index = model.add_hidden("total_weight".into(), Values::PerNode(sums.collect()));
+        model.symbol(Symbol::Parameter(index))
     }
 
     /// What depends on one end alone is computed there, once a node; the kernel does the rest.

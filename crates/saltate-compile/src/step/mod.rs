@@ -4,15 +4,17 @@ mod connections;
 mod factor;
 mod integrate;
 mod resets;
+mod tangents;
 mod variables;
 mod zeros;
 
 pub use connections::{CouplingForm, PairwiseSum, Source};
 use saltate_expr::{Expr, ExprMap, Scaled, Simplified, simplify, stabilise};
 use saltate_runtime::{ClockFeed, Feed, Moment};
-use saltate_spec::{Method, Problems};
+use saltate_spec::{About, Method, Problems};
+pub use tangents::tangent_name;
 
-use crate::model::{Model, Replacement, Role, Symbol};
+use crate::model::{Bounds, Model, Replacement, Role, State, Symbol};
 
 /// Its expressions hold only [`Symbol::Parameter`], [`Symbol::Start`], [`Symbol::Clock`] and [`Symbol::Feed`].
 #[derive(Clone, Debug)]
@@ -169,6 +171,17 @@ impl Step {
     /// The state at the start of the step.
     pub fn start(&mut self) -> Vec<Expr> {
         (0..self.model.states.len()).map(|state| self.model.symbol(Symbol::Start(state))).collect()
+    }
+
+    /// Adds a state that starts at 0, and stays there until it is given a next value.
+    fn add_bookkeeping(&mut self, name: String) -> usize {
+        let (initial, about) = (self.model.graph.constant(0.0), About::default());
+        let (role, bounds) = (Role::Bookkeeping, Bounds::Open);
+        self.model.states.push(State { name, about, role, rate: None, initial, bounds, noise: None });
+        self.initial.push(initial);
+        self.rates.push(None);
+        self.next_state.push(initial);
+        self.next_state.len() - 1
     }
 
     fn report_unset_parameters(&self, problems: &mut Problems) {

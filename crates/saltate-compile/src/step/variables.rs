@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 use saltate_expr::Expr;
 use saltate_runtime::{ClockFeed, Feed, Moment};
-use saltate_spec::{About, Method};
+use saltate_spec::Method;
 
 use super::{Step, Variable};
-use crate::model::{Bounds, Replacement, Role, State, Symbol, When};
+use crate::model::{Replacement, Symbol, When};
 
 /// Up to this many derived values are simplified one by one, so that none depends on which others are recorded.
 /// That repeats what they share, and would take too long for thousands.
@@ -98,21 +98,8 @@ impl Step {
 
     /// Adds a state that keeps the symbol's value for one step.
     fn hold(&mut self, symbol: &Symbol) -> usize {
-        let (name, initial) =
-            (format!("last_{}", self.model.name_of(symbol)), self.model.graph.constant(0.0));
-        let about = About::default();
-        self.model.states.push(State {
-            name,
-            about,
-            role: Role::Bookkeeping,
-            rate: None,
-            initial,
-            bounds: Bounds::Open,
-            noise: None,
-        });
-        self.initial.push(initial);
-        self.rates.push(None);
-        self.next_state.push(self.model.symbol(symbol.clone()));
-        self.next_state.len() - 1
+        let state = self.add_bookkeeping(format!("last_{}", self.model.name_of(symbol)));
+        self.next_state[state] = self.model.symbol(symbol.clone());
+        state
     }
 }

@@ -104,7 +104,15 @@ impl Lowerer<'_> {
             .iter()
             .find(|(name, value)| value.is_none() && frame.supplied.is_some() && is_needed(step, name))
         {
-            refuse!("the argument `{name}` has no value"; "name an observation, which may have a `data_source`, or supply the array through the API");
+            let help =
+                format!("name an observation, or give `saltate fit` the array with `--data {name}=FILE`");
+            if self.request.data_follows {
+                self.problems
+                    .warning(&step.place, format!("the argument `{name}` has no value yet"))
+                    .help(help);
+                return Err(Failure::reported());
+            }
+            refuse!("the argument `{name}` has no value"; "{help}");
         }
         self.body(&mut scope, step, arguments)
     }

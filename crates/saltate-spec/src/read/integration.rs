@@ -8,7 +8,7 @@ pub(super) fn integration(parent: &Fields) -> Integration {
     let read = parent.get("integration").and_then(|at| {
         at.record(|fields| {
             fields.skip(&["abs_tol", "rel_tol", "delayed", "scipy_ode_base", "number_of_stages"]);
-            fields.skip(&["differentiation", "steps", "parameters"]);
+            fields.skip(&["steps", "parameters"]);
             let method = fields.text("method");
             // A spec that TVBO saved repeats its method's own formulas.
             let formulas = ["update_expression", "intermediate_expressions"];
@@ -20,6 +20,7 @@ pub(super) fn integration(parent: &Fields) -> Integration {
                 given: true,
                 place: fields.place(),
                 method,
+                differentiation: fields.get("differentiation").map(|at| at.place.clone()),
                 step_size: fields.any(&["step_size", "dt"]).and_then(|at| at.number()),
                 duration: fields.number("duration"),
                 transient_time: fields.number("transient_time"),

@@ -82,6 +82,8 @@ pub struct Integration {
     pub noise: Option<Noise>,
     /// One sigma for each state, in file order.
     pub state_wise_sigma: Option<Located<Vec<f64>>>,
+    /// Where it says how to differentiate, which only a fit has to answer.
+    pub differentiation: Option<Place>,
 }
 
 impl Integration {

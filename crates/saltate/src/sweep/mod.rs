@@ -29,7 +29,7 @@ use crate::error::{Error, Result, Warning, unless_errors};
 use crate::farm::Farm;
 use crate::launch::Progress;
 use crate::settings::Settings;
-use crate::spec::Spec;
+use crate::spec::{Spec, choose};
 
 /// A batch holds its results in memory until it ends, so it is made smaller past this many numbers.
 const BATCH_VALUES: usize = 1 << 21;
@@ -76,20 +76,10 @@ impl Exploration {
 
     fn resolve(&self, spec: &Spec, problems: &mut Problems) -> Option<saltate_spec::Exploration> {
         let all = &spec.written.explorations;
-        let found = match (&self.name, &all[..]) {
-            (Some(name), _) => all.iter().find(|exploration| exploration.name == *name).cloned(),
-            (None, [only]) if self.axes.is_empty() => Some(only.clone()),
-            (None, _) => (all.is_empty() || !self.axes.is_empty()).then(Default::default),
-        };
-        let Some(mut exploration) = found else {
-            let names: Vec<&str> = all.iter().map(|exploration| exploration.name.as_str()).collect();
-            let message = self.name.as_ref().map_or("the spec has several explorations".into(), |name| {
-                format!("the spec has no exploration `{name}`")
-            });
-            problems
-                .error(&Place::flag("--name"), message)
-                .help(format!("choose with `--name` from: {}", names.join(", ")));
-            return None;
+        let names: Vec<&str> = all.iter().map(|exploration| exploration.name.as_str()).collect();
+        let mut exploration = match self.name.as_deref() {
+            None if all.is_empty() || !self.axes.is_empty() => Default::default(),
+            name => all[choose("exploration", name, &names, problems)?].clone(),
         };
         if !self.axes.is_empty() {
             exploration.axes.clone_from(&self.axes);

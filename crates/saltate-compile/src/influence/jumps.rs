@@ -1,0 +1,107 @@
+//! Tells a jump from a kink, by trial: it puts a condition on its edge at many states, and looks at both sides.
+
+use rustc_hash::FxHashMap;
+use saltate_expr::{Binary, Evaluator, Expr, Node, Unary, Var};
+use saltate_runtime::{Law, Seed, Seeding, Stream, Values};
+
+use crate::model::{Model, Symbol};
+
+const TRIALS: u32 = 24;
+const NEWTON_STEPS: usize = 20;
+/// Relative distances from the edge. Across a jump, the nearer pair differs about as much as the farther.
+const NEAR: f64 = 1e-10;
+const FAR: f64 = 1e-6;
+
+type Sample = FxHashMap<Var, f64>;
+
+/// Whether its value can jump while its operands move smoothly. Equality holds too rarely to count.
+pub(super) fn is_switch(node: Node) -> bool {
+    matches!(
+        node,
+        Node::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _)
+            | Node::Binary(Binary::Less | Binary::LessEqual | Binary::Mod, ..)
+    )
+}
+
+/// Whether one of the equations jumps when `switch` does during a run. If its edge cannot be found, it counts as one.
+pub(super) fn jumps(model: &Model, switch: Expr, equations: &[Expr], free: &[usize]) -> bool {
+    let graph = &model.graph;
+    let mut movable = graph.vars(&[switch]);
+    movable.retain(|&var| !matches!(model.symbols[var], Symbol::Parameter(_)));
+    if movable.is_empty() {
+        return false;
+    }
+    let node = graph.node(switch);
+    let mut operands = graph.evaluator(&node.operands().collect::<Vec<_>>());
+    let (mut values, vars, mut has_edge) = (graph.evaluator(equations), graph.vars(equations), false);
+    for trial in 0..TRIALS {
+        let mut sample: Sample = vars.iter().map(|&var| (var, guess(model, var, free, trial))).collect();
+        let moved = movable[trial as usize % movable.len()];
+        let start = sample[&moved];
+        let mut at = |evaluator: &mut Evaluator, value: f64| {
+            sample.insert(moved, value);
+            evaluator.evaluate(|var| sample[&var]).collect::<Vec<f64>>()
+        };
+        let Some(edge) = find_zero(start, |value| level(node, &at(&mut operands, value))) else { continue };
+        let [near, far] = [NEAR, FAR].map(|distance| {
+            let [below, above] =
+                [-distance, distance].map(|by| at(&mut values, edge + by * edge.abs().max(1.0)));
+            below
+                .into_iter()
+                .zip(above)
+                .map(|(a, b)| ((a - b).abs(), a.abs().max(b.abs())))
+                .collect::<Vec<_>>()
+        });
+        has_edge |= near.iter().all(|(gap, _)| gap.is_finite());
+        if near.iter().zip(far).any(|(&(gap, size), (far, _))| gap > 0.1 * far && gap > 1e-12 * size) {
+            return true;
+        }
+    }
+    !has_edge
+}
+
+/// It passes through 0 where the node switches.
+fn level(node: Node, operands: &[f64]) -> f64 {
+    let from_whole = |value: f64| value - value.round();
+    match node {
+        Node::Unary(Unary::Sign, _) => operands[0],
+        Node::Unary(..) => from_whole(operands[0]),
+        Node::Binary(Binary::Mod, ..) => from_whole(operands[0] / operands[1]),
+        _ => operands[0] - operands[1],
+    }
+}
+
+fn find_zero(mut x: f64, mut level: impl FnMut(f64) -> f64) -> Option<f64> {
+    for _ in 0..NEWTON_STEPS {
+        let (scale, here) = (x.abs().max(1.0), level(x));
+        let step = here * FAR * scale / (level(x + FAR * scale) - here);
+        x -= step;
+        if step.abs() < 0.01 * NEAR * scale {
+            return Some(x);
+        }
+    }
+    None
+}
+
+/// A value that a variable might have. Fixed parameters keep theirs, since they may be what joins two branches.
+fn guess(model: &Model, var: Var, free: &[usize], trial: u32) -> f64 {
+    let draw = |law| {
+        Stream::named("jumps", law, Seeding::Fixed(law as u64)).draw(Seed::default(), trial, var.index())
+    };
+    match model.symbols[var] {
+        Symbol::Parameter(index) => {
+            let parameter = &model.parameters.entries[index];
+            // A weight that is 0 at some nodes must not hide a jump at others.
+            let shared = match &parameter.values {
+                Values::PerNode(list) | Values::PerConnection(list) => list.to_vec(),
+                values => vec![values.typical()],
+            };
+            let all = shared.into_iter().chain(parameter.overrides.iter().map(|own| own.1));
+            let value = all.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+            let spread = if value == 0.0 { 0.1 } else { 0.1 * value };
+            if free.contains(&index) { value + spread * draw(Law::Uniform) } else { value }
+        }
+        Symbol::Time | Symbol::Clock(_) => 10f64.powf(5.0 * draw(Law::Uniform) - 1.0),
+        _ => draw(Law::Normal) * 10f64.powf(3.0 * draw(Law::Uniform) - 1.0),
+    }
+}

@@ -1,0 +1,64 @@
+//! Minimisers within bounds. A [`Landscape`] gives losses and gradients, and hears of each iterate. Knows nothing of
+//! models.
+
+mod cmaes;
+mod descent;
+mod lbfgs;
+
+pub use cmaes::Cmaes;
+pub use descent::{Descent, Rule};
+pub use lbfgs::Lbfgs;
+
+/// What is minimised. A loss or a gradient that cannot be had is NaN; an error ends the search at once.
+pub trait Landscape {
+    type Error;
+
+    fn gradient(&mut self, x: &[f64]) -> Result<(f64, Vec<f64>), Self::Error>;
+
+    fn losses(&mut self, candidates: &[Vec<f64>]) -> Result<Vec<f64>, Self::Error>;
+
+    /// Called with the start, then once an iteration. The loss is finite.
+    fn reached(&mut self, x: &[f64], loss: f64) -> Result<(), Self::Error>;
+}
+
+/// The range of one coordinate.
+#[derive(Clone, Copy, Debug)]
+pub struct Range {
+    pub lo: f64,
+    pub hi: f64,
+    /// A distance over which it is worth looking.
+    pub scale: f64,
+}
+
+impl Range {
+    pub fn clip(self, value: f64) -> f64 {
+        value.clamp(self.lo, self.hi)
+    }
+}
+
+/// Where a search begins, and how far it may go.
+#[derive(Clone, Debug)]
+pub struct Search {
+    pub start: Vec<f64>,
+    pub ranges: Vec<Range>,
+    pub iterations: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    OutOfIterations,
+    Converged,
+    /// The loss or its gradient was NaN or infinite, with no way around.
+    NotFinite,
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn is_finite(values: &[f64]) -> bool {
+    values.iter().all(|value| value.is_finite())
+}
+
+#[cfg(test)]
+mod tests;
