@@ -35,7 +35,7 @@ WORKLOADS = {
 MATRICES = "observations: {weights: {source: [network.edges.weight]}, lengths: {source: [network.edges.length]}}\n"
 
 
-def tvboptim(name: str, weights: Array, lengths: Array, steps: int) -> Run:
+def tvboptim_solver(name: str, weights: Array, lengths: Array, steps: int, buffer: str) -> tuple[Any, Any]:
     import jax
 
     jax.config.update("jax_enable_x64", True)
@@ -61,10 +61,17 @@ def tvboptim(name: str, weights: Array, lengths: Array, steps: int) -> Run:
             "jr84": partial(coupling.DelayedSigmoidalJansenRit, incoming_states=("y1", "y2"), G=1.0),
             "kuramoto84": partial(coupling.DelayedKuramotoCoupling, incoming_states=first, local_states=first, G=0.01),
             "sparse998": partial(coupling.DelayedLinearCoupling, incoming_states=first, G=0.01),
-        }[name](buffer_strategy="preallocated")
+        }[name](buffer_strategy=buffer)
         wiring = (graph.SparseDelayGraph if name == "sparse998" else graph.DenseDelayGraph)(weights, lengths / SPEED)
         system = Network(dynamics=system, coupling={"delayed": delayed}, graph=wiring)
     solve, config = prepare(system, solvers.Heun(), t1=steps * DT, dt=DT, **options)
+    return solve, config
+
+
+def tvboptim(name: str, weights: Array, lengths: Array, steps: int) -> Run:
+    import jax
+
+    solve, config = tvboptim_solver(name, weights, lengths, steps, "preallocated")
     compiled = jax.jit(lambda given: solve(given).ys[-1, 0])
     return lambda: np.asarray(compiled(config))
 

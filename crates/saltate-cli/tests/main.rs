@@ -1,3 +1,4 @@
+mod fit;
 mod manual;
 mod run;
 mod support;

@@ -6,6 +6,7 @@ use crate::{Ending, Landscape, Range, Search, dot};
 
 /// It ends once no coordinate varies by more than this part of its scale.
 const SMALLEST_SPREAD: f64 = 1e-11;
+const WIDEST_SPREAD: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cmaes {
@@ -53,7 +54,7 @@ impl Cmaes {
             cloud.learn(&ranks.iter().map(|&at| &draws[at][..]).collect::<Vec<_>>());
             // On a plateau the ranks say nothing, so it looks further.
             if lowest == losses[ranks[self.population * 7 / 10]] {
-                cloud.sigma = (1.5 * cloud.sigma).min(cloud.sigma.max(1.0));
+                cloud.sigma = (1.5 * cloud.sigma).min(cloud.sigma.max(WIDEST_SPREAD));
             }
             if !cloud.factorise() {
                 return Ok(Ending::Converged);

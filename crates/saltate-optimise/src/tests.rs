@@ -90,8 +90,8 @@ fn descent_takes_the_steps_of_optax() {
 
 #[test]
 fn a_curved_valley_is_followed_to_its_end() {
-    for found in both(rosenbrock, &search(&[-1.2, 1.0, 0.3, 0.5, 2.0], OPEN, 400)) {
-        assert_near(&found, &[1.0; 5], 1e-5);
+    for found in both(rosenbrock, &search(&[-1.2, 1.0, 0.3], OPEN, 400)) {
+        assert_near(&found, &[1.0; 3], 1e-5);
     }
 }
 

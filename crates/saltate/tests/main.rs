@@ -1,6 +1,8 @@
 mod control;
 mod diagnostics;
 mod dynamics;
+mod fits;
+mod gradients;
 mod inputs;
 mod lems;
 mod networks;

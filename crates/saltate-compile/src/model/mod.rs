@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use saltate_expr::{Expr, Graph};
 use saltate_runtime::{Owner, Parameter, Parameters, Samples, Times, Values, Wiring};
-use saltate_spec::{About, Place, Problems};
+use saltate_spec::{About, Located, Place, Problems};
 pub use symbols::{Replacement, Symbol, Symbols};
 
 #[derive(Clone, Debug, Default)]
@@ -191,6 +191,14 @@ impl Model {
     /// Variables by name. Of two with one name, the later is meant.
     pub fn variables_by_name(&self) -> FxHashMap<&str, usize> {
         self.variables.iter().enumerate().map(|(index, variable)| (variable.name.as_str(), index)).collect()
+    }
+
+    /// The entries of the parameter that a path names.
+    pub fn find(&self, path: &Located<String>, problems: &mut Problems) -> Option<Vec<usize>> {
+        self.parameters
+            .find(path)
+            .map_err(|error| problems.error(&path.place, error.message).help(error.help))
+            .ok()
     }
 
     /// Gives a parameter other values, as `--set` does, and returns its entries.

@@ -149,6 +149,10 @@ impl Dag {
         Some(evaluate(&item.op, &inputs, item.formula.as_deref().map(|formula| formula as _)))
     }
 
+    pub(crate) fn reads_run(&self, root: Id) -> bool {
+        self.reachable([root]).into_iter().any(|id| matches!(self.items[id].op, Op::Source(_)))
+    }
+
     /// The nodes that `roots` are computed from, and themselves, inputs first.
     fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
         let mut needed = vec![false; self.items.len()];

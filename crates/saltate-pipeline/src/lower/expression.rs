@@ -75,12 +75,12 @@ impl Lowerer<'_> {
         let mut value = self.evaluate(scope, first, text)?;
         for (infix, operand) in rest {
             let right = self.evaluate(scope, operand, text)?;
-            value = self.infix(*infix, &value, &right)?;
+            value = self.infix(scope, *infix, &value, &right)?;
         }
         Ok(value)
     }
 
-    fn infix(&mut self, infix: Infix, left: &Value, right: &Value) -> Outcome<Value> {
+    fn infix(&mut self, scope: &Scope, infix: Infix, left: &Value, right: &Value) -> Outcome<Value> {
         match (left.main(), right.main()) {
             (Value::Tuple { .. }, Value::Tuple { .. }) if infix == Infix::Add => {
                 refuse!("`+` on two lists is ambiguous"; "write `array(a) + array(b)`, or `concatenate(a, b)`")
@@ -97,7 +97,10 @@ impl Lowerer<'_> {
             }
             _ => {}
         }
-        let (a, b) = (self.dag.array(left)?, self.dag.array(right)?);
+        let (mut a, mut b) = (self.dag.array(left)?, self.dag.array(right)?);
+        if scope.frame.supplied.is_some() && a.rank() != b.rank() && infix != Infix::MatMul {
+            (a, b) = (self.dag.paired(&a, &b)?, self.dag.paired(&b, &a)?);
+        }
         let result = match infix {
             Infix::MatMul => self.dag.apply(&a, &b),
             _ => self.dag.elementwise(&[&a, &b], |graph, x| {

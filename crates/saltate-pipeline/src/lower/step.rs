@@ -88,7 +88,11 @@ impl Lowerer<'_> {
         }
         let mut arguments = self.arguments(&scope, step)?;
         if let Some(supplied) = &frame.supplied {
-            self.supply(&mut arguments, supplied)?;
+            supply(&mut arguments, supplied)?;
+            // An expression over whole arrays pairs its operands itself, after any indexing.
+            if step.callable.is_some() || step.aggregate.is_some() || step.apply_on_dimension.is_some() {
+                self.pair_arguments(&mut arguments)?;
+            }
         }
         if step.time_range.is_some() || step.callable.is_none() {
             self.check_arguments(&mut arguments, step, written, frame)?;
@@ -141,30 +145,13 @@ impl Lowerer<'_> {
         Ok(arguments)
     }
 
-    /// An array that has another argument's shape but for axes of length 1 takes that one's axes, so that the two
-    /// pair up rather than broadcast against each other.
-    fn supply(&mut self, arguments: &mut Arguments, supplied: &[(String, Array)]) -> Outcome<()> {
-        for (name, array) in supplied {
-            let known: Vec<String> =
-                arguments.iter().filter(|(_, value)| value.is_none()).map(|(name, _)| name.clone()).collect();
-            let slot = arguments.iter_mut().find(|(open, value)| open == name && value.is_none());
-            slot.ok_or_else(|| Failure::unknown("argument without a value", name, known))?.1 =
-                Some(array.clone().into());
-        }
-        let is_bare = |array: &Array| array.axes.iter().all(|axis| axis.role == Role::Plain);
-        let core = |array: &Array| array.squeezed(|_, _| true).shape();
-        let simulated: Vec<Array> = arguments
-            .iter()
-            .filter_map(|(_, value)| value.as_ref()?.outline())
-            .filter(|array| !is_bare(array))
-            .cloned()
-            .collect();
+    fn pair_arguments(&mut self, arguments: &mut Arguments) -> Outcome<()> {
+        let all: Vec<Array> =
+            arguments.iter().filter_map(|(_, value)| value.as_ref()?.outline()).cloned().collect();
         for (_, value) in arguments {
             let Some(Value::Array(array)) = value else { continue };
-            let is_data = is_bare(array) && array.rank() > 0 && self.dag.as_constant(array.node).is_some();
-            if let Some(model) = simulated.iter().find(|model| is_data && core(model) == core(array)) {
-                let reshaped = self.dag.reshape(array, &model.shape())?;
-                *array = self.dag.recast(&reshaped, model.axes.clone())?;
+            for other in &all {
+                *array = self.dag.paired(array, other)?;
             }
         }
         Ok(())
@@ -372,4 +359,16 @@ fn is_needed(step: &Step, name: &str) -> bool {
     let is_limit = |formula: &Located<String>| formula.replace(' ', "").contains(&format!(",{name}-1)"));
     step.callable.is_some()
         || mentions(step, name) && !step.equation.iter().flat_map(|equation| &equation.rhs).any(is_limit)
+}
+
+/// Gives the caller's arrays to the arguments that wait for them.
+fn supply(arguments: &mut Arguments, supplied: &[(String, Array)]) -> Outcome<()> {
+    for (name, array) in supplied {
+        let known: Vec<String> =
+            arguments.iter().filter(|(_, value)| value.is_none()).map(|(name, _)| name.clone()).collect();
+        let slot = arguments.iter_mut().find(|(open, value)| open == name && value.is_none());
+        slot.ok_or_else(|| Failure::unknown("argument without a value", name, known))?.1 =
+            Some(array.clone().into());
+    }
+    Ok(())
 }

@@ -119,7 +119,7 @@ impl Algorithm {
                 descent.learning_rate = rate.value
             }
             (Some(rate), Self::Descent(_)) => {
-                drop(problems.error(&rate.place, "`learning_rate` must be positive"))
+                problems.error(&rate.place, "`learning_rate` must be positive");
             }
             (Some(rate), _) => {
                 problems

@@ -51,9 +51,7 @@ impl Free {
         problems: &mut Problems,
     ) -> Option<Self> {
         let path = &written.path;
-        let found = model.parameters.find(path);
-        let found =
-            found.map_err(|error| drop(problems.error(&path.place, error.message).help(error.help))).ok()?;
+        let found = model.find(path, problems)?;
         let (first, was_fitted) = (found[0], earlier.value(found[0]).is_some());
         let initial = written.initial_value.as_ref().filter(|_| was_fitted || !is_set(first));
         let groups: Vec<Vec<usize>> = match model.parameters.entries[first].element {

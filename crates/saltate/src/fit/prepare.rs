@@ -166,13 +166,8 @@ fn free_parameters(
     let find = |path: &str| model.parameters.find(path);
     let set: Vec<usize> =
         settings.code.values.iter().flat_map(|(path, _)| find(path).unwrap_or_default()).collect();
-    let mut frozen = Vec::new();
-    for path in &stage.freeze_parameters {
-        match find(path) {
-            Ok(found) => frozen.extend(found),
-            Err(error) => drop(problems.error(&path.place, error.message).help(error.help)),
-        }
-    }
+    let frozen: Vec<usize> =
+        stage.freeze_parameters.iter().flat_map(|path| model.find(path, problems)).flatten().collect();
     let mut written =
         if stage.free_parameters.is_empty() { marked_free(model) } else { stage.free_parameters.clone() };
     written.retain(|entry| !find(&entry.path).is_ok_and(|found| frozen.contains(&found[0])));
