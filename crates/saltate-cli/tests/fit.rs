@@ -44,7 +44,9 @@ fn ctrl_c_keeps_the_best_values() {
     let mut command = folder.command("fit fit.yaml --name endless --data want=want.csv -o out.json");
     let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
     BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
     assert_eq!(child.wait().unwrap().code(), Some(1));
     let result = read(&folder);
     let lowest = result["history"].as_array().unwrap().iter().filter_map(Value::as_f64).fold(1.0, f64::min);

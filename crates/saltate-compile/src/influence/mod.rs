@@ -81,9 +81,9 @@ impl<'a> Web<'a> {
                 .collect()
         };
         let mut of_states: Vec<Vec<Expr>> = model.states.iter().map(of_state).collect();
-        for state in 0..of_states.len() {
+        for (state, roots) in of_states.iter_mut().enumerate() {
             let scaled_by = model.states[state].noise.and_then(|noise| noise.scaled_by);
-            of_states[state].extend(scaled_by.map(|other| model.symbol(Symbol::State(other))));
+            roots.extend(scaled_by.map(|other| model.symbol(Symbol::State(other))));
         }
         let mut of_resets = Vec::new();
         for reset in model.resets.clone() {
