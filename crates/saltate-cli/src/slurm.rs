@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// One word for a POSIX shell, whatever it holds.
 fn quoted(word: &OsStr) -> Vec<u8> {
@@ -32,8 +32,10 @@ pub(crate) fn script(words: &[OsString], spec: &Path, output: &Path, shards: u32
         shards - 1
     )
     .into_bytes();
-    let (folder, binary, output) =
-        (std::env::current_dir()?, std::env::current_exe()?, std::path::absolute(output)?);
+    // Under the Python package, the executable is Python, and the first word is the command's script.
+    let named = words.first().map(PathBuf::from).filter(|path| path.is_absolute());
+    let binary = named.map_or_else(std::env::current_exe, Ok)?;
+    let (folder, output) = (std::env::current_dir()?, std::path::absolute(output)?);
     for (start, path) in [("cd ", folder), ("saltate=", binary), ("output=", output)] {
         script.extend([start.as_bytes(), &quoted(path.as_os_str()), b"\n"].concat());
     }

@@ -8,7 +8,7 @@ mod influence;
 mod model;
 mod step;
 
-pub use build::{Extras, build};
+pub use build::{Extras, build, node_dynamics};
 pub use hoist::{Programs, Variation, hoist};
 pub use influence::Influence;
 pub use model::*;

@@ -45,6 +45,7 @@ pub(crate) fn array(array: &Located<Array>, key: &str, problems: &mut Problems) 
         Array::Inline(rows) => {
             Some(Given::new(Matrix::from_dense(rows.rows, rows.columns, &rows.values), &array.place))
         }
+        Array::Sparse(matrix) => Some(Given::new(Matrix::clone(matrix), &array.place)),
         Array::File(path) => matrix_file(path, key, &array.place, problems),
     }
 }

@@ -63,13 +63,11 @@ pub struct Output {
     pub frequency: Option<Marks>,
     /// The node that gives its values, then one for each direction.
     pub nodes: Vec<usize>,
-    /// Only plots read it, so it is no part of a plan's bytes or of the fingerprints made from them.
-    #[serde(skip)]
     pub axes: Vec<Along>,
 }
 
 /// What lies along an axis of a result.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Along {
     Time,
     /// Counted in cycles in `per` of the model's time.

@@ -24,5 +24,6 @@ mod read;
 mod types;
 
 pub use diagnostics::{Formula, Located, Place, Position, Problem, Problems, Severity, nearest};
-pub use load::{Loaded, Options, load, load_library, load_path, load_reader, load_text};
+pub use document::Document;
+pub use load::{Loaded, Options, load, load_document, load_library, load_path, load_reader, load_text};
 pub use types::*;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::diagnostics::Source;
-use crate::document::{Parser, read_file, read_text};
+use crate::document::{Document, Node, Parser, read_file, read_text};
 use crate::library::{self, Kind};
 use crate::{Place, Problems, Spec, expand, read};
 
@@ -78,14 +78,25 @@ pub fn load_library(name: &str, options: Options) -> Loaded {
 
 pub(crate) fn load_source(source: Source, default_name: &str, options: Options) -> Loaded {
     let mut problems = Problems::new();
-    let mut parser = Parser::new(&mut problems);
-    let Some(mut root) = parser.parse(source, &Place::default()) else { return problems.into() };
-    expand::spec(&mut root, &mut parser);
+    match Parser::new(&mut problems).parse(source, &Place::default()) {
+        Some(root) => load_tree(root, default_name, options, problems),
+        None => problems.into(),
+    }
+}
+
+/// Loads what a program has put together. It is called `default_name` unless it names itself.
+pub fn load_document(document: Document, default_name: &str, options: Options) -> Loaded {
+    load_tree(document.0, default_name, options, Problems::new())
+}
+
+fn load_tree(mut root: Node, default_name: &str, options: Options, mut problems: Problems) -> Loaded {
+    expand::spec(&mut root, &mut Parser::new(&mut problems));
     let mut spec = read::spec(&root, options, &mut problems);
     if spec.name.is_empty() {
         spec.name = default_name.to_owned();
     }
     spec.document = Arc::new(root.to_json());
+    spec.tree = Arc::new(Document(root));
     Loaded { spec, problems }
 }
 

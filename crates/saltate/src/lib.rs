@@ -26,7 +26,9 @@
 
 #![warn(missing_docs)]
 
+mod bytes;
 mod code;
+mod document;
 mod drive;
 mod emit;
 mod error;
@@ -37,6 +39,7 @@ mod format;
 mod launch;
 mod lems;
 mod library;
+mod outline;
 mod plot;
 mod report;
 mod results;
@@ -48,6 +51,7 @@ mod spec;
 mod sweep;
 mod timing;
 
+pub use document::Document;
 pub use error::{Error, ErrorKind, Warning};
 pub use fit::{Fit, FitEnding, FitLaunch, FitProgress, FitResults, Objective, Optimization};
 pub use format::FileFormat;

@@ -4,9 +4,13 @@ use std::path::Path;
 
 use ndarray::{Array1, ArrayD, ArrayView1, ArrayViewD, Axis};
 use saltate_runtime::{Destination, Layout, Observed, Sink, Writer, readable_size};
+use saltate_signal::{Along, Output};
 
+use crate::bytes;
 use crate::error::{Error, Result};
 use crate::plot::{Captions, Figure, PlotFile, RunSketches};
+
+const KIND: &str = "results";
 
 /// Rows and observations. With trials, `data` and each observation have a leading trial axis.
 #[derive(Clone, Debug)]
@@ -26,6 +30,7 @@ pub struct Observation {
     pub(crate) values: ArrayD<f64>,
     pub(crate) time: Option<Vec<f64>>,
     pub(crate) frequency: Option<Vec<f64>>,
+    pub(crate) axes: Vec<&'static str>,
 }
 
 impl Results {
@@ -86,6 +91,35 @@ impl Results {
         PlotFile::create(path)?.write(&self.figure())
     }
 
+    /// All of it, for [`Results::from_bytes`] in another process.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let observations: Vec<_> =
+            self.observations.iter().map(|own| (&own.name, &own.values, &own.time, &own.frequency)).collect();
+        bytes::pack(KIND, &(&self.layout, self.meta(), &self.time, &self.data, observations, &self.captions))
+    }
+
+    /// Reads what [`Results::to_bytes`] gave.
+    pub fn from_bytes(saved: &[u8]) -> Result<Self> {
+        let (layout, meta, time, data, observations, captions): (Layout, String, _, _, Vec<_>, _) =
+            bytes::unpack(KIND, saved)?;
+        let observation = |((name, values, time, frequency), output)| Observation {
+            name,
+            values,
+            time,
+            frequency,
+            axes: axis_names(output),
+        };
+        let observations = observations.into_iter().zip(&layout.observations).map(observation).collect();
+        Ok(Self {
+            layout,
+            meta: serde_json::from_str(&meta).map_err(Error::invalid)?,
+            time,
+            data,
+            observations,
+            captions,
+        })
+    }
+
     /// Writes the file that [`crate::Launch::write`] would have.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let save = || {
@@ -139,6 +173,23 @@ impl Observation {
     pub fn frequency(&self) -> Option<ArrayView1<'_, f64>> {
         self.frequency.as_deref().map(ArrayView1::from)
     }
+
+    /// What lies along each of its own axes, which follow those of a sweep and of trials: `time`, `frequency`,
+    /// `node`, `mode` or `element`.
+    pub fn axes(&self) -> &[&str] {
+        &self.axes
+    }
+}
+
+pub(crate) fn axis_names(output: &Output) -> Vec<&'static str> {
+    let name = |axis| match output.axes.get(axis) {
+        Some(Along::Time) => "time",
+        Some(Along::Frequency { .. }) => "frequency",
+        Some(Along::Node) => "node",
+        Some(Along::Mode) => "mode",
+        _ => "element",
+    };
+    (0..output.shape.len()).map(name).collect()
 }
 
 /// Gathers a run in memory.
@@ -175,14 +226,15 @@ impl Collector {
         let array = |shape: Vec<usize>, values| {
             ArrayD::from_shape_vec(shape, values).expect("a finished run fills its layout")
         };
-        let observation = |Observed { name, shape, values, time, frequency, .. }| Observation {
+        let observation = |(Observed { name, shape, values, time, frequency, .. }, output)| Observation {
+            axes: axis_names(output),
             name,
             values: array(layout.with_trials(&shape), values),
             time,
             frequency,
         };
         Results {
-            observations: self.observed.into_iter().map(observation).collect(),
+            observations: self.observed.into_iter().zip(&layout.observations).map(observation).collect(),
             time: (0..layout.rows).map(|row| layout.time(row)).collect(),
             data: array(layout.data_shape(layout.rows), self.data),
             meta: self.meta,

@@ -12,9 +12,11 @@ use crate::error::{Error, Result, Warning, unless_errors};
 use crate::experiment::Experiment;
 use crate::launch::Launch;
 use crate::results::Results;
-use crate::resume;
 use crate::settings::Settings;
 use crate::spec::Spec;
+use crate::{bytes, resume};
+
+const STATE: &str = "state";
 
 /// A compiled spec. It also remembers the state in which its last run ended.
 pub struct Simulation {
@@ -84,6 +86,17 @@ impl Simulation {
     /// Forgets where the last run ended, so that [`Launch::go_on`] starts from the initial state.
     pub fn reset(&mut self) {
         self.state = None;
+    }
+
+    /// The state in which the last run ended, for [`Simulation::restore_state`] under the same version of saltate.
+    pub fn save_state(&self) -> Vec<u8> {
+        bytes::pack(STATE, &self.state)
+    }
+
+    /// Takes over the state of this or another simulation of the model, for [`Launch::go_on`].
+    pub fn restore_state(&mut self, saved: &[u8]) -> Result<()> {
+        self.state = bytes::unpack(STATE, saved)?;
+        Ok(())
     }
 
     /// Changes a parameter for the runs that follow, without compiling again.

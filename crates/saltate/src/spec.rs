@@ -7,6 +7,7 @@ use std::sync::Arc;
 use saltate_network::Network;
 use saltate_spec::{Loaded, Options, Place, Problems};
 
+use crate::document::Document;
 use crate::error::{Error, Result, Warning, unless_errors};
 use crate::experiment::Experiment;
 use crate::settings::Settings;
@@ -47,6 +48,16 @@ impl Spec {
     /// The names of its observations.
     pub fn observations(&self) -> Vec<&str> {
         self.written.observations.iter().map(|observation| observation.name.as_str()).collect()
+    }
+
+    /// What there was to say when it was read.
+    pub fn warnings(&self) -> Vec<Warning> {
+        Warning::all_of(&self.problems)
+    }
+
+    /// What it says, with its includes, its sidecar and the library's entries merged in.
+    pub fn document(&self) -> Document {
+        Document(saltate_spec::Document::clone(&self.written.tree))
     }
 
     /// Checks the equations and turns them into native code.
@@ -138,5 +149,10 @@ impl Loader {
     /// Reads YAML in any common encoding. Messages call it `name`, and its paths are relative to `folder`.
     pub fn read(&self, yaml: impl Read, name: &str, folder: impl AsRef<Path>) -> Result<Spec> {
         Spec::assemble(saltate_spec::load_reader(yaml, name, folder.as_ref(), self.options))
+    }
+
+    /// Reads what a program has put together. The spec is called `name` unless it names itself.
+    pub fn build(&self, document: Document, name: &str) -> Result<Spec> {
+        Spec::assemble(saltate_spec::load_document(document.0, name, self.options))
     }
 }

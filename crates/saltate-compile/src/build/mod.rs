@@ -79,7 +79,7 @@ pub fn build(spec: &Spec, network: &Network, extras: &Extras, problems: &mut Pro
 }
 
 /// The one dynamics that all nodes have.
-fn node_dynamics<'a>(spec: &'a Spec, problems: &mut Problems) -> Option<&'a Dynamics> {
+pub fn node_dynamics<'a>(spec: &'a Spec, problems: &mut Problems) -> Option<&'a Dynamics> {
     let network = spec.network.as_ref();
     let nodes = network.map_or(&[][..], |network| match &network.nodes[..] {
         [] => network.node_template.as_slice(),

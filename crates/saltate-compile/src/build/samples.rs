@@ -128,6 +128,13 @@ impl Builder<'_> {
             Array::Inline(matrix) => {
                 Table { values: matrix.values.clone(), rows: matrix.rows, columns: matrix.columns }
             }
+            Array::Sparse(_) => {
+                return self.refuse(
+                    &array.place,
+                    format!("`{key}` is a sparse matrix"),
+                    "give a dense array",
+                );
+            }
             Array::File(path) => {
                 let loaded = saltate_io::read_samples(path).map_err(|error| {
                     self.problems

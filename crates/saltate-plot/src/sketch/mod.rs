@@ -9,7 +9,7 @@ use choose::Choice;
 pub(crate) use panels::panels;
 
 /// What some numbers are of.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Quantity {
     pub name: String,
     pub unit: Option<String>,

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use saltate_io::write::free_space;
 use saltate_kernel::Precision;
 use saltate_signal::{Observed, Output};
+use serde::{Deserialize, Serialize};
 
 use crate::engine::readable_size;
 use crate::error::Error;
@@ -28,7 +29,7 @@ pub trait Sink {
 }
 
 /// The shape and the names of a result.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Layout {
     /// The length of the leading axis, if there is one.
     pub trials: Option<usize>,

@@ -1,16 +1,18 @@
 //! Text enters; a tree of values that know their origin leaves, with includes and merge keys expanded.
 
 mod files;
+mod made;
 mod parse;
 mod survey;
 
 use std::sync::Arc;
 
 pub(crate) use files::{read_file, read_text};
+pub use made::Document;
 pub(crate) use parse::Parser;
 
-use crate::Place;
 use crate::diagnostics::{Origin, Segment};
+use crate::{Place, Value};
 
 #[derive(Clone, Default)]
 pub(crate) struct Node {
@@ -32,6 +34,9 @@ pub(crate) enum Content {
     Text(Arc<str>),
     List(Vec<Node>),
     Map(Vec<Pair>),
+    /// A large array that a program gave, in place of a list of numbers or of rows.
+    Numbers(Value),
+    Sparse(Arc<saltate_io::Matrix>),
 }
 
 #[derive(Clone)]
@@ -152,6 +157,8 @@ impl Node {
             Content::Text(text) => (**text).into(),
             Content::List(items) => items.iter().map(Node::to_json).collect(),
             Content::Map(pairs) => pairs.iter().map(|pair| (&*pair.key, pair.value.to_json())).collect(),
+            Content::Numbers(value) => made::summary(value),
+            Content::Sparse(matrix) => made::sparse_summary(matrix),
         }
     }
 }

@@ -77,7 +77,7 @@ fn same_key(one: &str, other: &str, are_names: bool) -> bool {
 }
 
 /// Turns a list of entries into a map, if each has a name of its own; a reader reports any other list.
-pub(super) fn key_by_name(collection: &mut Node) {
+pub(crate) fn key_by_name(collection: &mut Node) {
     let Content::List(items) = &collection.content else { return };
     let mut seen = HashSet::new();
     let keyed = items.iter().map(|item| {

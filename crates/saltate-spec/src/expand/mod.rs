@@ -7,6 +7,8 @@ mod unused;
 use std::collections::HashSet;
 use std::mem;
 
+pub(crate) use merge::key_by_name;
+
 use crate::diagnostics::Segment;
 use crate::document::{Content, Node, Parser};
 use crate::library::{self, Kind};

@@ -91,6 +91,9 @@ impl<'a> At<'a> {
             Content::Null => "nothing".into(),
             Content::List(_) => "a list".into(),
             Content::Map(_) => "a map".into(),
+            Content::Numbers(Value::Matrix(_)) => "a matrix".into(),
+            Content::Numbers(_) => "an array".into(),
+            Content::Sparse(_) => "a sparse matrix".into(),
             _ => format!("`{}`", self.node.spelling()?.chars().take(60).collect::<String>()),
         };
         self.fail(format!("expected {wanted}, found {found}"))
@@ -213,6 +216,9 @@ impl<'a> At<'a> {
 
     /// A list of numbers, or one number.
     pub(super) fn numbers(&self) -> Option<Located<Vec<f64>>> {
+        if let Content::Numbers(Value::List(numbers)) = &self.node.content {
+            return Some(self.with(numbers.to_vec()));
+        }
         if !self.is_list() {
             return Some(self.number()?.map(|number| vec![number]));
         }
@@ -224,6 +230,9 @@ impl<'a> At<'a> {
 
     /// A list of rows. A plain list is one column.
     pub(super) fn matrix(&self) -> Option<Matrix> {
+        if let Content::Numbers(Value::Matrix(matrix)) = &self.node.content {
+            return Some(matrix.clone());
+        }
         if !self.has_rows() {
             let values = self.numbers()?.value;
             return Some(Matrix { rows: values.len(), columns: 1, values: values.into() });
@@ -248,7 +257,9 @@ impl<'a> At<'a> {
     }
 
     pub(super) fn value(&self) -> Option<Located<Value>> {
-        Some(self.with(if self.has_rows() {
+        Some(self.with(if let Content::Numbers(value) = &self.node.content {
+            value.clone()
+        } else if self.has_rows() {
             Value::Matrix(self.matrix()?)
         } else if self.is_list() {
             Value::List(self.numbers()?.value.into())
@@ -264,6 +275,16 @@ impl<'a> At<'a> {
             Content::Whole(_) | Content::Number(_) => Literal::Number(number(self.node)?),
             Content::List(_) => {
                 Literal::List(self.items().map(|item| Some(item.literal()?.value)).collect::<Option<_>>()?)
+            }
+            Content::Numbers(value) => {
+                let list =
+                    |numbers: &[f64]| Literal::List(numbers.iter().copied().map(Literal::Number).collect());
+                match value {
+                    Value::Matrix(matrix) => {
+                        Literal::List(matrix.values.chunks(matrix.columns).map(list).collect())
+                    }
+                    _ => list(value.numbers()),
+                }
             }
             _ => return self.expected("a number, text or a list"),
         }))

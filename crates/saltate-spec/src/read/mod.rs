@@ -100,6 +100,7 @@ fn experiment(fields: &Fields) -> Spec {
         optimizations: studies::optimizations(fields),
         execution: integration::execution(fields),
         document: Default::default(),
+        tree: Default::default(),
     }
 }
 

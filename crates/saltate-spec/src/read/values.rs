@@ -1,6 +1,7 @@
 //! Reads what many sections share: parameters, equations, ranges and distributions.
 
 use super::{At, Fields, Named};
+use crate::document::Content;
 use crate::{
     Argument, Array, Conditional, Distribution, Domain, DrawAxis, ElementDomain, Equation, Formula, Law,
     Located, Parameter, Shape,
@@ -63,8 +64,10 @@ pub(super) fn arguments(fields: &Fields, key: &'static str) -> Vec<Argument> {
 }
 
 pub(super) fn array(at: &At) -> Option<Located<Array>> {
-    if at.is_list() {
+    if at.is_list() || matches!(at.node.content, Content::Numbers(_)) {
         Some(at.with(Array::Inline(at.matrix()?)))
+    } else if let Content::Sparse(matrix) = &at.node.content {
+        Some(at.with(Array::Sparse(matrix.clone())))
     } else if at.node.as_text().is_some() {
         Some(at.path()?.map(Array::File))
     } else {

@@ -1,6 +1,7 @@
 //! The `events` of a model or an experiment, sorted by what they do.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::{Distribution, Equation, Matrix, Parameter};
 use crate::{Formula, Located, Place};
@@ -103,6 +104,7 @@ pub enum Signal {
 pub enum Array {
     /// A plain list is one column.
     Inline(Matrix),
+    Sparse(Arc<saltate_io::Matrix>),
     File(PathBuf),
 }
 

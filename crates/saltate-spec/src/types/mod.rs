@@ -18,7 +18,7 @@ pub use observations::*;
 pub use studies::*;
 pub use values::*;
 
-use crate::{Located, Place, Problems};
+use crate::{Document, Located, Place, Problems};
 
 /// An experiment. A bare dynamics is an experiment with nothing else.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +43,8 @@ pub struct Spec {
     pub execution: Execution,
     /// The document, with includes, merges and library entries expanded.
     pub document: Arc<serde_json::Value>,
+    /// The same, with the place of each value.
+    pub tree: Arc<Document>,
 }
 
 impl Spec {

@@ -9,7 +9,7 @@ use saltate_spec::About;
 use crate::experiment::Experiment;
 
 /// The words of a plot.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Captions {
     pub title: String,
     time_unit: String,

@@ -5,6 +5,7 @@ mod files;
 mod grid;
 mod journal;
 mod layout;
+mod pieces;
 mod plot;
 mod prepare;
 mod results;
@@ -171,6 +172,32 @@ impl Sweep {
     pub fn launch(&self) -> SweepLaunch<'_> {
         SweepLaunch { sweep: self, progress: Box::new(|_| ControlFlow::Continue(())), plot: None }
     }
+
+    /// Refuses points whose results would not fit in memory.
+    fn check_room(&self, points: usize) -> Result<()> {
+        match fits_in_memory(8.0 * points as f64 * self.prepared.layout.width() as f64) {
+            true => Ok(()),
+            false => {
+                Err(Error::invalid("the sweep's results would not fit in memory\nhelp: write them to a file"))
+            }
+        }
+    }
+
+    /// `produce` hands over the record of every point, in order.
+    fn gather(
+        &self,
+        produce: impl FnOnce(&mut dyn FnMut(&[f64]) -> Result<()>) -> Result<()>,
+    ) -> Result<SweepResults> {
+        let layout = &self.prepared.layout;
+        self.check_room(layout.grid.points())?;
+        let (mut ok, mut fields) = (Vec::new(), vec![Vec::new(); layout.fields.len()]);
+        produce(&mut |record| {
+            ok.push(record[0] == 1.0);
+            fields.iter_mut().zip(layout.split(record)).for_each(|(all, own)| all.extend(own));
+            Ok(())
+        })?;
+        Ok(SweepResults::new(layout, &self.prepared.legend, ok, fields))
+    }
 }
 
 /// A sweep that is about to start.
@@ -200,21 +227,14 @@ impl<'a> SweepLaunch<'a> {
     /// Keeps the results in memory.
     pub fn collect(mut self) -> Result<SweepResults> {
         let layout = &self.sweep.prepared.layout;
-        if !fits_in_memory(8.0 * layout.grid.points() as f64 * layout.width() as f64) {
-            return Err(Error::invalid(
-                "the sweep's results would not fit in memory\nhelp: write them to a file",
-            ));
-        }
         let mut plot = self.open_plot()?;
-        let (mut ok, mut fields) = (Vec::new(), vec![Vec::new(); layout.fields.len()]);
-        self.sweep.compute(0..layout.grid.points(), &mut self.progress, &mut |record| {
-            plot.add(record);
-            ok.push(record[0] == 1.0);
-            fields.iter_mut().zip(layout.split(record)).for_each(|(all, own)| all.extend(own));
-            Ok(())
+        let results = self.sweep.gather(|keep| {
+            self.sweep.compute(0..layout.grid.points(), &mut self.progress, &mut |record| {
+                plot.add(record);
+                keep(record)
+            })
         })?;
-        plot.write()?;
-        Ok(SweepResults::new(layout, &self.sweep.prepared.legend, ok, fields))
+        plot.write().map(|()| results)
     }
 
     /// Keeps only the count of the points that diverged.
@@ -237,14 +257,21 @@ impl<'a> SweepLaunch<'a> {
 
     /// Like [`SweepLaunch::write`], for part `index` of `count`, counted from 0. [`merge`] joins the parts.
     pub fn write_shard(self, index: usize, count: usize, path: impl AsRef<Path>) -> Result<SweepReport> {
+        let shard = self.shard(index, count)?;
+        self.store(path.as_ref(), Some(shard))
+    }
+
+    fn shard(&self, index: usize, count: usize) -> Result<Shard> {
         if index >= count {
             return Err(Error::invalid(format!("there is no shard {index}/{count}: shards count from 0")));
         }
         if self.plot.is_some() {
             return Err(Error::invalid("a shard cannot be plotted: it holds only some of the points"));
         }
-        self.sweep.check_shardable()?;
-        self.store(path.as_ref(), Some(Shard { index, count }))
+        if count > 1 {
+            self.sweep.check_shardable()?;
+        }
+        Ok(Shard { index, count })
     }
 
     fn store(mut self, path: &Path, shard: Option<Shard>) -> Result<SweepReport> {

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::plot::{Captions, Figure, PlotFile, trials};
 
 /// What a plot must know of a sweep beside its layout.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Legend {
     pub captions: Captions,
     pub axes: Vec<Quantity>,

@@ -4,12 +4,17 @@ use std::fmt;
 use std::path::Path;
 
 use ndarray::{ArrayD, ArrayView1, ArrayViewD};
+use saltate_runtime::Destination;
 
+use super::files;
 use super::layout::Layout;
 use super::plot::{Legend, SweepSketches};
-use crate::error::Result;
+use crate::bytes;
+use crate::error::{Error, Result};
 use crate::plot::{Figure, PlotFile};
-use crate::results::Observation;
+use crate::results::{Observation, axis_names};
+
+const KIND: &str = "sweep results";
 
 /// The results of a sweep. Its axes come first in every array, then the trials.
 #[derive(Clone, Debug)]
@@ -31,6 +36,9 @@ impl SweepResults {
                     .expect("every point has a record"),
                 time: field.time.clone(),
                 frequency: field.frequency.clone(),
+                axes: (legend.observations.iter())
+                    .find(|output| field.name.strip_prefix("obs.") == Some(&output.name))
+                    .map_or(Vec::new(), axis_names),
             })
             .collect();
         Self {
@@ -87,6 +95,53 @@ impl SweepResults {
     /// Writes [`SweepResults::figure`] to a `.png` or `.svg` file.
     pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
         PlotFile::create(path)?.write(&self.figure())
+    }
+
+    /// The names along the variable axis of the rows.
+    pub fn variables(&self) -> &[String] {
+        &self.layout.variables
+    }
+
+    /// The labels along their node axis.
+    pub fn nodes(&self) -> &[String] {
+        &self.layout.nodes
+    }
+
+    /// JSON: the versions, the seed, the precision, the settings and the resolved spec.
+    pub fn meta(&self) -> String {
+        self.layout.meta.to_string()
+    }
+
+    /// Writes the file that [`crate::SweepLaunch::write`] would have.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let destination = Destination::of(path.as_ref()).map_err(Error::of_runtime)?;
+        let (fields, mut points) = (self.fields(), self.ok.iter().enumerate());
+        let mut next = || {
+            let (point, &ok) = points.next().expect("the file has the layout's points");
+            let mut record = vec![f64::from(ok)];
+            for (all, field) in fields.iter().zip(&self.layout.fields) {
+                record.extend(&all[point * field.size()..][..field.size()]);
+            }
+            Ok(record)
+        };
+        files::write(&destination, &self.layout, &mut next).map_err(Error::of_io)
+    }
+
+    /// All of it, for [`SweepResults::from_bytes`] in another process.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let layout = serde_json::to_string(&self.layout).expect("it is plain data");
+        bytes::pack(KIND, &(layout, &self.legend, self.ok.iter().collect::<Vec<_>>(), self.fields()))
+    }
+
+    /// Reads what [`SweepResults::to_bytes`] gave.
+    pub fn from_bytes(saved: &[u8]) -> Result<Self> {
+        let (layout, legend, ok, fields): (String, _, _, _) = bytes::unpack(KIND, saved)?;
+        Ok(Self::new(&serde_json::from_str(&layout).map_err(Error::invalid)?, &legend, ok, fields))
+    }
+
+    fn fields(&self) -> Vec<&[f64]> {
+        let all = self.data.iter().chain(&self.observations);
+        all.map(|field| field.values.as_slice().expect("results are in row-major order")).collect()
     }
 }
 

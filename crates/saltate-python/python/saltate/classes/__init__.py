@@ -1,0 +1,1 @@
+"""The paths from which scripts for TVBO import its classes."""

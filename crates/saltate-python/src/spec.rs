@@ -1,0 +1,104 @@
+//! A spec that has been read, and all that can be made from it.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use pyo3::prelude::*;
+use saltate::{Exploration, Loader};
+
+use crate::document::Document;
+use crate::errors::{call, texts};
+use crate::settings::Settings;
+use crate::simulation::Simulation;
+use crate::sweep::Sweep;
+
+#[pyclass(frozen, module = "saltate._native")]
+pub(crate) struct Spec(pub saltate::Spec);
+
+/// The values of an axis, or its two ends and their number.
+#[derive(FromPyObject)]
+enum Axis {
+    Even(f64, f64, usize),
+    Listed(Vec<f64>),
+}
+
+#[pymethods]
+impl Spec {
+    #[staticmethod]
+    fn load(py: Python, file_or_name: PathBuf, lenient: bool) -> PyResult<Self> {
+        call(py, || Loader::new().allow_unknown_keys(lenient).load(file_or_name).map(Self))
+    }
+
+    #[staticmethod]
+    fn read(py: Python, yaml: &[u8], name: &str, folder: PathBuf, lenient: bool) -> PyResult<Self> {
+        call(py, || Loader::new().allow_unknown_keys(lenient).read(yaml, name, folder).map(Self))
+    }
+
+    #[staticmethod]
+    fn build(py: Python, document: &Document, name: &str, lenient: bool) -> PyResult<Self> {
+        call(py, || Loader::new().allow_unknown_keys(lenient).build(document.0.clone(), name).map(Self))
+    }
+
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn nodes(&self) -> usize {
+        self.0.nodes()
+    }
+
+    fn states(&self) -> Vec<String> {
+        self.0.states()
+    }
+
+    fn symbols(&self) -> Vec<String> {
+        self.0.symbols()
+    }
+
+    fn drive_targets(&self, py: Python) -> PyResult<Vec<String>> {
+        call(py, || Ok(self.0.drive_targets()))
+    }
+
+    fn document(&self) -> Document {
+        Document(self.0.document())
+    }
+
+    fn warnings(&self, py: Python) -> PyResult<Vec<String>> {
+        call(py, || Ok(texts(&self.0.warnings())))
+    }
+
+    fn check(&self, py: Python, settings: &Settings) -> PyResult<Vec<String>> {
+        call(py, || Ok(texts(&self.0.check(&settings.0)?)))
+    }
+
+    fn to_latex(&self, py: Python) -> PyResult<String> {
+        call(py, || Ok(self.0.to_latex()))
+    }
+
+    fn to_lems(&self, py: Python, settings: &Settings) -> PyResult<(String, Vec<String>)> {
+        call(py, || self.0.to_lems(&settings.0).map(|lems| (lems.xml().to_owned(), texts(lems.warnings()))))
+    }
+
+    fn to_rust(&self, py: Python, settings: &Settings) -> PyResult<String> {
+        call(py, || self.0.to_rust(&settings.0))
+    }
+
+    fn compile(&self, py: Python, settings: &Settings) -> PyResult<Simulation> {
+        call(py, || Ok(Simulation(Mutex::new(self.0.compile(&settings.0)?))))
+    }
+
+    fn sweep(
+        &self,
+        py: Python,
+        name: Option<String>,
+        axes: Vec<(String, Axis)>,
+        settings: &Settings,
+    ) -> PyResult<Sweep> {
+        let named = name.into_iter().fold(Exploration::new(), Exploration::name);
+        let exploration = axes.into_iter().fold(named, |exploration, (path, axis)| match axis {
+            Axis::Even(lo, hi, count) => exploration.vary(path, lo, hi, count),
+            Axis::Listed(values) => exploration.vary_over(path, values),
+        });
+        call(py, || self.0.sweep(&exploration, &settings.0).map(Sweep))
+    }
+}
