@@ -1,4 +1,4 @@
-name: Lorenz
+name: Lorenz63
 description: "Three modes of convection, the classic chaotic attractor"
 references:
   - "Lorenz (1963). Deterministic nonperiodic flow. Journal of the Atmospheric Sciences 20, 130-141."

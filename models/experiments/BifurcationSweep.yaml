@@ -1,8 +1,8 @@
 label: BifurcationSweep
 description: |-
   The range of a Jansen-Rit column's potential as its input grows
-  The column rests up to mu = 0.11, spikes slowly up to 0.13, then oscillates in
-  the alpha band, and comes to rest again beyond about 0.32.
+  The column rests up to mu = 0.11, spikes slowly up to 0.135, then oscillates in
+  the alpha band, and comes to rest again beyond about 0.33.
 dynamics:
   name: JansenRit
   iri: tvbo:JansenRit
@@ -14,9 +14,11 @@ dynamics:
 integration: {method: heun, step_size: 0.5, transient_time: 8000, duration: 2000}
 observations:
   lowest:
+    unit: mV
     source: [eeg]
     pipeline: [{equation: {rhs: min(X)}}]
   highest:
+    unit: mV
     source: [eeg]
     pipeline: [{equation: {rhs: max(X)}}]
 explorations:

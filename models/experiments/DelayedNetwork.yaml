@@ -1,7 +1,8 @@
 label: DelayedNetwork
 description: |-
   Alpha rhythm in 80 noisy Jansen-Rit columns, coupled with conduction delays
-  Each column oscillates near 11 Hz; coupling and noise make their sum wax and wane.
+  The columns lock into a common rhythm near 10 Hz, which waxes and wanes.
+  With a conduction speed of 3, the longer delays pull them apart and their mean is flat.
 dynamics:
   iri: tvbo:JansenRit
   parameters:
@@ -18,10 +19,10 @@ network:
     seed: 1
     parameters: {n: {value: 80}, k: {value: 8}}
   parameters:
-    conduction_speed: {value: 3.0, unit: mm_per_ms}
+    conduction_speed: {value: 7.0, unit: mm_per_ms}
 coupling:
   iri: tvbo:SigmoidalJansenRit
-  parameters: {a: {value: 5.0}}
-integration: {method: heun, step_size: 0.5, transient_time: 1000, duration: 5000}
+  parameters: {a: {value: 20.0}}
+integration: {method: heun, step_size: 0.5, transient_time: 2000, duration: 5000}
 observations:
-  mean_field: {source: [eeg], iri: "tvbo:GlobalAverage", period: 2.0}
+  mean_field: {source: [eeg], iri: "tvbo:GlobalAverage", period: 2.0, unit: mV}

@@ -12,9 +12,10 @@ dynamics:
   output: [eeg]
 integration: {method: heun, step_size: 0.5, transient_time: 1000, duration: 30000}
 observations:
-  recording: {source: [eeg], iri: "tvbo:TemporalAverage", period: 4.0}
+  recording: {source: [eeg], iri: "tvbo:TemporalAverage", period: 4.0, unit: mV}
   spectrum:
     source: [recording]
+    unit: mV²/Hz
     pipeline:
       - callable: {module: scipy.signal, name: welch}
         arguments:

@@ -19,7 +19,7 @@ network:
     conduction_speed: {value: 3.0, unit: mm_per_ms}
 coupling:
   iri: tvbo:SigmoidalJansenRit
-  parameters: {a: {value: 100.0}}
+  parameters: {a: {value: 110.0}}  # a little more, and the wave sets off the whole network
 events:
   pulse:
     iri: tvbo:Gaussian
@@ -29,4 +29,6 @@ events:
       center: {value: 1100.0}  # 100 ms after the transient
       width: {value: 10.0}
       amplitude: {value: 0.11}
-integration: {method: heun, step_size: 0.5, transient_time: 1000, duration: 600}
+integration: {method: heun, step_size: 0.5, transient_time: 1000, duration: 500}
+observations:
+  mean_field: {source: [eeg], iri: "tvbo:GlobalAverage", period: 1.0, unit: mV}

@@ -37,16 +37,17 @@ pub fn names(kind: Kind) -> impl Iterator<Item = &'static str> {
     ENTRIES.iter().filter(move |entry| entry.kind == kind).map(|entry| entry.name)
 }
 
-/// The entry of this kind and name, ignoring case and a leading `tvbo:`.
+/// The entry of this kind and name, ignoring case and a leading `tvbo:`. A model also answers to the `name` in its
+/// text, and to either with other underscores, since TVBO's files are not all called as their models are.
 pub fn find(kind: Kind, name: &str) -> Option<&'static Entry> {
     let name = without_prefix(name);
-    ENTRIES.iter().find(|entry| entry.kind == kind && entry.name.eq_ignore_ascii_case(name))
+    ENTRIES.iter().find(|entry| entry.kind == kind && entry.is_called(name))
 }
 
 /// As [`find`], in any kind; what can run comes first.
 pub fn find_any(name: &str) -> Option<&'static Entry> {
     let name = without_prefix(name);
-    ENTRIES.iter().find(|entry| entry.name.eq_ignore_ascii_case(name))
+    ENTRIES.iter().find(|entry| entry.is_called(name))
 }
 
 pub(crate) fn without_prefix(name: &str) -> &str {
@@ -54,6 +55,17 @@ pub(crate) fn without_prefix(name: &str) -> &str {
 }
 
 impl Entry {
+    fn is_called(&self, name: &str) -> bool {
+        fn letters(name: &str) -> impl Iterator<Item = u8> {
+            name.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
+        }
+        if self.kind != Kind::Dynamics {
+            return self.name.eq_ignore_ascii_case(name);
+        }
+        let declared = self.text.lines().next().and_then(|line| line.strip_prefix("name: "));
+        declared.into_iter().chain([self.name]).any(|own| letters(own).eq(letters(name)))
+    }
+
     /// The first line of its description.
     pub fn summary(&self) -> String {
         let root = self.document(&mut Problems::new());

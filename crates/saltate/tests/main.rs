@@ -5,6 +5,7 @@ mod fits;
 mod gradients;
 mod inputs;
 mod lems;
+mod library;
 mod networks;
 mod neuroml;
 mod standalone;

@@ -67,14 +67,29 @@ fn the_start_follows_the_parameters_unless_it_is_set() {
 }
 
 #[test]
-fn every_cell_of_the_library_compiles() {
-    for entry in library().filter(|entry| entry.kind() == "neuroml" && !entry.name().contains("Generator")) {
+fn every_type_of_the_library_compiles() {
+    for entry in library().filter(|entry| entry.kind() == "neuroml") {
         let section = entry.yaml().lines().skip_while(|line| *line != "parameters:").skip(1);
         let required =
             section.take_while(|line| line.starts_with(' ')).filter(|line| !line.contains("value"));
         let values: String =
             required.map(|line| format!("{}: 0.5,", line.split(':').next().unwrap())).collect();
-        let yaml = format!("dynamics: {{iri: 'neuroml:{}', parameters: {{{values}}}}}", entry.name());
+        let own = format!("{{iri: 'neuroml:{}', parameters: {{{values}}}}}", entry.name());
+        let driving = |cell: &str| {
+            format!(
+                "network: {{dynamics: {{input: {own}, cell: {cell}}}, edges: [{{source: 0, target: 1}}],
+                           nodes: [{{id: 0, dynamics: input}}, {{id: 1, dynamics: cell}}]}}"
+            )
+        };
+        let yaml = match entry.name() {
+            name if name.ends_with("GeneratorDL") => driving(
+                "{iri: 'neuroml:izhikevichCell', parameters: {v0: -70, thresh: 30, a: 0.02, b: 0.2, c: -65, d: 6}}",
+            ),
+            name if name.ends_with("Generator") => driving(
+                "{iri: 'neuroml:iafCell', parameters: {leakReversal: -65, thresh: -50, reset: -70, C: 200, leakConductance: 10}}",
+            ),
+            _ => format!("dynamics: {own}"),
+        };
         assert!(Spec::from_yaml(&yaml).unwrap().check(&Settings::new()).unwrap().is_empty(), "{yaml}");
     }
 }
