@@ -1,5 +1,6 @@
 mod fit;
 mod manual;
+mod plot;
 mod run;
 mod support;
 mod sweep;

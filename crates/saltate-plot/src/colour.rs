@@ -20,7 +20,7 @@ pub(crate) const SERIES: [Colour; 8] = [
     [160, 150, 20],
 ];
 
-/// From dark violet through teal to yellow, ever lighter.
+/// From dark violet through teal to yellow, ever lighter, after van der Walt and Smith's viridis.
 pub(crate) const SEQUENTIAL: &[Colour] = &[
     [66, 6, 86],
     [70, 46, 124],

@@ -35,8 +35,19 @@ pub(crate) struct Curves {
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
-    /// Whether each point is a result of its own, so that it is marked, and so is one that is missing.
-    pub is_discrete: bool,
+    /// The least and the greatest y to show, if there is a finite one.
+    pub limits: Option<[f64; 2]>,
+    pub sampling: Sampling,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sampling {
+    /// The samples of a signal.
+    Dense,
+    /// Each point is a result of its own, so it is marked, and so is one that is missing.
+    Marked,
+    /// Likewise, and nothing lies between two points.
+    Separate,
 }
 
 pub(crate) struct Series {
@@ -80,4 +91,23 @@ pub(crate) struct Map {
     pub values: Vec<f64>,
     /// A matrix is square if its shape is, and has its first row at the top.
     pub is_matrix: bool,
+}
+
+impl Axis {
+    /// The foot of a log axis stands for everything smaller.
+    pub(crate) fn is_beyond(&self, value: f64, [low, high]: [f64; 2]) -> bool {
+        value > high || (value < low && self.kind != AxisKind::Log)
+    }
+}
+
+impl Curves {
+    pub(crate) fn points(&self) -> impl Iterator<Item = &Point> {
+        self.series.iter().flat_map(|series| &series.points)
+    }
+
+    /// A value of this point that lies off the scale.
+    pub(crate) fn overshoot(&self, point: &Point) -> Option<f64> {
+        let limits = self.limits?;
+        [point.high, point.low].into_iter().find(|&value| self.y.is_beyond(value, limits))
+    }
 }

@@ -2,9 +2,6 @@
 
 use crate::panel::AxisKind;
 
-/// A log axis shows no more than this below its top, so that a power of almost zero does not flatten the rest.
-const MAX_DECADES: f64 = 12.0;
-
 pub(crate) struct Scale {
     kind: AxisKind,
     /// Logarithms on a log axis, else halves, whose difference cannot overflow.
@@ -15,11 +12,6 @@ pub(crate) struct Scale {
 pub(crate) fn extent(values: impl Iterator<Item = f64>, kind: &AxisKind) -> Option<[f64; 2]> {
     let shown = values.filter(|&value| value.is_finite() && (value > 0.0 || *kind != AxisKind::Log));
     shown.map(|value| [value; 2]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
-}
-
-/// An extent of values, without the decades that are too far down to matter.
-pub(crate) fn above_floor([low, high]: [f64; 2], kind: &AxisKind) -> [f64; 2] {
-    [if *kind == AxisKind::Log { low.max(high / 10f64.powf(MAX_DECADES)) } else { low }, high]
 }
 
 impl Scale {
@@ -77,6 +69,7 @@ fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
     ((low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64)
         .take(200)
         .map(move |at| at as f64 * step)
+        .filter(|value| value.is_finite())
 }
 
 /// Multiples of a step, with just the digits that tell them apart.
@@ -114,7 +107,8 @@ fn log_ticks(low: f64, high: f64, most: f64) -> Vec<(f64, String)> {
 
 /// Five significant digits at most.
 pub(crate) fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    let rounded: f64 =
+        format!("{value:.4e}").parse().ok().filter(|own: &f64| own.is_finite()).unwrap_or(value);
     let is_plain = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());
     if is_plain { rounded.to_string() } else { format!("{rounded:e}") }.replace('-', "−")
 }

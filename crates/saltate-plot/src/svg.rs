@@ -47,7 +47,8 @@ fn shape(out: &mut String, shape: &Shape) -> fmt::Result {
 }
 
 fn image(out: &mut String, image: &Image) -> fmt::Result {
-    let [width, height] = [image.columns, image.rows()].map(|cells| cells * (SHARP_SIDE / cells).max(1));
+    let enlarged = |cells: usize| if cells == 1 { 1 } else { cells * (SHARP_SIDE / cells).max(1) };
+    let [width, height] = [image.columns, image.rows()].map(enlarged);
     let pixels: Vec<u8> = image.resampled(width, height).flatten().collect();
     let place = image.place;
     writeln!(

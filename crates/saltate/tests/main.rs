@@ -8,6 +8,7 @@ mod lems;
 mod library;
 mod networks;
 mod neuroml;
+mod plots;
 mod standalone;
 mod stored;
 mod support;

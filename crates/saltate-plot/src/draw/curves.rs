@@ -1,64 +1,78 @@
-//! Lines and bands in a frame, with a legend beside it.
+//! Lines and bands in a frame, with a legend above it.
+
+use std::collections::BTreeSet;
 
 use super::frame::{Frame, RIGHT_GUTTER};
-use super::{TICK_SIZE, text, widest};
+use super::{PAGE_WIDTH, TICK_SIZE, text, widest};
 use crate::colour::{Colour, FAILED, SERIES};
-use crate::panel::{Curves, Point, Series, Style};
-use crate::scale::{Scale, above_floor, extent};
+use crate::panel::{Curves, Point, Sampling, Series, Style};
+use crate::scale::{Scale, extent};
 use crate::scene::{Anchor, Rect, Scene, Shape, Spot};
 
-/// Discrete points are marked while each has this much of the width.
+/// Points are marked while each has this much of the width.
 const ROOM_FOR_DOT: f32 = 6.0;
-const MAX_LEGEND_WIDTH: f32 = 130.0;
+const MAX_LEGEND_WIDTH: f32 = 150.0;
 
 impl Scene {
     /// Returns the box of the data.
     pub(super) fn curves(&mut self, curves: &Curves, cell: Rect) -> Rect {
-        let Curves { x, y, series, is_discrete } = curves;
-        let points = || series.iter().flat_map(|series| &series.points);
-        let across = extent(points().map(|point| point.x), &x.kind);
-        let up = extent(points().flat_map(|point| [point.low, point.high]), &y.kind);
-        let has_legend = series.len() > 1;
-        let legend = widest(series.iter().map(|series| &series.label), TICK_SIZE).min(MAX_LEGEND_WIDTH);
-        let gutter = match (has_legend, cell.width() > 600.0) {
-            (true, _) => (legend * 1.1 + 34.0).max(RIGHT_GUTTER).round(),
-            (false, true) => RIGHT_GUTTER,
-            (false, false) => 20.0,
+        let Curves { x, y, limits, series, sampling } = curves;
+        let across = extent(curves.points().map(|point| point.x), &x.kind);
+        let margin = match sampling {
+            Sampling::Dense => 0.0,
+            Sampling::Marked => 0.025,
+            Sampling::Separate => 0.5 / series[0].points.len().saturating_sub(1).max(1) as f64,
         };
-        let frame = Frame::new(
+        let mut frame = Frame::new(
             cell,
-            gutter,
-            (x, Scale::new(&x.kind, across, if *is_discrete { 0.025 } else { 0.0 })),
-            (y, Scale::new(&y.kind, up.map(|range| above_floor(range, &y.kind)), 0.06)),
+            if cell.width() > PAGE_WIDTH / 2.0 { RIGHT_GUTTER } else { 20.0 },
+            (x, Scale::new(&x.kind, across, margin)),
+            (y, Scale::new(&y.kind, *limits, 0.06)),
         );
-        self.grid(&frame);
-        for (at, (own, &colour)) in series.iter().zip(SERIES.iter().cycle()).enumerate() {
-            let has_dots = *is_discrete && own.points.len() as f32 * ROOM_FOR_DOT <= frame.inside.width();
-            self.series(own, &frame, colour, has_dots, series.len());
-            if has_legend {
-                let spacing = (frame.inside.height() / series.len() as f32).min(17.0);
-                let [x, y] = [frame.inside.right + 8.0, frame.inside.top + 7.0 + spacing * at as f32];
-                self.line([[x, y], [x + 16.0, y]], colour, 2.5);
-                self.write(text(&own.label, TICK_SIZE, legend, [x + 21.0, y + 4.0], Anchor::Start));
-            }
+        if series.len() > 1 {
+            frame.inside.top = self.legend(series, frame.inside);
         }
-        if *is_discrete {
-            self.missing(series, &frame);
+        self.grid(&frame);
+        for (own, &colour) in series.iter().zip(SERIES.iter().cycle()) {
+            self.series(own, &frame, colour, curves);
+        }
+        if *sampling != Sampling::Dense {
+            self.gaps(curves, &frame);
         }
         self.axes(&frame);
         frame.inside
     }
 
-    fn series(&mut self, series: &Series, frame: &Frame, colour: Colour, has_dots: bool, count: usize) {
+    /// Fills lines from the top of `room`, and returns where they end.
+    fn legend(&mut self, series: &[Series], room: Rect) -> f32 {
+        let (mut x, mut y) = (room.left, room.top + 6.0);
+        for (own, &colour) in series.iter().zip(SERIES.iter().cycle()) {
+            let width = 21.0 + 1.1 * widest([&own.label].into_iter(), TICK_SIZE).min(MAX_LEGEND_WIDTH);
+            if x + width > room.right && x > room.left {
+                (x, y) = (room.left, y + 15.0);
+            }
+            self.line([[x, y], [x + 16.0, y]], colour, 2.5);
+            self.write(text(&own.label, TICK_SIZE, MAX_LEGEND_WIDTH, [x + 21.0, y + 4.0], Anchor::Start));
+            x += width + 12.0;
+        }
+        y + 11.0
+    }
+
+    fn series(&mut self, series: &Series, frame: &Frame, colour: Colour, curves: &Curves) {
+        let has_room = series.points.len() as f32 * ROOM_FOR_DOT <= frame.inside.width();
+        let has_dots = curves.sampling == Sampling::Marked && has_room;
+        let is_shown = |point: &Point| !point.mean.is_nan() && curves.overshoot(point).is_none();
+        let is_joined =
+            |a: &Point, b: &Point| curves.sampling != Sampling::Separate && is_shown(a) && is_shown(b);
         let thickness = if series.points.len() > 300 { 1.1 } else { 1.6 };
-        for piece in series.points.split(|point| point.mean.is_nan()).filter(|piece| !piece.is_empty()) {
+        for piece in series.points.chunk_by(is_joined).filter(|piece| is_shown(&piece[0])) {
             let through = |value: fn(&Point) -> f64| -> Vec<Spot> {
                 piece.iter().map(|point| frame.spot(point.x, value(point))).collect()
             };
             let [lows, means, highs] = [through(|at| at.low), through(|at| at.mean), through(|at| at.high)];
             if series.style != Style::Line {
                 let opacity = match series.style {
-                    Style::Envelope if count == 1 => 1.0,
+                    Style::Envelope if curves.series.len() == 1 => 1.0,
                     Style::Envelope => 0.55,
                     _ => 0.18,
                 };
@@ -81,19 +95,31 @@ impl Scene {
                         colour,
                     }));
                 }
-                self.line(spots, colour, width);
+                if spots.len() > 1 {
+                    self.line(spots, colour, width);
+                }
             }
         }
     }
 
-    /// A cross at the foot of the frame wherever a series has no value.
-    fn missing(&mut self, series: &[Series], frame: &Frame) {
-        let gaps = series.iter().flat_map(|series| &series.points).filter(|point| point.mean.is_nan());
-        let places: std::collections::BTreeSet<i32> =
-            gaps.map(|point| frame.across(point.x).round() as i32).collect();
-        for [x, y] in places.into_iter().map(|x| [x as f32, frame.inside.bottom - 6.0]) {
+    /// A cross at the foot of the frame where a series has no value, and an arrow at the edge that a value lies beyond.
+    fn gaps(&mut self, curves: &Curves, frame: &Frame) {
+        let Rect { top, bottom, .. } = frame.inside;
+        // Many points may share a place.
+        let column = |point: &Point| frame.across(point.x).round() as i32;
+        let missing: BTreeSet<i32> =
+            curves.points().filter(|point| point.mean.is_nan()).map(column).collect();
+        for [x, y] in missing.into_iter().map(|x| [x as f32, bottom - 6.0]) {
             self.line([[x - 3.0, y - 3.0], [x + 3.0, y + 3.0]], FAILED, 1.2);
             self.line([[x - 3.0, y + 3.0], [x + 3.0, y - 3.0]], FAILED, 1.2);
+        }
+        let beyond =
+            curves.points().filter_map(|point| Some((column(point), curves.overshoot(point)? > 0.0)));
+        for (x, is_above) in beyond.collect::<BTreeSet<_>>() {
+            let [x, tip, base] =
+                if is_above { [x as f32, top, top + 8.0] } else { [x as f32, bottom, bottom - 8.0] };
+            let spots = vec![[x, tip], [x + 4.0, base], [x - 4.0, base]];
+            self.shapes.push(Shape::Area { spots, colour: FAILED, opacity: 1.0 });
         }
     }
 }

@@ -1,5 +1,6 @@
 //! An array's dimensions and values enter; the panels that show it leave.
 
+mod axes;
 mod bins;
 mod choose;
 mod panels;

@@ -1,14 +1,19 @@
 //! Filled sketches enter; panels leave, each with its labels and with remarks on how its values were reduced.
 
-use super::bins::{Cell, Groups};
+use super::axes::{axis, cell_axis};
+use super::bins::Cell;
 use super::choose::{Picture, Use};
 use super::{Dimension, Quantity, Role, Sketch};
-use crate::panel::{Axis, AxisKind, Content, Curves, Map, Panel, Point, Series, Style};
-use crate::scale::{above_floor, extent, number};
+use crate::panel::{Axis, AxisKind, Content, Curves, Map, Panel, Point, Sampling, Series, Style};
+use crate::scale::{extent, number};
 
 const MAX_TABLE_LINES: usize = 16;
-/// Names along an axis give way to numbers beyond this.
-const MAX_NAMES: usize = 24;
+/// More items than this are joined by a line.
+const MAX_SEPARATE: usize = 100;
+/// A log axis reaches no further below its top, so that a power of almost zero does not flatten the rest.
+const MAX_LOG_RATIO: f64 = 1e12;
+/// A swept value this many times both 1 and the median size has run away, and would flatten all others.
+const RUNAWAY: f64 = 1e6;
 
 pub(crate) fn panels(sketches: &[Sketch]) -> Vec<Panel> {
     let (mut panels, mut table): (Vec<Panel>, _) = (Vec::new(), Vec::new());
@@ -61,8 +66,17 @@ fn can_share(first: &Panel, second: &Panel) -> bool {
 fn share(first: &mut Panel, second: Panel, quantity: &Quantity) {
     if let (Content::Curves(all), Content::Curves(own)) = (&mut first.content, second.content) {
         all.series.extend(own.series);
+        all.limits = extent([all.limits, own.limits].into_iter().flatten().flatten(), &all.y.kind);
         all.y.label = Quantity { name: "value".into(), ..quantity.clone() }.label();
         first.title += &format!(", {}", second.title);
+    }
+}
+
+fn has_runaways(content: &Content) -> bool {
+    match content {
+        Content::Curves(curves) => curves.points().any(|point| curves.overshoot(point).is_some()),
+        Content::Map(map) => map.values.iter().any(|&value| map.colour.is_beyond(value, map.limits)),
+        _ => false,
     }
 }
 
@@ -86,9 +100,13 @@ impl Sketch {
         self.used_as(Use::Pooled).into_iter().filter(|dimension| dimension.len > 1).collect()
     }
 
+    fn is_swept(&self) -> bool {
+        matches!(self.x().role, Role::Swept(_))
+    }
+
     fn is_one_swept_curve(&self) -> bool {
         self.choice.picture == Picture::Curves
-            && matches!(self.x().role, Role::Swept(_))
+            && self.is_swept()
             && self.bins.rows.len == 1
             && !self.choice.uses.iter().any(|used| matches!(used, Use::Panels(_)))
     }
@@ -120,6 +138,7 @@ impl Sketch {
                 _ => Content::Map(self.map(at, quantity)),
             };
             remarks.extend(self.remarks(at));
+            remarks.extend(has_runaways(&content).then(|| "some off the scale".into()));
             Panel {
                 title: quantity.name.clone(),
                 remarks,
@@ -145,23 +164,32 @@ impl Sketch {
                 Picture::PeakMap => "highest peak",
                 _ => "mean",
             };
-            remarks.push(format!("{statistic} over {}", pooled.join(", ")));
+            remarks.push(format!("{statistic} over {}", pooled.join(" × ")));
         }
         let [columns, rows] = [self.bins.columns.size, self.bins.rows.size];
         if !matches!(picture, Picture::Curves | Picture::Extremes) && columns * rows > 1 {
             remarks.push(match rows {
-                1 => format!("in bins of {columns} samples"),
+                1 => format!("in bins of {columns}"),
                 _ => format!("in bins of {columns} × {rows}"),
             });
         }
         if self.bins.not_finite[panel] > 0 {
-            let is_swept = matches!(self.x().role, Role::Swept(_));
-            remarks.insert(
-                0,
-                if is_swept { "some failed or are not finite" } else { "some are not finite" }.into(),
-            );
+            remarks.push(if self.is_swept() { "some failed" } else { "some not finite" }.into());
         }
         remarks
+    }
+
+    /// The ends of an axis or a colour bar for these values.
+    fn limits(&self, values: impl Iterator<Item = f64>, kind: &AxisKind) -> Option<[f64; 2]> {
+        let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+        if self.is_swept() && !values.is_empty() {
+            let middle = values.len() / 2;
+            let median = values.select_nth_unstable_by(middle, |a, b| a.abs().total_cmp(&b.abs())).1.abs();
+            let ratio = if *kind == AxisKind::Log { MAX_LOG_RATIO } else { RUNAWAY };
+            values.retain(|value| value.abs() <= ratio * median.max(1.0));
+        }
+        let [low, high] = extent(values.into_iter(), kind)?;
+        Some([if *kind == AxisKind::Log { low.max(high / MAX_LOG_RATIO) } else { low }, high])
     }
 
     /// Power spans decades, so what lies along a frequency is drawn on a log scale unless it is negative.
@@ -202,12 +230,13 @@ impl Sketch {
         let series: Vec<Series> = indices.iter().enumerate().map(series).collect();
         let values =
             series.iter().flat_map(|series| &series.points).flat_map(|point| [point.low, point.high]);
-        Curves {
-            x: axis(x),
-            y: self.value_axis(quantity, values),
-            is_discrete: !matches!(x.role, Role::Time(_) | Role::Frequency(_)),
-            series,
-        }
+        let y = self.value_axis(quantity, values.clone());
+        let sampling = match x.role {
+            Role::Time(_) | Role::Frequency(_) => Sampling::Dense,
+            _ if self.is_swept() || columns.len > MAX_SEPARATE => Sampling::Marked,
+            _ => Sampling::Separate,
+        };
+        Curves { x: axis(x), limits: self.limits(values, &y.kind), y, sampling, series }
     }
 
     fn map(&self, panel: usize, quantity: &Quantity) -> Map {
@@ -229,12 +258,15 @@ impl Sketch {
         };
         let colour = match peak {
             Some(peak) => Axis { label: format!("peak {}", peak.quantity.label()), kind: AxisKind::Linear },
+            None if self.choice.picture == Picture::SpreadMap => {
+                Axis { label: format!("range of {}", quantity.label()), kind: AxisKind::Linear }
+            }
             None => self.value_axis(quantity, alike()),
         };
         let (x, x_edges) = cell_axis(&[self.x()], columns);
         let (y, y_edges) = cell_axis(&self.used_as(Use::Y), rows);
         Map {
-            limits: above_floor(extent(alike(), &colour.kind).unwrap_or([0.0, 1.0]), &colour.kind),
+            limits: self.limits(alike(), &colour.kind).unwrap_or([0.0, 1.0]),
             columns: columns.count,
             values: of_panel(panel).collect(),
             is_matrix: self.choice.picture == Picture::Matrix,
@@ -244,52 +276,5 @@ impl Sketch {
             y_edges,
             colour,
         }
-    }
-}
-
-/// The largest distance of some places from as many evenly spaced ones, in steps.
-fn unevenness(len: usize, place: impl Fn(usize) -> f64) -> f64 {
-    let step = (place(len - 1) - place(0)) / (len - 1) as f64;
-    (0..len).map(|at| ((place(at) - place(0)) / step - at as f64).abs()).fold(0.0, f64::max)
-}
-
-fn axis(dimension: &Dimension) -> Axis {
-    let kind = match &dimension.role {
-        Role::Swept(values) if values[0] > 0.0 => {
-            let (len, ratio) = (values.len(), values[values.len() - 1] / values[0]);
-            let [linear, log] = [unevenness(len, |at| values[at]), unevenness(len, |at| values[at].ln())];
-            if linear > log + 1e-6 && (log < 1e-6 || ratio >= 50.0) {
-                AxisKind::Log
-            } else {
-                AxisKind::Linear
-            }
-        }
-        Role::Time(_) | Role::Frequency(_) | Role::Swept(_) => AxisKind::Linear,
-        Role::Items(names) if names.len() <= MAX_NAMES => AxisKind::Index(names.clone()),
-        _ => AxisKind::Index(Vec::new()),
-    };
-    Axis { label: dimension.quantity.label(), kind }
-}
-
-/// An axis along cells of one size, and its outer edges. Marks that are not evenly spaced become the cells' names.
-fn cell_axis(dimensions: &[&Dimension], groups: Groups) -> (Axis, [f64; 2]) {
-    // The last group is drawn as large as the others.
-    let (len, covered) = (groups.len, (groups.count * groups.size) as f64);
-    let by_index = |label, names| (Axis { label, kind: AxisKind::Index(names) }, [-0.5, covered - 0.5]);
-    let [dimension] = dimensions else {
-        let names: Vec<&str> = dimensions.iter().map(|dimension| dimension.quantity.name.as_str()).collect();
-        return by_index(names.join(" × "), Vec::new());
-    };
-    let axis = axis(dimension);
-    let is_log = axis.kind == AxisKind::Log;
-    let place = |at| if is_log { dimension.mark(at).ln() } else { dimension.mark(at) };
-    let step = (place(len - 1) - place(0)) / (len - 1) as f64;
-    if let AxisKind::Index(names) = axis.kind {
-        by_index(axis.label, names)
-    } else if step.is_normal() && unevenness(len, place) < 0.01 {
-        let edges = [-0.5, covered - 0.5].map(|steps| place(0) + steps * step);
-        (axis, if is_log { edges.map(f64::exp) } else { edges })
-    } else {
-        by_index(axis.label, (0..len).map(|at| number(dimension.mark(at))).collect())
     }
 }

@@ -28,10 +28,10 @@ pub(crate) fn trials(count: Option<usize>) -> Option<Dimension> {
 }
 
 /// Labels that only number the nodes say no more than an axis does.
-fn nodes(labels: &[String], len: usize) -> Dimension {
+fn nodes(labels: &[String]) -> Dimension {
     let is_number = |(node, label): (usize, &String)| *label == saltate_network::default_label(node);
-    let are_names = labels.len() == len && !labels.iter().enumerate().all(is_number);
-    dimension("node", len, Role::Items(if are_names { labels.to_vec() } else { Vec::new() }))
+    let names = if labels.iter().enumerate().all(is_number) { Vec::new() } else { labels.to_vec() };
+    dimension("node", labels.len(), Role::Items(names))
 }
 
 fn marks(marks: &saltate_signal::Marks) -> Marks {
@@ -92,7 +92,7 @@ impl Captions {
                 variables.len(),
                 Role::Quantities(variables.iter().map(quantity).collect()),
             ),
-            nodes(labels, labels.len()),
+            nodes(labels),
             dimension("mode", modes, Role::Items(Vec::new())),
         ]);
         Sketch::new(Quantity::named(variables.join(", ")), leading)
@@ -111,7 +111,9 @@ impl Captions {
                     len,
                     role: Role::Frequency(marks(bins)),
                 },
-                (Some(Along::Node), ..) => nodes(&self.nodes, len),
+                (Some(Along::Node), ..) if len == self.nodes.len() => nodes(&self.nodes),
+                // Sensors, or some of the nodes: their numbers are not the nodes'.
+                (Some(Along::Node), ..) => numbered("channel", len),
                 (Some(Along::Mode), ..) => numbered("mode", len),
                 _ => numbered("element", len),
             }
