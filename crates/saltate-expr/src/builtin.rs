@@ -39,6 +39,10 @@ pub fn apply_infix(graph: &mut Graph, infix: Infix, a: Expr, b: Expr) -> Option<
         Infix::Divide => (Binary::Div, a, b),
         Infix::Modulo => (Binary::Mod, a, b),
         Infix::Power => (Binary::Pow, a, b),
+        Infix::FloorDivide => {
+            let quotient = graph.binary(Binary::Div, a, b);
+            return Some(graph.unary(Unary::Floor, quotient));
+        }
         Infix::MatMul => return None,
     };
     Some(graph.binary(op, a, b))

@@ -22,6 +22,7 @@ use grammar::{Grammar, Rule};
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let left = |rule| Op::infix(rule, Assoc::Left);
     PrattParser::new()
+        .op(Op::postfix(Rule::choice))
         .op(left(Rule::or))
         .op(left(Rule::and))
         .op(Op::prefix(Rule::not))
@@ -32,7 +33,11 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
             | left(Rule::equal)
             | left(Rule::not_equal))
         .op(left(Rule::add) | left(Rule::subtract))
-        .op(left(Rule::multiply) | left(Rule::divide) | left(Rule::modulo) | left(Rule::matmul))
+        .op(left(Rule::multiply)
+            | left(Rule::divide)
+            | left(Rule::floor_divide)
+            | left(Rule::modulo)
+            | left(Rule::matmul))
         .op(Op::prefix(Rule::negate) | Op::prefix(Rule::affirm))
         .op(Op::infix(Rule::power, Assoc::Right))
         .op(Op::postfix(Rule::call) | Op::postfix(Rule::index) | Op::postfix(Rule::attribute))
@@ -97,6 +102,7 @@ fn explain(text: &str, at: usize) -> Fault {
             fault.help("write decimals with a point, as in `0.5`")
         }
         '&' | '|' if before == Some(found) => fault.help(format!("write a single `{found}`")),
+        '“' | '”' | '„' | '‘' | '’' => fault.help("YAML knows only straight quotes, `\"` and `'`"),
         '²' | '³' => fault.help("write powers as `x**2`"),
         _ if follows_operand && found.is_alphanumeric() => {
             fault.help("an operator is missing; a product needs its `*`")
@@ -162,9 +168,11 @@ fn operator_nesting(expression: &Pair<Rule>) -> usize {
 fn primary(pair: Pair<Rule>, depth: usize) -> Result<Operand, Fault> {
     let (span, text, rule) = (span(&pair), pair.as_str(), pair.as_rule());
     let form = match rule {
-        Rule::number => {
-            Form::Number(text.replace(['−', '–'], "-").parse().expect("the grammar's numbers are Rust's"))
-        }
+        Rule::number => Form::Number(
+            text.replace(|letter: char| !letter.is_ascii(), "-")
+                .parse()
+                .expect("the grammar's numbers are Rust's"),
+        ),
         Rule::name => Form::Name(text.to_owned()),
         Rule::text => Form::Text(text[1..text.len() - 1].to_owned()),
         _ => {
@@ -192,6 +200,11 @@ fn postfix(inner: Syntax, operator: Pair<Rule>, depth: usize) -> Result<Operand,
         Rule::index => {
             Form::Index(inner.into(), parts.map(|p| subscript(p, depth)).collect::<Result<_, _>>()?)
         }
+        Rule::choice => {
+            let mut branches = parts.filter(|part| part.as_rule() == Rule::branch);
+            let mut next = || expression(branches.next().expect("a choice has two more parts"), depth);
+            Form::Choice(Box::new([inner, next()?, next()?]))
+        }
         _ => Form::Attribute(inner.into(), parts.as_str().to_owned()),
     };
     operand(form, span)
@@ -199,8 +212,17 @@ fn postfix(inner: Syntax, operator: Pair<Rule>, depth: usize) -> Result<Operand,
 
 fn argument(pair: Pair<Rule>, depth: usize) -> Result<Argument, Fault> {
     let mut parts = pair.into_inner();
-    let value = expression(parts.next_back().expect("an argument ends in its value"), depth)?;
+    let value = parts.next_back().expect("an argument ends in its value");
+    let value =
+        if value.as_rule() == Rule::lambda { lambda(value, depth) } else { expression(value, depth) }?;
     Ok(Argument { keyword: parts.next().map(|name| name.as_str().to_owned()), value })
+}
+
+fn lambda(pair: Pair<Rule>, depth: usize) -> Result<Syntax, Fault> {
+    let (span, mut parts) = (span(&pair), pair.into_inner());
+    let name = parts.nth(1).expect("a name follows the word").as_str().to_owned();
+    let body = expression(parts.next().expect("a body follows the name"), depth)?;
+    Ok(Syntax { form: Form::Lambda(name, body.into()), span })
 }
 
 fn subscript(pair: Pair<Rule>, depth: usize) -> Result<Subscript, Fault> {
@@ -232,6 +254,7 @@ fn chain(left: Operand, operator: &Pair<Rule>, right: Syntax) -> Result<Operand,
         Rule::subtract => (Infix::Subtract, false),
         Rule::multiply => (Infix::Multiply, false),
         Rule::divide => (Infix::Divide, false),
+        Rule::floor_divide => (Infix::FloorDivide, false),
         Rule::modulo => (Infix::Modulo, false),
         Rule::matmul => (Infix::MatMul, false),
         _ => (Infix::Power, false),

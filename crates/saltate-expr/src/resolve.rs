@@ -72,7 +72,11 @@ impl Resolver<'_> {
             Form::Call(callee, arguments) => self.call(callee, arguments, scope),
             Form::Index(..) => self.only_in_pipelines(syntax, "indexing"),
             Form::Attribute(..) => self.only_in_pipelines(syntax, "a name with a dot"),
-            Form::Text(_) | Form::Tuple(_) | Form::List(_) => {
+            Form::Choice(_) => self.fail(
+                Fault::new(&syntax.span, "`if` and `else` cannot stand in an equation")
+                    .help("write `Piecewise((value, condition), (value, True))`"),
+            ),
+            Form::Text(_) | Form::Tuple(_) | Form::List(_) | Form::Lambda(..) => {
                 self.fail(Fault::new(&syntax.span, "expected one number here"))
             }
         }

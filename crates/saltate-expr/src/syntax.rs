@@ -44,6 +44,10 @@ pub enum Form {
     Attribute(Box<Syntax>, String),
     Tuple(Vec<Syntax>),
     List(Vec<Syntax>),
+    /// `a if condition else b`, in that order.
+    Choice(Box<[Syntax; 3]>),
+    /// `lambda name: body`, which can only be an argument.
+    Lambda(String, Box<Syntax>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -80,6 +84,7 @@ pub enum Infix {
     Subtract,
     Multiply,
     Divide,
+    FloorDivide,
     Modulo,
     MatMul,
     Power,
@@ -106,7 +111,10 @@ impl Syntax {
         visit(self);
         match &self.form {
             Form::Number(_) | Form::Name(_) | Form::Text(_) => {}
-            Form::Prefix(_, operand) | Form::Attribute(operand, _) => operand.walk(visit),
+            Form::Prefix(_, operand) | Form::Attribute(operand, _) | Form::Lambda(_, operand) => {
+                operand.walk(visit)
+            }
+            Form::Choice(parts) => parts.iter().for_each(|part| part.walk(visit)),
             Form::Chain(first, rest) => {
                 first.walk(visit);
                 rest.iter().for_each(|(_, operand)| operand.walk(visit));

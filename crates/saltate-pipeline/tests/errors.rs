@@ -16,7 +16,7 @@ fn mistakes_are_named() {
         ("{source: x, pipeline: [{equation: {rhs: X}, arguments: {gian: {value: 1}}}]}", "argument `gian`"),
         ("{source: x, pipeline: [{equation: {rhs: X}, output: 'a, b'}]}", "2 names"),
         ("{source: x, pipeline: [{source_code: 'X if X else 0'}]}", "needs Python"),
-        ("{source: x, pipeline: [{source_code: 'jnp.zeros(3, X.dtype)'}]}", "`dtype`"),
+        ("{source: x, pipeline: [{source_code: 'jnp.zeros(3, X.strides)'}]}", "`strides`"),
         ("{source: x, pipeline: [{callable: {module: scipy.signal, name: welsh}}]}", "did you mean `welch`"),
         ("{source: x, pipeline: [{time_range: {hi: 1, step: 0}, equation: {rhs: t}}]}", "`time_range`"),
         ("{source: x, iri: 'tvbo:BOLD_TBV'}", "did you mean `tvbo:BOLD_TVB`"),

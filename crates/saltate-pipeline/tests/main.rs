@@ -4,6 +4,7 @@ mod derivatives;
 mod errors;
 mod models;
 mod planning;
+mod python;
 mod streaming;
 mod values;
 

@@ -44,6 +44,9 @@ impl Lowerer<'_> {
         arguments: &[Argument],
         text: &Place,
     ) -> Outcome<Value> {
+        if let Some(mapped) = self.vmap(scope, callee, arguments, text) {
+            return mapped;
+        }
         let (mut positional, mut keywords) = (Vec::new(), Vec::new());
         let (module, name) = match &callee.form {
             Form::Name(name) if name == "Sum" => return self.sum(scope, arguments, text),

@@ -25,6 +25,7 @@ impl Lowerer<'_> {
             let why = Failure::new("its `source_code` is not one array expression");
             why.at(&code.place.within(fault.span)).help(NEEDS_PYTHON)
         })?;
+        scope.is_python = true;
         self.evaluate(scope, &syntax, &code.place)
     }
 
@@ -40,6 +41,8 @@ impl Lowerer<'_> {
             Form::Index(array, subscripts) => this.subscripted(scope, array, subscripts, text),
             Form::Attribute(owner, name) => this.attribute(scope, owner, name, text),
             Form::Tuple(items) | Form::List(items) => this.list(scope, items, text),
+            Form::Choice(parts) => this.choice(scope, parts, text),
+            Form::Lambda(..) => refuse!("a `lambda` is not supported here"; "{NEEDS_PYTHON}"),
         });
         value.map_err(|why| why.at(&text.within(syntax.span.clone())))
     }
@@ -75,7 +78,8 @@ impl Lowerer<'_> {
         let mut value = self.evaluate(scope, first, text)?;
         for (infix, operand) in rest {
             let right = self.evaluate(scope, operand, text)?;
-            value = self.infix(scope, *infix, &value, &right)?;
+            let of_lists = if scope.is_python { self.list_infix(*infix, &value, &right)? } else { None };
+            value = of_lists.map_or_else(|| self.infix(scope, *infix, &value, &right), Ok)?;
         }
         Ok(value)
     }
@@ -143,7 +147,7 @@ impl Lowerer<'_> {
     }
 
     fn attribute(&mut self, scope: &mut Scope, owner: &Syntax, name: &str, text: &Place) -> Outcome<Value> {
-        let is_of_arrays = matches!(name, "T" | "shape" | "ndim" | "size" | "real" | "imag");
+        let is_of_arrays = matches!(name, "T" | "shape" | "ndim" | "size" | "real" | "imag" | "dtype");
         if let Some(path) = dotted(owner).filter(|_| !is_of_arrays) {
             if let Some(number) = builtin_constant(name).filter(|_| canonical_module(&path).is_some()) {
                 return self.dag.scalar(number).map(Value::from);
@@ -160,6 +164,7 @@ impl Lowerer<'_> {
         match name {
             "T" => self.dag.linear(&value, |dag, x| dag.transpose(x)),
             "shape" => self.dag.shape_of(&outline),
+            "dtype" => Ok(Value::Text("float64".into())),
             "ndim" => self.dag.scalar(outline.rank() as f64).map(Value::from),
             "size" => self.dag.scalar(outline.size() as f64).map(Value::from),
             _ => Ok(self.dag.parts(&value)?[usize::from(name == "imag")].clone().into()),

@@ -6,6 +6,7 @@ mod files;
 mod models;
 mod names;
 mod observation;
+mod python;
 mod sources;
 mod step;
 mod subscripts;

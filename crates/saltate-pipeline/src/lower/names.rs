@@ -53,13 +53,15 @@ pub(super) struct Scope<'a> {
     pub locals: FxHashMap<String, Value>,
     /// Whether a reduction without an axis leaves the nodes apart.
     pub per_node: bool,
+    /// Whether the expression is `source_code`, where `+` joins lists and `*` repeats them.
+    pub is_python: bool,
     /// The named indices seen so far, each with its axis counted from the last.
     pub indices: Vec<(String, usize)>,
 }
 
 impl<'a> Scope<'a> {
     pub(super) fn new(frame: &'a Frame, input: Option<Value>, per_node: bool) -> Self {
-        Self { frame, input, locals: FxHashMap::default(), per_node, indices: Vec::new() }
+        Self { frame, input, locals: FxHashMap::default(), per_node, is_python: false, indices: Vec::new() }
     }
 
     /// All that an expression can name, but for other observations and the constants.

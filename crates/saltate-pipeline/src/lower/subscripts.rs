@@ -29,6 +29,12 @@ impl Lowerer<'_> {
                     .ok_or_else(|| Failure::new(format!("{at} is not an index of {} items", items.len())));
             }
         }
+        if let (Value::Tuple { items, main: None }, [slice @ Subscript::Slice(_)], true) =
+            (&value, subscripts, scope.is_python)
+        {
+            let slice = self.subscript(scope, slice, None, text)?;
+            return self.list_slice(items, &slice);
+        }
         let outline = value.outline().cloned().map_or_else(|| self.dag.array(&value), Ok)?;
         if let Some(names) = self.free_names(scope, subscripts) {
             for (name, axis) in names.iter().zip(named_axes(&outline, names.len(), scope.per_node)?) {

@@ -132,6 +132,18 @@ pub(super) fn concatenate(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     dag.concatenate(&parts, axis).map(Value::from)
 }
 
+pub(super) fn vstack(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    let mut parts = Vec::new();
+    for part in call.signal()?.items() {
+        let mut part = dag.array(part)?;
+        while part.rank() < 2 {
+            part = dag.index_axis(&part, 0, &Index::NewAxis)?;
+        }
+        parts.push(part);
+    }
+    dag.concatenate(&parts, 0).map(Value::from)
+}
+
 pub(super) fn matmul(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     let (a, b) = (call.array(dag, "a")?, call.array(dag, "b")?);
     dag.matmul(&a, &b).map(Value::from)
@@ -157,6 +169,7 @@ pub(super) fn linspace(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 pub(super) fn filled(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+    call.word("dtype", &[("float64", ())])?;
     let shape: Vec<usize> =
         dag.integers(call.needed("shape")?)?.into_iter().map(|len| len.max(0) as usize).collect();
     dag.tabulate(&shape, |_| f64::from(call.name == "ones")).map(Value::from)
