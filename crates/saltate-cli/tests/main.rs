@@ -1,3 +1,4 @@
+mod files;
 mod fit;
 mod manual;
 mod plot;

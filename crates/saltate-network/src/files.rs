@@ -57,7 +57,19 @@ pub(crate) fn matrix_file(path: &Path, key: &str, place: &Place, problems: &mut 
 
 pub(crate) fn data_file(network: &spec::Network, problems: &mut Problems) -> Option<Source> {
     let file = network.data_file.as_ref().expect("connections from a data file come with the file");
+    if file.is_dir() {
+        problems.error(&file.place, "`data_file` names a folder").help("a BIDS folder is a `bids_dir`");
+        return None;
+    }
     let store = report(Connectome::open(file), "`data_file`", &file.place, problems)?;
+    if let Some(vertices) = store.bare_mesh() {
+        crate::checks::node_count(vertices, &file.place, problems)?;
+        let message = format!(
+            "the file holds only a surface, so its {vertices} vertices are nodes without connections"
+        );
+        problems.warning(&file.place, message).help("coupling along a surface is not supported");
+        return Some(Source::new(Given::new(Matrix::zeros(vertices, vertices), &file.place)));
+    }
     connectome(&store, &file.place, network.primary_weight.as_slice(), network, problems)
 }
 

@@ -95,6 +95,8 @@ fn assemble(spec: &spec::Network, source: Source, speed: f64, problems: &mut Pro
     ];
     passed.into_iter().collect::<Option<()>>()?;
     let labels = labels(spec, n_nodes, regions.labels, &weights.place, problems);
+    checks::same_order(&weights, &labels, problems)?;
+    let matrix_labels = if weights.labels.is_empty() { lengths.labels } else { weights.labels };
     let matrices = Matrices { weights: weights.matrix, lengths: lengths.matrix };
     let Matrices { weights, lengths } = transform::apply_all(spec, matrices, problems)?;
 
@@ -111,6 +113,7 @@ fn assemble(spec: &spec::Network, source: Source, speed: f64, problems: &mut Pro
         },
         conduction_speed: speed,
         labels,
+        matrix_labels,
         recorded: (0..n_nodes).map(|id| node(id).is_none_or(|node| !node.hidden)).collect(),
         positions: (0..n_nodes).map(position).collect::<Option<_>>().unwrap_or_default(),
         stores: Stores::of(spec),

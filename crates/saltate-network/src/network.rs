@@ -20,6 +20,8 @@ pub struct Network {
     pub(crate) conduction_speed: f64,
     /// One a node, or empty if all have their default.
     pub(crate) labels: Vec<String>,
+    /// Those in the margins of the text file of a matrix, if it has any.
+    pub(crate) matrix_labels: Vec<String>,
     pub(crate) recorded: Vec<bool>,
     pub(crate) positions: Vec<[f64; 3]>,
     pub(crate) stores: Stores,
@@ -75,6 +77,11 @@ impl Network {
     /// Labels need not be unique.
     pub fn label(&self, node: usize) -> Cow<'_, str> {
         self.labels.get(node).map_or_else(|| default_label(node).into(), Cow::from)
+    }
+
+    /// The lists of names by which a user may know the nodes: their labels, and those in a matrix's margins.
+    pub fn namings(&self) -> impl Iterator<Item = &[String]> {
+        [&self.labels[..], &self.matrix_labels].into_iter().filter(|names| names.len() == self.n_nodes())
     }
 
     pub fn labels(&self) -> Vec<String> {

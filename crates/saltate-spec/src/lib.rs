@@ -20,10 +20,13 @@ pub mod library;
 pub mod limits;
 mod load;
 pub mod neuroml;
+mod part;
 mod read;
 mod types;
 
 pub use diagnostics::{Formula, Located, Place, Position, Problem, Problems, Severity, nearest};
 pub use document::Document;
-pub use load::{Loaded, Options, load, load_document, load_library, load_path, load_reader, load_text};
+pub use load::{
+    Loaded, Options, load, load_document, load_library, load_part, load_path, load_reader, load_text,
+};
 pub use types::*;

@@ -4,9 +4,10 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostics::Source;
+use crate::diagnostics::{Segment, Source};
 use crate::document::{Document, Node, Parser, read_file, read_text};
 use crate::library::{self, Kind};
+use crate::part::Part;
 use crate::{Place, Problems, Spec, expand, read};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,6 +43,20 @@ pub fn load_path(path: &Path, options: Options) -> Loaded {
         Ok(source) => load_source(source, &stem(path), options),
         Err(message) => Problems::of_error(&Place::default(), message).into(),
     }
+}
+
+/// As [`load_path`], but a network, a coupling, an observation or an integration gets a stand-in model.
+pub fn load_part(path: &Path, options: Options) -> Loaded {
+    let mut problems = Problems::new();
+    let mut parser = Parser::new(&mut problems);
+    let source = read_file(path).map_err(|message| _ = parser.problems.error(&Place::default(), message));
+    let Some(mut root) = source.ok().and_then(|source| parser.parse(source, &Place::default())) else {
+        return problems.into();
+    };
+    if let Some(part) = Part::of(&root).filter(|part| part.is_readable()) {
+        root = part.embed(root, &mut parser);
+    }
+    load_tree(root, &stem(path), options, problems)
 }
 
 /// Loads a stream, in any encoding. Messages call it `name`; its paths are relative to `folder`.
@@ -90,6 +105,10 @@ pub fn load_document(document: Document, default_name: &str, options: Options) -
 }
 
 fn load_tree(mut root: Node, default_name: &str, options: Options, mut problems: Problems) -> Loaded {
+    if let Some(part) = Part::of(&root) {
+        part.refuse(&root.place(&Place::default(), Segment::Same), &mut problems);
+        return Loaded { spec: Spec { is_part: true, ..Spec::default() }, problems };
+    }
     expand::spec(&mut root, &mut Parser::new(&mut problems));
     let mut spec = read::spec(&root, options, &mut problems);
     if spec.name.is_empty() {

@@ -40,6 +40,7 @@ mod launch;
 mod lems;
 mod library;
 mod outline;
+mod parts;
 mod plot;
 mod report;
 mod results;

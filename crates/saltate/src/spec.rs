@@ -26,7 +26,7 @@ pub struct Spec {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Loader {
-    options: Options,
+    pub(crate) options: Options,
 }
 
 impl Spec {

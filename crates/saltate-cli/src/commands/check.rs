@@ -3,7 +3,7 @@
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
-use saltate::Settings;
+use saltate::{Loader, Settings};
 
 use crate::flags::load;
 use crate::terminal::{say, warn};
@@ -11,7 +11,7 @@ use crate::{Failure, Outcome};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// YAML files, `-` for standard input, or names of library entries
+    /// YAML files, connectomes, `-` for standard input, or names of library entries
     #[arg(value_name = "SPEC", required = true)]
     specs: Vec<PathBuf>,
     /// Warn of an unknown key, rather than fail
@@ -25,8 +25,11 @@ pub(crate) struct Args {
 pub(crate) fn main(args: Args) -> Outcome {
     let mut outcome = Ok(());
     for path in &args.specs {
-        let verdict = match load(path, args.allow_unknown_keys).and_then(|spec| spec.check(&Settings::new()))
-        {
+        let checked = match path.as_os_str() == "-" {
+            true => load(path, args.allow_unknown_keys).and_then(|spec| spec.check(&Settings::new())),
+            false => Loader::new().allow_unknown_keys(args.allow_unknown_keys).check(path, &Settings::new()),
+        };
+        let verdict = match checked {
             Ok(warnings) => {
                 warn(&warnings);
                 "ok"

@@ -1,5 +1,6 @@
 //! A spec and its network enter; a [`Model`] leaves. Building goes on after a mistake, to find them all.
 
+mod columns;
 mod couplings;
 mod dynamics;
 mod events;
@@ -53,6 +54,7 @@ pub fn build(spec: &Spec, network: &Network, extras: &Extras, problems: &mut Pro
     };
     let mut builder = Builder {
         spec,
+        network,
         dynamics,
         events: &events,
         problems,
@@ -113,6 +115,7 @@ pub fn node_dynamics<'a>(spec: &'a Spec, problems: &mut Problems) -> Option<&'a 
 
 struct Builder<'a> {
     spec: &'a Spec,
+    network: &'a Network,
     dynamics: &'a Dynamics,
     events: &'a Events,
     problems: &'a mut Problems,

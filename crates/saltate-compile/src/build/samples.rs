@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use saltate_expr::Expr;
 use saltate_runtime::{Owner, Samples, Times, Values};
-use saltate_spec::{Array, Interpolation, Located, Place, Signal, Stimulus};
+use saltate_spec::{Array, Interpolation, Located, NodeSelection, Place, Signal, Stimulus};
 
 use super::Builder;
 use super::parameters::named;
@@ -14,6 +14,7 @@ struct Table {
     values: Arc<[f64]>,
     rows: usize,
     columns: usize,
+    header: Vec<String>,
 }
 
 impl Builder<'_> {
@@ -82,6 +83,18 @@ impl Builder<'_> {
                 "give one column, or one for each node; time runs down the rows",
             );
         }
+        if let [own] = &table.header[..]
+            && nodes > 1
+            && matches!(stimulus.routing.nodes, NodeSelection::All)
+            && self.model.node_labels.contains(own)
+        {
+            self.problems
+                .warning(
+                    place,
+                    format!("the one column of `{name}` is headed `{own}`, but goes to all nodes"),
+                )
+                .help(format!("add `target_regions: [{own}]`, or give each node a column"));
+        }
         Some(Samples {
             times,
             values: table.values,
@@ -125,9 +138,12 @@ impl Builder<'_> {
 
     fn table(&mut self, key: &str, array: &Located<Array>) -> Option<Table> {
         let table = match &array.value {
-            Array::Inline(matrix) => {
-                Table { values: matrix.values.clone(), rows: matrix.rows, columns: matrix.columns }
-            }
+            Array::Inline(matrix) => Table {
+                values: matrix.values.clone(),
+                rows: matrix.rows,
+                columns: matrix.columns,
+                header: Vec::new(),
+            },
             Array::Sparse(_) => {
                 return self.refuse(
                     &array.place,
@@ -160,7 +176,12 @@ impl Builder<'_> {
                         );
                     }
                 };
-                Table { values: loaded.value.values.into(), rows, columns }
+                let (header, mut values) = (loaded.labels, loaded.value.values);
+                if key != "times" && columns > 1 && [header.len(), self.model.nodes] == [columns; 2] {
+                    let order = self.columns_of_nodes(&header, &array.place)?;
+                    values = values.chunks(columns).flat_map(|row| order.iter().map(|&at| row[at])).collect();
+                }
+                Table { values: values.into(), rows, columns, header }
             }
         };
         match table.values.iter().position(|value| !value.is_finite()) {

@@ -74,6 +74,12 @@ impl Connectome {
         self.find(usual).ok_or_else(|| self.lacks(usual[0]))
     }
 
+    /// The number of vertices, if it holds a surface and no matrix.
+    pub fn bare_mesh(&self) -> Option<usize> {
+        (matches!(self.container, Container::Hdf5) && self.names.is_empty())
+            .then(|| tvbo::mesh_vertices(&self.path))?
+    }
+
     /// The name under which the lengths are kept, if there are any.
     pub fn lengths_name(&self) -> Option<&str> {
         self.find(&["tract_lengths", "tractLength", "length", "lengths"])

@@ -29,6 +29,11 @@ pub(super) fn positions(path: &Path) -> Result<Vec<[f64; 3]>> {
     }
 }
 
+pub(super) fn mesh_vertices(path: &Path) -> Option<usize> {
+    let shape = subgroup(path, "mesh").ok()??.dataset("vertices").ok()?.shape().ok()?;
+    shape.first().and_then(|&count| count.try_into().ok())
+}
+
 fn subgroup(path: &Path, name: &str) -> Result<Option<Group>> {
     let root = hdf5::open(path)?.root();
     Ok(root.groups()?.iter().any(|group| group == name).then(|| root.group(name)).transpose()?)

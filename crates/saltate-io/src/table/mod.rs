@@ -79,6 +79,8 @@ struct Table<'a> {
     may_be_decimal_commas: bool,
     /// The first line among the numbers that is empty or a comment.
     gap: Option<usize>,
+    /// Every row has a separator with nothing before or behind it.
+    has_empty_column: bool,
 }
 
 impl<'a> Table<'a> {
@@ -137,6 +139,7 @@ impl<'a> Table<'a> {
             fractional_cells: 0,
             may_be_decimal_commas: separator == Separator::Comma,
             gap: None,
+            has_empty_column: true,
         };
         // Numbers above a last line that starts with text: that line is at fault, and there are no labels.
         separator.split(first.text, &mut cells);
@@ -171,6 +174,8 @@ impl<'a> Table<'a> {
                 Some(previous) if previous + 1 < line.number => self.gap = self.gap.or(Some(previous + 1)),
                 Some(_) => {}
             }
+            self.has_empty_column &= line.text.trim_end_matches([' ', '"']).ends_with([',', ';', '\t'])
+                || line.text.starts_with([',', ';']);
             self.may_be_decimal_commas &=
                 cells.len() == 2 && !line.text.contains([' ', '"', '.']) && !cells[1].starts_with('-');
             limits::count_values(&[self.rows(), self.columns])?;
@@ -207,6 +212,13 @@ impl<'a> Table<'a> {
             self.warn(
                 "it is read as two columns of whole numbers, but may be one column with decimal commas",
                 "write the numbers with decimal points",
+            );
+        }
+        // With more columns, one too few fits no network; one alone would go to every node.
+        if self.has_empty_column && self.columns == 1 && self.warnings.is_empty() {
+            self.warn(
+                "it is read as one column, but has an empty one beside it",
+                "fill the empty column, or remove the separator",
             );
         }
         if let (Some(gap), 1) = (self.gap, self.columns) {

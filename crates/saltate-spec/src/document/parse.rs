@@ -84,13 +84,13 @@ impl<'a> Parser<'a> {
             Ok(_) => self.problems.extend(found),
             Err(error) => {
                 let byte = error.location().map_or(0, |location| location.index());
-                self.syntax_error(error, &at_byte(byte));
+                self.syntax_error(error, &source.text, &at_byte(byte));
             }
         }
         parsed.ok()
     }
 
-    fn syntax_error(&mut self, error: &serde_yaml::Error, place: &Place) {
+    fn syntax_error(&mut self, error: &serde_yaml::Error, yaml: &str, place: &Place) {
         const FIXES: [(&str, &str); 5] = [
             ("cannot start any token", "indent with spaces, not tabs; quote text that starts with @, % or `"),
             ("tab character", "indent with spaces, not tabs"),
@@ -111,7 +111,16 @@ impl<'a> Parser<'a> {
             format!("invalid YAML: {text}")
         };
         let problem = self.problems.error(place, message);
-        if let Some((_, fix)) = FIXES.iter().find(|(symptom, _)| text.contains(symptom)) {
+        let first_line = yaml.lines().find(|line| !line.trim().is_empty() && !line.starts_with(['#', '%']));
+        if first_line.is_some_and(|first| first.starts_with("```")) {
+            problem.help("remove the lines of ``` around the spec");
+        } else if first_line
+            .is_some_and(|first| first.starts_with(char::is_alphabetic) && !first.contains(':'))
+        {
+            problem.help("if the first line is a title, start it with `#`");
+        } else if yaml.contains(":\u{a0}") {
+            problem.help("a no-break space follows a `:` in this file; replace it by a plain one");
+        } else if let Some((_, fix)) = FIXES.iter().find(|(symptom, _)| text.contains(symptom)) {
             problem.help(*fix);
         }
     }

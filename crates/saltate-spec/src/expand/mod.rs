@@ -1,5 +1,6 @@
 //! A document enters; it leaves with the library entries and the sidecar that it names merged in.
 
+mod connectivity;
 mod merge;
 mod sidecar;
 mod unused;
@@ -26,6 +27,15 @@ pub(crate) fn dynamics_key(root: &Node) -> Option<&'static str> {
     DYNAMICS_KEYS.into_iter().find(|key| root.get(key).is_some())
 }
 
+/// The fix for a path that stands where the file's content should.
+pub(crate) fn how_to_name_file(text: &str) -> Option<String> {
+    match text.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
+        "yaml" | "yml" => Some("to use a file's content, write `!include` before its name".into()),
+        "h5" | "hdf5" | "zip" => Some("a connectome is named as `network: {data_file: FILE}`".into()),
+        _ => None,
+    }
+}
+
 pub(crate) fn spec(root: &mut Node, parser: &mut Parser) {
     root.retain(|key| !key.starts_with('_'));
     let place = Place::default();
@@ -48,6 +58,9 @@ pub(crate) fn spec(root: &mut Node, parser: &mut Parser) {
     let has_coupling = root.get("coupling").is_some();
     under(root, "coupling", &place, |node, place| coupling(node, None, place, parser.problems));
     each_entry(root, "events", &place, |node, _, place| event(node, place, parser.problems));
+    each_entry(root, "observations", &place, |node, _, place| {
+        connectivity::adopt(node, place, parser.problems)
+    });
     for key in NETWORK_KEYS {
         under(root, key, &place, |network, place| {
             sidecar::merge(network, has_coupling, place, parser);
@@ -174,7 +187,7 @@ fn start_from_library(
         problems
             .error(&place, format!("the library has no {kind} called `{name}`"))
             .suggest(name, library::names(kind))
-            .help("`saltate models` lists the library");
+            .help(how_to_name_file(name).unwrap_or_else(|| "`saltate models` lists the library".into()));
         node.content = Content::Broken;
     }
 }

@@ -47,6 +47,8 @@ impl Reader {
     }
 }
 
+pub(super) const DECIMAL_COMMA: &str = "write a decimal point, as in `1500.5`, and no comma inside a number";
+
 #[derive(Clone)]
 pub(super) struct At<'a> {
     pub(super) reader: &'a Reader,
@@ -96,7 +98,15 @@ impl<'a> At<'a> {
             Content::Sparse(_) => "a sparse matrix".into(),
             _ => format!("`{}`", self.node.spelling()?.chars().take(60).collect::<String>()),
         };
-        self.fail(format!("expected {wanted}, found {found}"))
+        let mut problem = self.error(format!("expected {wanted}, found {found}"));
+        let text = self.node.as_text().unwrap_or_default();
+        if text.contains(',')
+            && text.chars().all(|letter| letter.is_ascii_digit() || ",.+-eE".contains(letter))
+        {
+            problem.help(DECIMAL_COMMA);
+        }
+        problem.helps.extend(crate::expand::how_to_name_file(text));
+        None
     }
 
     pub(super) fn with<T>(&self, value: T) -> Located<T> {

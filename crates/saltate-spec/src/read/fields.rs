@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::at::{At, Named, truth};
+use super::at::{At, DECIMAL_COMMA, Named, truth};
 use crate::document::Node;
 use crate::{About, Located, Place, Severity};
 
@@ -151,6 +151,8 @@ impl<'a> Fields<'a> {
                 problems.report(severity, &pair.key_place(&place), format!("unknown key `{}`", pair.key));
             if pair.value.is_null() && pair.key.contains(['(', ')', '*', '+']) {
                 problem.help("inside `{...}`, quote an expression that holds a comma");
+            } else if pair.value.is_null() && pair.key.starts_with(|letter: char| letter.is_ascii_digit()) {
+                problem.help(DECIMAL_COMMA);
             } else if &*pair.key == "integration" && known.contains(&"state_variables") {
                 problem.help("`integration` stands beside `dynamics`, which holds the model");
             } else {

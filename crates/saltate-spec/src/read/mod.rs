@@ -40,11 +40,6 @@ fn bare_dynamics(at: &At) -> Option<Spec> {
     if at.node.is_empty() {
         return at.fail("the spec is empty");
     }
-    if let Some((what, usage)) = fragment(at.node) {
-        at.error(format!("this file holds {what}, which cannot run alone"))
-            .help(format!("use it in an experiment, as `{usage}`"));
-        return None;
-    }
     let model = dynamics::dynamics(at)?;
     Some(Spec {
         name: model.name.clone(),
@@ -54,22 +49,6 @@ fn bare_dynamics(at: &At) -> Option<Spec> {
         couplings: couplings::default(at.reader).into_iter().collect(),
         ..Spec::default()
     })
-}
-
-/// What a file is, if it is some part of an experiment other than the model, and how to use it.
-fn fragment(root: &Node) -> Option<(&'static str, &'static str)> {
-    let has = |keys: &[&str]| keys.iter().any(|key| root.get(key).is_some());
-    if has(&["state_variables"]) {
-        None
-    } else if has(&["nodes", "edges", "data_file"]) {
-        Some(("a network", "network: {data_file: FILE}"))
-    } else if has(&["pre_expression", "post_expression"]) {
-        Some(("a coupling", "coupling: !include FILE"))
-    } else if has(&["pipeline", "class_reference"]) {
-        Some(("an observation", "observations: {NAME: !include FILE}"))
-    } else {
-        None
-    }
 }
 
 fn experiment(fields: &Fields) -> Spec {
@@ -85,6 +64,7 @@ fn experiment(fields: &Fields) -> Spec {
     let mut events = events::events(fields);
     events.stimuli.extend(fields.filled("stimulation").and_then(|at| events::stimulation(&at)));
     let name = fields.text("name").map(|name| name.value);
+    let (observations, analyses) = observations::observations(fields);
     Spec {
         name: name.or_else(|| Some(model.as_ref()?.name.clone())).unwrap_or_default(),
         about: fields.about(),
@@ -95,12 +75,11 @@ fn experiment(fields: &Fields) -> Spec {
         integration: integration::integration(fields),
         events,
         functions: observations::functions(fields),
-        observations: fields.each("observations", |entry| Some(observations::observation(entry))),
-        explorations: studies::explorations(fields),
+        observations,
+        explorations: studies::explorations(fields, &analyses),
         optimizations: studies::optimizations(fields),
         execution: integration::execution(fields),
-        document: Default::default(),
-        tree: Default::default(),
+        ..Spec::default()
     }
 }
 

@@ -17,6 +17,7 @@ pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network
             .map(|parameter| parameter.name.as_str())
             .collect(),
         annotations: HashSet::new(),
+        is_connectome: fields.at.node.get("tvbo_class").is_some(),
     };
     let template =
         fields.get("node_template").and_then(|at| at.record(|fields| reader.node(fields, &Node::default())));
@@ -32,7 +33,12 @@ pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network
     // A companion file's matrices are in the order of its nodes, whose ids are an atlas's.
     let ids_are_used =
         fields.get("edges").is_some_and(|at| at.items().any(|edge| edge.get("source").is_some()));
-    let are_labels = !ids_are_used && fields.get("nodes").is_some_and(|at| at.node.origin.is_in_sidecar());
+    let is_companion = |nodes: At| {
+        let file = fields.at.node.get("data_file").filter(|_| reader.is_connectome);
+        let name = |node: &crate::document::Node| node.origin.source().map(|source| source.name.clone());
+        nodes.node.origin.is_in_sidecar() || file.is_some_and(|file| name(file) == name(nodes.node))
+    };
+    let are_labels = !ids_are_used && fields.get("nodes").is_some_and(is_companion);
     if !is_complete || are_labels || !sort_by_id(&mut nodes, &fields.at) {
         nodes.iter_mut().enumerate().for_each(|(id, node)| node.id = id);
     }
@@ -63,6 +69,8 @@ struct NodeReader<'a> {
     parameters: HashSet<&'a str>,
     /// Those that have been warned about.
     annotations: HashSet<String>,
+    /// Whether TVBO saved the network, as where a sidecar is included.
+    is_connectome: bool,
 }
 
 impl NodeReader<'_> {
@@ -87,7 +95,7 @@ impl NodeReader<'_> {
     fn is_annotation(&mut self, entry: &Named) -> bool {
         let value = entry.at.node.get("value").unwrap_or(entry.at.node);
         let is_word = value.as_text().is_some() && at::number(value).is_none();
-        let in_sidecar = value.origin.is_in_sidecar();
+        let in_sidecar = value.origin.is_in_sidecar() || self.is_connectome;
         let is_annotation = (is_word || in_sidecar) && !self.parameters.contains(entry.name.as_str());
         if is_annotation && self.annotations.insert(entry.name.clone()) {
             let message = format!("the nodes' `{}` is not used: the model has no such parameter", entry.name);

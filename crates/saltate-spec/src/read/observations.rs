@@ -77,12 +77,36 @@ pub(super) fn callable(fields: &Fields) -> Option<Callable> {
     Some(Callable { module: fields.text("module"), name: fields.require("name")?.text()? })
 }
 
+/// The observations, and the names of those that are an `analysis` of the model, which a run can do without.
+pub(super) fn observations(experiment: &Fields) -> (Vec<Observation>, Vec<String>) {
+    let mut analyses = Vec::new();
+    let observations = experiment.each("observations", |entry| {
+        let Some(analysis) = entry.at.get("analysis").filter(|at| !at.node.is_empty()) else {
+            return Some(observation(entry));
+        };
+        analysis.warning(format!("`analysis` is not supported, so `{}` is not computed", entry.name));
+        analyses.push(entry.name);
+        None
+    });
+    (observations, analyses)
+}
+
 pub(super) fn observation(Named { name, place, at }: Named) -> Observation {
     let read = at.record(|fields| {
         fields.skip(&["requirements", "environment", "software", "time_scale", "pipeline"]);
-        fields.refuse(&["analysis", "aux_data", "downsample_period", "warmup_source"]);
+        fields.skip(&["analysis"]);
+        fields.refuse(&["aux_data", "downsample_period", "warmup_source"]);
         fields.refuse_with(&["equation"], "is not supported here; make it a step of `pipeline`");
         let class = fields.get("class_reference");
+        let mut data_source = fields.get("data_source").and_then(|at| at.record(data_source)?);
+        let is_of_sensors =
+            |file: &mut DataSource| file.path.extension().is_some_and(|ending| ending == "yaml");
+        if class.is_some() && data_source.take_if(is_of_sensors).is_some() {
+            fields.warn_of(
+                &["data_source"],
+                "is not used: no lead field is computed from sensors; give `gain`",
+            );
+        }
         Observation {
             about: fields.about(),
             sources: fields.names("source"),
@@ -98,7 +122,7 @@ pub(super) fn observation(Named { name, place, at }: Named) -> Observation {
             window_size: fields.count("window_size"),
             period: fields.number("period"),
             parameters: settings(fields),
-            data_source: fields.get("data_source").and_then(|at| at.record(data_source)?),
+            data_source,
             ..Observation::default()
         }
     });

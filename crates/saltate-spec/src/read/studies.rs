@@ -6,28 +6,34 @@ use super::values::{self, arguments};
 use super::{At, Fields, Named};
 use crate::{Axis, Exploration, FreeParameter, Optimization, Stage, Strategy};
 
-pub(super) fn explorations(experiment: &Fields) -> Vec<Exploration> {
+pub(super) fn explorations(experiment: &Fields, analyses: &[String]) -> Vec<Exploration> {
     experiment.each("explorations", |Named { name, place, at }| {
-        let (read, problems) = at.reader.deferring(|| at.record(exploration));
+        let (read, problems) = at.reader.deferring(|| at.record(|fields| exploration(fields, analyses)));
         Some(Exploration { name, place, problems, ..read.unwrap_or_default() })
     })
 }
 
-fn exploration(fields: &Fields) -> Exploration {
+fn exploration(fields: &Fields, analyses: &[String]) -> Exploration {
     const STRATEGIES: [(&str, Strategy); 2] =
         [("grid", Strategy::Grid), ("adiabatic_scan", Strategy::AdiabaticScan)];
     fields.skip(&["n_parallel", "parallel_mode", "parallel_batch_size", "objectives"]);
-    fields.refuse_with(&["algorithms"], "at each point of a sweep is not supported");
-    let strategy =
-        fields.get("strategy").map_or(Some(Strategy::Grid), |at| at.choice("strategy", &STRATEGIES));
-    if strategy.is_some() {
-        fields.warn_of(&["objectives"], "is not used by this strategy");
+    let (record, mut missing) = (fields.names("record"), Vec::new());
+    let mut strategy = fields.get("strategy");
+    let is_search = |at: &mut At| at.node.as_text().is_some_and(|word| word.eq_ignore_ascii_case("nsga2"));
+    match strategy.take_if(is_search) {
+        Some(at) => missing.push(at.with("the strategy `nsga2`".to_owned())),
+        None => fields.warn_of(&["objectives"], "is not used by this strategy"),
     }
+    let strategy = strategy.and_then(|at| at.choice("strategy", &STRATEGIES));
+    missing.extend(fields.filled("algorithms").map(|at| at.with("`algorithms` at each point".to_owned())));
+    let analysis = record.iter().find(|name| analyses.contains(name));
+    missing.extend(analysis.map(|name| name.clone().map(|name| format!("the `analysis` of `{name}`"))));
     Exploration {
         axes: by_path(fields, "space").into_iter().filter_map(axis).collect(),
         zip: fields.choice("mode", &[("product", false), ("zip", true)]) == Some(true),
         observable: fields.get("observable").and_then(|at| step(&at)),
-        record: fields.names("record"),
+        record,
+        missing,
         trials: fields.get("n_trials").and_then(|at| at.count_up_to(u32::MAX as usize)),
         average_trials: fields.choice("average", &[("trials", true), ("none", false)]) == Some(true),
         strategy: strategy.unwrap_or_default(),

@@ -21,7 +21,9 @@ pub struct Exploration {
     /// The settings of the strategy.
     pub parameters: Vec<Argument>,
     pub execution: Execution,
-    /// To be raised by whoever runs it; `nsga2` and `algorithms` are refused here.
+    /// The features that it needs and that are not supported, each as a phrase.
+    pub missing: Vec<Located<String>>,
+    /// To be raised by whoever runs it.
     pub problems: Problems,
 }
 

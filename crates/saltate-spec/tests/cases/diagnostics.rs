@@ -135,7 +135,7 @@ fn what_would_change_numbers_is_refused_by_name() {
         ("events: {e: {dataLocation: a.npy, sampling_rate: 0}}", "sampling_rate"),
         ("events: {e: {condition: x > 1, weights: [1]}}", "only in a stimulus"),
         ("events: [{name: e, equation: t}, {name: e, equation: t}]", "declared twice"),
-        ("observations: {o: {analysis: {type: lyapunov}}}", "analysis"),
+        ("observations: {o: {aux_data: {a: 1}}}", "aux_data"),
         ("execution: {find_fixpoint: true}", "find_fixpoint"),
     ] {
         assert_error(&loaded(&format!("{MODEL}{rest}")), words);

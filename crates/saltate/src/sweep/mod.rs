@@ -140,10 +140,13 @@ impl Spec {
     }
 
     pub(crate) fn check_explorations(&self, settings: &Settings, problems: &mut Problems) {
-        self.written
-            .explorations
-            .iter()
-            .for_each(|exploration| drop(prepare(self, exploration, settings, problems)));
+        for exploration in &self.written.explorations {
+            // What saltate lacks is no mistake in the spec, which can still run.
+            prepare::report_missing(exploration, saltate_spec::Severity::Warning, problems);
+            if exploration.missing.is_empty() {
+                prepare(self, exploration, settings, problems);
+            }
+        }
     }
 }
 

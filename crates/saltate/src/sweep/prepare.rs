@@ -4,7 +4,7 @@ use saltate_compile::Programs;
 use saltate_kernel::Precision;
 use saltate_pipeline::{Extra, Planned, Request};
 use saltate_runtime::{Batch, Identity, Point, Schedule, checksum};
-use saltate_spec::{Exploration, Literal, Located, Place, Problems, Strategy};
+use saltate_spec::{Exploration, Literal, Located, Place, Problems, Severity, Strategy};
 
 use super::grid::Grid;
 use super::layout::{Field, Layout};
@@ -86,6 +86,13 @@ fn scan_observations() -> Vec<saltate_spec::Observation> {
         .observations
 }
 
+pub(super) fn report_missing(exploration: &Exploration, severity: Severity, problems: &mut Problems) {
+    for feature in &exploration.missing {
+        let message = format!("{feature} is not supported, so `{}` cannot be swept", exploration.name);
+        problems.report(severity, &feature.place, message);
+    }
+}
+
 pub(super) fn prepare(
     spec: &Spec,
     exploration: &Exploration,
@@ -93,7 +100,8 @@ pub(super) fn prepare(
     problems: &mut Problems,
 ) -> Option<Prepared> {
     problems.extend(exploration.problems.clone());
-    if exploration.problems.has_errors() {
+    report_missing(exploration, Severity::Error, problems);
+    if exploration.problems.has_errors() || !exploration.missing.is_empty() {
         return None;
     }
     if given.checkpoint.is_some() || given.resume.is_some() || !given.code.drives.is_empty() {
