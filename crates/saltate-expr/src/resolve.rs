@@ -2,6 +2,7 @@
 
 use crate::builtin::{apply_builtin, apply_infix, apply_prefix, builtin_constant, builtin_names};
 use crate::graph::{Expr, Graph};
+use crate::nearest;
 use crate::syntax::{Argument, Fault, Form, Syntax};
 
 /// What names mean in one place. They hide the built-in constants and functions.
@@ -27,20 +28,6 @@ pub fn resolve(graph: &mut Graph, syntax: &Syntax, scope: &mut dyn Scope) -> Res
     let mut resolver = Resolver { graph, faults: Vec::new() };
     let expr = resolver.resolve(syntax, scope);
     if resolver.faults.is_empty() { Ok(expr) } else { Err(resolver.faults) }
-}
-
-/// The candidate that `name` is most likely a misspelling of.
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let (lower, length) = (name.to_lowercase(), name.chars().count());
-    let allowed = length.div_ceil(3).clamp(1, 4);
-    let distance = |candidate: &str| strsim::osa_distance(&lower, &candidate.to_lowercase());
-    candidates
-        .into_iter()
-        .filter(|candidate| length <= 100 && candidate.chars().count().abs_diff(length) <= allowed)
-        .map(|candidate| (distance(candidate), candidate))
-        .filter(|&(distance, _)| distance <= allowed && distance < length)
-        .min_by_key(|&(distance, candidate)| (distance, candidate.chars().count().abs_diff(length)))
-        .map(|(_, candidate)| candidate)
 }
 
 pub struct Resolver<'a> {
@@ -117,7 +104,7 @@ impl Resolver<'_> {
             return self.graph.constant(value);
         }
         let names = if self.may_suggest() { scope.names() } else { Vec::new() };
-        let help = match nearest(name, names.iter().map(String::as_str)) {
+        let help = match nearest(name, &names) {
             Some(near) => format!("did you mean `{near}`?"),
             None if (1..=12).contains(&names.len()) => {
                 format!("declare it, or use one of: {}", names.join(", "))

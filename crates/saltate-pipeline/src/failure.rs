@@ -1,7 +1,7 @@
 //! Why a step cannot be planned. Whoever knows the place or the step's name adds it on the way out.
 
-use saltate_expr::Fault;
-use saltate_spec::{Place, Problems, nearest};
+use saltate_expr::{Fault, nearest};
+use saltate_spec::{Place, Problems};
 
 pub(crate) type Outcome<T> = Result<T, Failure>;
 

@@ -24,7 +24,7 @@ mod part;
 mod read;
 mod types;
 
-pub use diagnostics::{Formula, Located, Place, Position, Problem, Problems, Severity, nearest};
+pub use diagnostics::{Formula, Located, Place, Position, Problem, Problems, Severity};
 pub use document::Document;
 pub use load::{
     Loaded, Options, load, load_document, load_library, load_part, load_path, load_reader, load_text,

@@ -183,7 +183,7 @@ fn find(scope: &Scope, module: Option<&str>, name: &str) -> Outcome<&'static Rou
     found.ok_or_else(|| {
         let full = module.map_or(name.into(), |module| format!("{module}.{name}"));
         let mut failure = Failure::new(format!("the routine `{full}` is not supported"));
-        if let Some(near) = saltate_spec::nearest(name, Routine::names(canonical)) {
+        if let Some(near) = saltate_expr::nearest(name, Routine::names(canonical)) {
             failure = failure.help(format!("did you mean `{near}`?"));
         }
         failure.help(NEEDS_PYTHON)

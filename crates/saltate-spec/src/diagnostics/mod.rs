@@ -8,5 +8,5 @@ mod source;
 
 pub(crate) use place::Segment;
 pub use place::{Formula, Located, Place, Position};
-pub use problems::{Problem, Problems, Severity, nearest};
+pub use problems::{Problem, Problems, Severity};
 pub(crate) use source::{Origin, Source};

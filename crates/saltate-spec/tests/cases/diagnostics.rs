@@ -1,5 +1,6 @@
 use insta::assert_snapshot;
-use saltate_spec::{Options, Place, Problems, load_text, nearest};
+use saltate_expr::nearest;
+use saltate_spec::{Options, Place, Problems, load_text};
 
 use crate::{MODEL, assert_error, loaded, spec};
 
