@@ -50,7 +50,7 @@ fn samples_that_may_reach_the_wrong_node_are_reported() {
     assert_says(&said, "taken by position");
     assert_says(&playing("S1,V1,M2\n7.5,5,6\n7.5,5,6", NODES).fail("run spec.yaml", 1), "`M1` has no column");
     assert_says(&run(&playing("M1\n7.5\n7.5", NODES)).1, "goes to all nodes");
-    for samples in ["7.5,\n7.5,", "7.5;\n7.5;", "7.5\t\n7.5\t", ",7.5\n,7.5"] {
+    for samples in ["7.5,\n7.5,", "7.5;\n7.5;", "7.5\t\n7.5\t"] {
         assert_says(&run(&playing(samples, NODES)).1, "an empty one beside it");
     }
 }

@@ -86,3 +86,11 @@ fn faults_name_their_key() {
         assert_refused(keys, expected);
     }
 }
+
+#[test]
+fn a_bare_surface_gives_unconnected_nodes_and_a_warning() {
+    let data = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../saltate-io/tests/data");
+    let (network, problems) = crate::load_in(&data, "data_file: mesh.h5");
+    assert_eq!(network.map(|network| (network.n_nodes(), network.n_connections())), Some((5, 0)));
+    assert!(problems.to_string().contains("only a surface"), "{problems}");
+}

@@ -34,7 +34,7 @@ impl fmt::Display for Error {
                 let trial = trial.map(|trial| format!(" in trial {trial}")).unwrap_or_default();
                 write!(
                     f,
-                    "{divergence}{trial}\nhelp: try a smaller step (`--dt`), or check its equation and parameters"
+                    "{divergence}{trial}\nhelp: try a smaller step (`--dt`), or check its equation, parameters and initial values"
                 )
             }
             Error::Io(error) => error.fmt(f),

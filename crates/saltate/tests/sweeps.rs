@@ -114,7 +114,7 @@ fn bad_explorations_are_refused_before_they_run() {
             &["`a` has 1", "`b` has 2"],
         ),
         ("{space: {a: {domain: {lo: 0, hi: 1, log_scale: true}}}}", &["positive"]),
-        ("{space: {a: {explored_values: [1]}}, strategy: nsga2}", &["nsga2"]),
+        ("{space: {a: {explored_values: [1]}}, strategy: spiral}", &["spiral"]),
     ] {
         assert_mentions(&explore("a", exploration).unwrap_err().to_string(), words);
         assert_mentions(

@@ -79,7 +79,7 @@ struct Table<'a> {
     may_be_decimal_commas: bool,
     /// The first line among the numbers that is empty or a comment.
     gap: Option<usize>,
-    /// Every row has a separator with nothing before or behind it.
+    /// Every row has a separator with nothing behind it.
     has_empty_column: bool,
 }
 
@@ -174,8 +174,7 @@ impl<'a> Table<'a> {
                 Some(previous) if previous + 1 < line.number => self.gap = self.gap.or(Some(previous + 1)),
                 Some(_) => {}
             }
-            self.has_empty_column &= line.text.trim_end_matches([' ', '"']).ends_with([',', ';', '\t'])
-                || line.text.starts_with([',', ';']);
+            self.has_empty_column &= line.text.trim_end_matches([' ', '"']).ends_with([',', ';', '\t']);
             self.may_be_decimal_commas &=
                 cells.len() == 2 && !line.text.contains([' ', '"', '.']) && !cells[1].starts_with('-');
             limits::count_values(&[self.rows(), self.columns])?;

@@ -62,6 +62,9 @@ for name in ["dense73.mat", "sparse73.mat"]:
     with open(name, "r+b") as raw:
         raw.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 
+with h5py.File("mesh.h5", "w") as file:
+    file["mesh/vertices"] = np.zeros((5, 3), dtype="f4")
+
 with h5py.File("network.h5", "w") as file:
     rows, pairs = scipy.sparse.csr_matrix(10 * W), scipy.sparse.coo_matrix(W)
     file.create_dataset("edges/weight/data", data=W.astype("f4"), chunks=(2, 2), compression="gzip")
