@@ -172,6 +172,11 @@ fn expression(syntax: &Syntax) -> Printed {
         Form::Attribute(owner, own) => format!("{}.{}", expression(owner).at_least(Binding::Atom), name(own)),
         Form::Tuple(items) => format!(r"\left({}\right)", listed(items)),
         Form::List(items) => format!(r"\left[{}\right]", listed(items)),
+        Form::Choice(parts) => {
+            let [taken, condition, otherwise] = parts.each_ref().map(|part| expression(part).text);
+            format!(r"\left({taken} \text{{ if }} {condition} \text{{ else }} {otherwise}\right)")
+        }
+        Form::Lambda(own, body) => format!(r"{} \mapsto {}", name(own), expression(body).text),
     })
 }
 
@@ -181,6 +186,9 @@ fn infix(a: Printed, operator: Infix, b: Printed) -> Printed {
     let (symbol, binding, left, right) = match operator {
         Infix::Divide => {
             return Printed { text: format!(r"\frac{{{}}}{{{}}}", a.text, b.text), binding: Power };
+        }
+        Infix::FloorDivide => {
+            return Printed::atom(format!(r"\left\lfloor {} \right\rfloor", infix(a, Infix::Divide, b).text));
         }
         Infix::Power => {
             return Printed { text: format!("{}^{{{}}}", a.at_least(Atom), b.text), binding: Power };
