@@ -109,6 +109,16 @@ def test_a_wrong_array_says_what_was_expected(make: Callable[[], object], kind: 
         make()
 
 
+def test_an_input_takes_indices_and_no_mask() -> None:
+    model = Dynamics(state_variables={"x": {"equation": "push", "initial_value": 0}})
+    push = {"equation": "1", "nodes": np.array([2, 0]), "weights": np.array([3, 4])}
+    experiment = SimulationExperiment(model, network=3, events={"push": push})
+    assert experiment.run(dt=1, duration=1).data.ravel().tolist() == [4, 0, 3]
+    experiment.events.push.nodes = np.array([True, False])
+    with pytest.raises(TypeError, match="not a mask"):
+        experiment.run()
+
+
 def test_a_batch_of_initial_states() -> None:
     model = Dynamics(state_variables={"x": {"equation": "-x"}})
     result = model.run(duration=1, dt=0.5, method="euler", initial_states={"x": [4, 8]})

@@ -110,6 +110,8 @@ def test_an_iri_starts_from_the_library() -> None:
         Dynamics(iri="tvbo:SupHopf", parameters={"omgea": 2})
     with pytest.raises(ValueError, match="cannot change"):
         model.iri = "tvbo:Kuramoto"
+    with pytest.raises(ValueError, match="cannot change"):
+        SimulationExperiment.from_file("network.yaml").coupling.name = "Difference"
 
 
 def test_paths_stay_relative_to_their_file(monkeypatch: pytest.MonkeyPatch) -> None:

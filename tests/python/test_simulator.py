@@ -33,6 +33,8 @@ def test_keys_and_shapes() -> None:
     assert simulator.run(10, batch_size=4)["output"].shape == (100, 4, 2)
     simulator.model.dynamics.output = ["y", "growth", "x"]
     assert_array_equal(simulator.run(10)["output"][:, 2], result["x"])
+    simulator.model.dynamics.output = "growth"
+    assert simulator.run(10)["output"].shape == (100, 2)
     with pytest.warns(SpecWarning, match="not an integer multiple"):
         assert len(simulator.run(1.07)["ts"]) == 10
 
@@ -177,6 +179,7 @@ def test_bad_arguments(arguments: dict[str, Any], kind: type[Exception], message
 def test_dt_and_duration_must_be_given() -> None:
     with pytest.raises(ValueError, match="dt is not set"):
         Simulator("SupHopf").run(1)
+    assert len(Simulator(SimulationExperiment("SupHopf", integration={"dt": 0.25})).run(1)["ts"]) == 4
     with pytest.raises(ValueError, match="at least one step"):
         adder().run(0.1)
 

@@ -1,5 +1,6 @@
 mod control;
 mod diagnostics;
+mod documents;
 mod dynamics;
 mod fits;
 mod gradients;

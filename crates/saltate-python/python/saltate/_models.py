@@ -297,6 +297,8 @@ class SimulationExperiment(Runnable):
             return Dynamics._of(value, origin) if origin else Dynamics(**value)
         if key == "dynamics" and isinstance(value, str):
             return Dynamics(iri=value)
+        if key == "coupling" and isinstance(value, str):
+            value = {"name": value}
         if key in ("network", "connectivity") and not isinstance(value, Node | None):
             if isinstance(value, Mapping):
                 return Network._of(value, origin)

@@ -171,8 +171,10 @@ class Record(Node):
         return self._fields[key]
 
     def __setitem__(self, key: str, value: Any) -> None:
-        if key == "iri" and self._origin is not None and value != self._fields.get(key):
-            raise ValueError("the old `iri` has been merged in, so it cannot change; replace the whole entry")
+        # A coupling's name picks it from the library too.
+        picks = key == "iri" or key == "name" and "pre_expression" in self._fields
+        if picks and self._origin is not None and value != self._fields.get(key):
+            raise ValueError(f"the old `{key}` has been merged in, so it cannot change; replace the whole entry")
         super().__setitem__(key, value)
         self._implied -= {key}
 
@@ -240,7 +242,7 @@ def to_document(value: Any, path: tuple[str, ...] = (), inherited: Origin | None
         return Document([to_document(item, (*path, str(index))) for index, item in enumerate(value)])
     if isinstance(value, os.PathLike):
         return os.path.abspath(value)
-    return _array_document(value, f"`{'.'.join(path)}`")
+    return _array_document(value, path)
 
 
 def map_document(
@@ -254,18 +256,21 @@ def map_document(
     return Document(own, written.get(origin.keys))
 
 
-def _array_document(value: Any, what: str) -> Any:
+def _array_document(value: Any, path: tuple[str, ...]) -> Any:
+    what = f"`{'.'.join(path)}`"
     if is_sparse(value):
         check_square(value.shape, what)
         entries = value.tocoo()
         rows, columns = entries.row.astype(np.uintp), entries.col.astype(np.uintp)
         return Document.sparse(value.shape[0], rows, columns, _values.array(entries.data, what))
     if isinstance(value, np.ndarray) and value.dtype.kind == "U":
-        return to_document(value.tolist())
+        return to_document(value.tolist(), path)
     if isinstance(value, np.bool_ | np.integer):
         return value.item()
     numbers = _values.array(value, what, 0, 1, 2)
-    if numbers.ndim == 1 and what.endswith(("nodes`", "regions`")):
+    if numbers.ndim == 1 and path[-1] in ("nodes", "regions", "target_regions"):
+        if np.asarray(value).dtype == bool:
+            raise TypeError(f"{what} must be indices, not a mask; `numpy.flatnonzero` gives them")
         return Document(numbers.tolist())
     return float(numbers) if numbers.ndim == 0 else Document(numbers)
 

@@ -87,7 +87,7 @@ class Simulator:
                 start, batch = self._end[0], batch or self._end[1]
                 if self._end[2] != spec.states():
                     raise ValueError("the model's states have changed, so the run needs `init_states=True`")
-            warm_up = 0 if start else round(float(self._integration("transient_time") or 0) / dt)
+            warm_up = 0 if start else round((self._integration("transient_time") or 0) / dt)
 
             traces = self._trace(monitors, spec)
             record = _names(traces, spec)
@@ -106,13 +106,14 @@ class Simulator:
             self.model._warn(simulation.warnings())
             return _collect(traces, list(record), results, rows=(steps - cut) // stride)
 
-    def _integration(self, key: str) -> Any:
-        return self.model.integration[key] if "integration" in self.model else None
+    def _integration(self, *spellings: str) -> float | None:
+        block = self.model.integration if "integration" in self.model else ()
+        return next((float(block[key]) for key in spellings if key in block and block[key] is not None), None)
 
     def _step_size(self) -> float:
-        if self.dt is None and self._integration("step_size") is None:
+        dt = self._integration("step_size", "dt") if self.dt is None else _values.real(self.dt, "`dt`")
+        if dt is None:
             raise ValueError("dt is not set: pass `Simulator(model, dt=...)`, or give the experiment a `step_size`")
-        dt = float(self._integration("step_size")) if self.dt is None else _values.real(self.dt, "`dt`")
         if not 0 < dt < math.inf:
             raise ValueError(f"`dt` must be positive and finite, not {dt}")
         return dt
@@ -121,7 +122,8 @@ class Simulator:
         symbols = spec.symbols()
         if monitors is None:
             model = self.model if isinstance(self.model, Dynamics) else self.model.dynamics
-            listed = [own if isinstance(own, str) else own["name"] for own in getattr(model, "output", [])]
+            output = getattr(model, "output", [])
+            listed = [getattr(own, "name", own) for own in ([output] if isinstance(output, str) else output)]
             traces = tuple(map(Traced, dict.fromkeys(listed or spec.states()[:1])))
             stacked = Traced(step=lambda *rows: np.stack(rows, axis=1), operands=traces)
             return {"output": traces[0] if len(traces) == 1 else stacked}
