@@ -148,7 +148,10 @@ observations:
       - callable: {name: corrcoef}
       - callable: {name: arctanh}
   named: {iri: 'tvbo:FC', parameters: {low_freq: 1, high_freq: 4, fisher_z: false}}
-  scalp: {class_reference: {name: EEG}, data_source: {path: cap.yaml}, period: 10, gain: [[0, 2, 0]]}";
+  scalp:
+    class_reference: {name: EEG}
+    data_source: {path: cap.yaml}
+    parameters: {conductivity: 0.3, period: 10, gain: [[0, 2, 0]]}";
     let folder = Folder::with(&[("spec.yaml", spec)]);
     assert_says(&folder.fail("run spec.yaml -o out.npz", 0), "no lead field");
     let values = |name| folder.array("out.npz", name).values;

@@ -28,6 +28,8 @@ const HRF_KERNELS: [(&str, &str); 4] = [
     ("DoubleExponential", "BOLD_DoubleExponential"),
     ("MixtureOfGammas", "BOLD_MixtureOfGammas"),
 ];
+/// From these TVB computes a lead field, which is given here as `gain`.
+const LEAD_FIELD: [&str; 3] = ["conductivity", "permeability", "sigma"];
 /// The period of TVB's class `Bold`, in ms.
 const BOLD_CLASS_PERIOD: f64 = 2000.0;
 
@@ -175,6 +177,14 @@ impl Lowerer<'_> {
                 period = Some(Located::new(number, setting.place.clone()));
             } else if let Some(slot) = parameters.get_mut(name) {
                 *slot = value;
+            } else if LEAD_FIELD.contains(&name)
+                && parameters.contains_key("gain")
+                && observation.pipeline.is_empty()
+            {
+                self.problems.warning(
+                    &setting.place,
+                    format!("`{name}` has no effect: `gain` is the whole lead field"),
+                );
             } else if is_period {
                 if observation.pipeline.is_empty() && observation.aggregation.is_none() {
                     self.problems.warning(
