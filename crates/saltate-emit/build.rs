@@ -1,21 +1,39 @@
-//! Lists the runtime's source files, which emitted projects carry.
+//! Lists the files of this workspace that emitted projects carry, or take their manifests from.
 
 use std::path::Path;
 
-fn walk(from: &Path, to: &str, list: &mut String) {
+const CRATES: [&str; 7] = ["kernel", "signal", "runtime", "standalone", "expr", "spec", "pipeline"];
+const OTHERS: [&str; 8] = [
+    "Cargo.toml",
+    "Cargo.lock",
+    "crates/saltate-io/Cargo.toml",
+    "crates/saltate-io/src/text.rs",
+    "crates/saltate-io/src/write",
+    "crates/saltate-spec/build.rs",
+    "grammar",
+    "models/observations",
+];
+
+fn walk(path: &str, list: &mut Vec<String>) {
+    let from = Path::new("../..").join(path);
     if from.is_file() {
-        return list.push_str(&format!("({to:?}, include_str!({:?})),", from.canonicalize().unwrap()));
+        return list.push(format!("({path:?}, include_str!({:?})),", from.canonicalize().unwrap()));
     }
     for entry in from.read_dir().unwrap().flatten() {
-        walk(&entry.path(), &format!("{to}/{}", entry.file_name().display()), list);
+        walk(&format!("{path}/{}", entry.file_name().display()), list);
     }
 }
 
 fn main() {
-    let mut list = String::new();
-    for folder in ["kernel/src", "signal/src", "runtime/src", "io/src/write"] {
-        println!("cargo::rerun-if-changed=../saltate-{folder}");
-        walk(Path::new(&format!("../saltate-{folder}")), &format!("support/{folder}"), &mut list);
+    let crates = CRATES
+        .iter()
+        .flat_map(|name| ["Cargo.toml", "src"].map(|part| format!("crates/saltate-{name}/{part}")));
+    let mut list = Vec::new();
+    for path in crates.chain(OTHERS.map(String::from)) {
+        println!("cargo::rerun-if-changed=../../{path}");
+        walk(&path, &mut list);
     }
-    std::fs::write(std::env::var("OUT_DIR").unwrap() + "/sources.rs", format!("&[{list}]")).unwrap();
+    list.sort();
+    std::fs::write(std::env::var("OUT_DIR").unwrap() + "/sources.rs", format!("&[{}]", list.concat()))
+        .unwrap();
 }

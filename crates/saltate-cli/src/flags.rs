@@ -39,7 +39,7 @@ pub(crate) struct RunFlags {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     /// Change a parameter, as in `a=0.5`, `Linear.a=0.1` or `a=[1,2,3]`; repeatable
-    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
+    #[arg(long, value_name = "PATH=VALUE", value_parser = saltate::parse_assignment)]
     set: Vec<(String, Vec<f64>)>,
     /// The variables to keep, as in `V,power=V**2`; `none` keeps only the observations
     #[arg(long, value_name = "NAME,NAME=EXPR,...")]
@@ -132,22 +132,6 @@ pub(crate) fn plot_path(text: &str) -> Result<PathBuf, String> {
 /// clap writes its own `error:`.
 fn as_usage(error: saltate::Error) -> String {
     error.to_string().trim_start_matches("error: ").into()
-}
-
-fn assignment(text: &str) -> Result<(String, Vec<f64>), String> {
-    let (path, value) = text.split_once('=').ok_or("write PATH=VALUE, as in `tau=10`")?;
-    let number = |text: &str| match text.trim() {
-        "true" | "True" => Ok(1.0),
-        "false" | "False" => Ok(0.0),
-        text => text.replace('−', "-").replace(".inf", "inf").parse().map_err(|_| {
-            format!("`{text}` is not a number; write decimals with a point, and a list as `[1,2,3]`")
-        }),
-    };
-    let values = match value.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
-        Some(list) => list.split(',').map(number).collect::<Result<_, _>>()?,
-        None => vec![number(value)?],
-    };
-    Ok((path.trim().to_owned(), values))
 }
 
 /// Splits at the commas that no bracket encloses.

@@ -12,4 +12,4 @@ pub use build::{Extras, build, node_dynamics};
 pub use hoist::{Programs, Variation, hoist};
 pub use influence::Influence;
 pub use model::*;
-pub use step::{CouplingForm, PairwiseSum, Source, Step, tangent_name};
+pub use step::{CouplingForm, Outline, PairwiseSum, Source, Step, tangent_name};

@@ -3,3 +3,4 @@
 pub mod latex;
 pub mod lems;
 pub mod rust;
+mod spelling;

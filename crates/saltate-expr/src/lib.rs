@@ -13,6 +13,7 @@ mod program;
 mod resolve;
 mod simplify;
 mod syntax;
+mod vector;
 
 pub use builtin::{apply_builtin, apply_infix, apply_prefix, builtin_constant, builtin_names};
 pub use differentiate::tangents;
@@ -25,3 +26,4 @@ pub use program::{Program, Slot};
 pub use resolve::{Resolver, Scope, resolve};
 pub use simplify::{Scaled, Simplified, simplify, stabilise};
 pub use syntax::{Argument, Fault, Form, Infix, Prefix, Span, Subscript, Syntax};
+pub use vector::{apply_binary, apply_unary};

@@ -14,7 +14,6 @@ use saltate_kernel::{Cpu, Frame, Kernel, LANES, Real, Shape};
 use crate::interpreter::Interpreter;
 use crate::native::{Native, Plan};
 use crate::tape::lower;
-pub use crate::tape::{apply_binary, apply_unary};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Backend {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use saltate_expr::{Binary, Expr, Graph, Unary};
-use saltate_jit::{Backend, apply_binary, apply_unary};
+use saltate_expr::{Binary, Expr, Graph, Unary, apply_binary, apply_unary};
+use saltate_jit::Backend;
 use saltate_kernel::{Lanes, Precision, Real};
 
 use crate::harness::{BINARIES, EDGES, Random, bits, native_backends, tabulate, unaries};

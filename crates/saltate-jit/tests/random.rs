@@ -1,7 +1,7 @@
 //! Random programs: all back ends give the interpreter's bits, which are those of [`Lanes`].
 
-use saltate_expr::{Binary, Expr, Node, Program, Slot, Unary};
-use saltate_jit::{Backend, Options, apply_binary, apply_unary};
+use saltate_expr::{Binary, Expr, Node, Program, Slot, Unary, apply_binary, apply_unary};
+use saltate_jit::{Backend, Options};
 use saltate_kernel::{LANES, Lanes, Real, Tile};
 
 use crate::harness::{BINARIES, EDGES, Memory, Random, native_backends, unaries};

@@ -77,6 +77,7 @@ impl Failure {
     }
 }
 
+#[cfg(feature = "files")]
 impl From<saltate_io::Error> for Failure {
     fn from(error: saltate_io::Error) -> Self {
         Self { helps: error.help().map(String::from).into_iter().collect(), ..Self::new(error.to_string()) }

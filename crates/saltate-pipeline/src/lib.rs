@@ -13,7 +13,7 @@ mod show;
 
 use std::sync::Arc;
 
-pub use request::{Context, Data, Extra, Request};
+pub use request::{Arrays, Context, Data, Extra, Request};
 use saltate_expr::Program;
 use saltate_signal::Plan;
 use saltate_spec::Problems;

@@ -1,6 +1,10 @@
 //! What the caller knows of the run, and what it wants from it.
 
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
 use saltate_spec::{Function, Located, Observation, Step};
+use serde::{Deserialize, Serialize};
 
 /// The run that is observed.
 #[derive(Clone, Copy)]
@@ -24,12 +28,15 @@ pub struct Context<'a> {
 }
 
 /// An array from outside the run.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Data {
     pub shape: Vec<usize>,
     /// In row-major order.
     pub values: Vec<f64>,
 }
+
+/// Arrays from files and from the network, by where they came from.
+pub type Arrays = Mutex<BTreeMap<String, Data>>;
 
 /// What to compute. Only what the results need is checked and planned.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +54,8 @@ pub struct Request<'a> {
     pub directions: usize,
     /// Leaves every step as it was written, unfused and unmoved: slower, and the oracle for the planner.
     pub as_written: bool,
+    /// Keeps each array that is read, and serves it from then on.
+    pub arrays: Option<&'a Arrays>,
 }
 
 /// A result that one step defines: the `observable` of an exploration, or the `loss` of a fit.

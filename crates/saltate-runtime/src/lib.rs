@@ -9,6 +9,7 @@ mod coupling;
 mod engine;
 mod ensemble;
 mod error;
+mod flags;
 mod output;
 mod parameters;
 mod plan;
@@ -24,6 +25,7 @@ pub use engine::{
 };
 pub use ensemble::{Drive, Ensemble, Hooks, Outcome, Progress, points_per_batch};
 pub use error::{Error, rounded_time};
+pub use flags::{Remark, Span, parse_assignment, thread_count};
 pub use output::{Destination, Layout, Sink, Writer};
 pub use parameters::{Owner, Parameter, Parameters, PathError, Point, Values};
 pub use plan::*;

@@ -82,6 +82,14 @@ impl Parameter {
         }
     }
 
+    /// A value for each node replaces the nodes' own; one for all does not.
+    pub fn take(&mut self, values: Values) {
+        if matches!(values, Values::PerNode(_)) {
+            self.overrides = Arc::default();
+        }
+        self.values = values;
+    }
+
     /// Whether the nodes can differ.
     pub fn is_per_node(&self) -> bool {
         !self.overrides.is_empty() || matches!(self.values, Values::PerNode(_) | Values::Drawn { .. })
@@ -169,6 +177,26 @@ impl Parameters {
             });
         }
         found.iter().enumerate().map(|(position, &index)| Ok((index, values(position)?))).collect()
+    }
+
+    /// Makes the changes of [`Self::assign`]. Returns the entries, and a warning for each with nodes that keep
+    /// a value of their own.
+    pub fn set(
+        &mut self,
+        path: &str,
+        numbers: &[f64],
+        nodes: usize,
+    ) -> Result<(Vec<usize>, Vec<String>), PathError> {
+        let (mut changed, mut warnings) = (Vec::new(), Vec::new());
+        for (index, values) in self.assign(path, numbers, nodes)? {
+            let parameter = &mut self.entries[index];
+            parameter.take(values);
+            if let own @ 1.. = parameter.overrides.len() {
+                warnings.push(format!("{own} of the nodes keep their own value of `{path}`"));
+            }
+            changed.push(index);
+        }
+        Ok((changed, warnings))
     }
 
     /// Every path that a user can write, once.

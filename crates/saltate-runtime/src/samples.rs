@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::flags::Remark;
+use crate::parameters::Parameters;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Samples {
     pub times: Times,
@@ -39,6 +42,24 @@ pub(crate) struct Cursor {
 }
 
 impl Samples {
+    /// A warning if the samples of the input `name` do not cover the times from 0 to `end`.
+    pub fn shortfall(&self, name: &str, parameters: &Parameters, end: f64) -> Option<Remark> {
+        let (first, last, outside) = match &self.times {
+            Times::Listed(times) => {
+                (times[0], times[self.pieces()], "its end pieces go on, and can grow quickly")
+            }
+            Times::Regular { rate, onset } => {
+                (0.0, parameters.entries[*onset].values.typical() + self.pieces() as f64 / rate, "it is 0")
+            }
+        };
+        (first > 0.0 || last < end * (1.0 - 1e-12)).then(|| {
+            let covered =
+                if first > 0.0 { format!("cover {first} to {last}") } else { format!("end at {last}") };
+            Remark::new(format!("the samples of `{name}` {covered}, but the run goes from 0 to {end}"))
+                .help(format!("outside its samples, {outside}"))
+        })
+    }
+
     fn pieces(&self) -> usize {
         self.values.len() / self.columns - 1
     }

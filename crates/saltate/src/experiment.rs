@@ -3,7 +3,7 @@
 use saltate_compile::{Extras, Model, Step, Variation, build, hoist};
 use saltate_kernel::Cpu;
 use saltate_pipeline::{Context, Data, Planned, Request};
-use saltate_runtime::{Batch, Point, Schedule, Seed, Values, check_memory};
+use saltate_runtime::{Batch, Point, Schedule, Seed, Values, check_memory, thread_count};
 use saltate_spec::neuroml::EULER_STEP;
 use saltate_spec::{Located, Method, Place, Problems};
 use serde_json::json;
@@ -15,7 +15,6 @@ use crate::timing::{self, Lengths};
 /// The version of the layout of result files.
 const RESULT_FORMAT: u32 = 1;
 const MAX_TRIALS: usize = 10_000_000;
-const MAX_THREADS: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Experiment {
@@ -201,17 +200,13 @@ impl Experiment {
 
     pub(crate) fn batch(&self, points: Vec<Point>, settings: &Settings, problems: &mut Problems) -> Batch {
         let execution = &self.spec.written.execution;
-        let available = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = settings.threads.or(execution.threads).unwrap_or_else(available);
-        if !(1..=MAX_THREADS).contains(&threads) {
-            problems.error(
-                &Place::flag("--threads"),
-                format!("`--threads` must be from 1 to {MAX_THREADS}, not {threads}"),
-            );
-        }
+        let threads = thread_count(settings.threads.or(execution.threads)).unwrap_or_else(|remark| {
+            timing::refuse(&Place::flag("--threads"), remark, problems);
+            1
+        });
         let seed =
             Seed { value: settings.seed.unwrap_or(self.model.seed), explicit: settings.seed.is_some() };
-        Batch { points, seed, threads: threads.clamp(1, MAX_THREADS), cpu: Cpu::detect() }
+        Batch { points, seed, threads, cpu: Cpu::detect() }
     }
 
     /// All the checks of a run, without its machine code.

@@ -71,10 +71,10 @@ fn warn_of_omissions(
         let place = spec.integration.method.as_ref().map_or(Place::default(), |method| method.place.clone());
         problems.warning(&place, format!("LEMS runs the method `euler`, not `{}`", experiment.method_name()));
     }
+    crate::emit::report_omissions(&experiment.spec, settings, "the LEMS file", problems);
     let omissions = [
         ("`observations`", !spec.observations.is_empty()),
-        ("`explorations`", !spec.explorations.is_empty()),
-        ("`optimizations`", !spec.optimizations.is_empty()),
+        ("`--threads`", settings.threads.is_some()),
         ("the transient: every step is recorded", schedule.rows_from > 0),
         ("subsampling: every step is recorded", schedule.stride > 1),
         ("trials and their initial states", trial_count(settings).is_some()),

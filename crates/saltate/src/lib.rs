@@ -63,6 +63,8 @@ pub use ndarray;
 pub use plot::Figure;
 pub use report::Report;
 pub use results::{Observation, Results};
+#[doc(hidden)]
+pub use saltate_runtime::parse_assignment;
 pub use settings::{Backend, Precision, Settings};
 pub use show::Stage;
 pub use simulation::Simulation;

@@ -1,6 +1,6 @@
 //! The method, the step and the schedule of a run, from the spec and the settings.
 
-use saltate_runtime::{MAX_STEPS, Schedule, count_steps};
+use saltate_runtime::{MAX_STEPS, Remark, Schedule, Span};
 use saltate_spec::{Integration, Located, Method, Place, Problems};
 
 use crate::settings::{CodeSettings, Settings, Transient};
@@ -28,37 +28,24 @@ impl Given {
         }
     }
 
-    fn positive(self, problems: &mut Problems) -> Option<Self> {
-        if self.value > 0.0 && self.value.is_finite() {
-            return Some(self);
-        }
-        problems
-            .error(&self.place, format!("`{}` must be positive and finite, not {}", self.name, self.value));
-        None
+    /// Reports the error of a check, if it has one.
+    fn check<T>(
+        &self,
+        check: impl FnOnce(Span<'static>) -> Result<T, Remark>,
+        problems: &mut Problems,
+    ) -> Option<T> {
+        check(Span { name: self.name, value: self.value })
+            .map_err(|remark| refuse(&self.place, remark, problems))
+            .ok()
     }
 
-    /// The nearest whole number of steps.
     fn steps(&self, dt: f64, problems: &mut Problems) -> Option<u64> {
-        let steps = (self.value / dt).round_ties_even();
-        if self.value >= 0.0 && steps <= MAX_STEPS as f64 / 4.0 {
-            return Some(steps as u64);
-        }
-        let Self { name, value, place } = self;
-        if *value > 0.0 {
-            problems
-                .error(
-                    place,
-                    format!(
-                        "`{name}` is {steps:e} steps of {dt}, and the limit is {:e}",
-                        (MAX_STEPS / 4) as f64
-                    ),
-                )
-                .help("shorten it, or raise `step_size`");
-        } else {
-            problems.error(place, format!("`{name}` must be 0 or more, not {value}"));
-        }
-        None
+        self.check(|span| span.steps(dt), problems)
     }
+}
+
+pub(crate) fn refuse(place: &Place, remark: Remark, problems: &mut Problems) {
+    problems.error(place, remark.message).helps.extend(remark.help);
 }
 
 pub(crate) fn method(
@@ -88,7 +75,7 @@ pub(crate) fn step_size(
         ("step_size", &integration.step_size),
         if is_map { 1.0 } else { DEFAULT_DT },
     );
-    dt.positive(problems).map(|dt| dt.value)
+    dt.check(Span::positive, problems)
 }
 
 /// A run's lengths, in steps.
@@ -113,17 +100,11 @@ impl Lengths {
             ("duration", &integration.duration),
             DEFAULT_DURATION,
         );
-        let steps = duration.positive(problems).and_then(|duration| {
-            duration.steps(dt, problems)?;
-            let (steps, is_whole) = count_steps(duration.value, dt);
-            if !is_whole {
-                let message =
-                    format!("`{}` {} is not a whole number of steps of {dt}", duration.name, duration.value);
-                problems
-                    .warning(&duration.place, message)
-                    .help(format!("the run takes {steps}, and ends at {}", steps as f64 * dt));
+        let steps = duration.check(|span| span.as_duration(dt), problems).map(|(steps, warning)| {
+            if let Some(remark) = warning {
+                problems.warning(&duration.place, remark.message).helps.extend(remark.help);
             }
-            Some(steps)
+            steps
         });
         let warm_up =
             Given::new(("", None), ("transient_time", &integration.transient_time), 0.0).steps(dt, problems);
@@ -135,26 +116,16 @@ impl Lengths {
             }
         };
         let stride = settings.sample_every.unwrap_or(1);
-        if stride == 0 {
-            problems.error(&Place::flag("--sample-every"), "`--sample-every` must be at least 1");
-            return None;
-        }
+        Schedule::check_stride(stride)
+            .map_err(|remark| refuse(&Place::flag("--sample-every"), remark, problems))
+            .ok()?;
         Some(Self { warm_up: warm_up?, steps: steps?, cut: cut?, stride })
     }
 
     /// The schedule of a run that begins after `start` steps. Only one from the initial state warms up.
     pub(crate) fn schedule(self, start: u64, problems: &mut Problems) -> Option<Schedule> {
         let Self { warm_up, steps, cut, stride } = self;
-        if cut >= steps {
-            problems
-                .error(&Place::flag("--transient"), format!("`--transient` cuts {cut} steps from a run of {steps}"))
-                .help("make it shorter than the duration; `transient_time` in the spec runs before the duration instead");
-        } else if stride > steps - cut {
-            let message = format!("`--sample-every` is {stride}, so {} steps give no row", steps - cut);
-            problems.error(&Place::flag("--sample-every"), message).help("lower it, or run for longer");
-        } else {
-            return Some(Schedule::new(start, if start == 0 { warm_up } else { 0 }, steps, cut, stride));
-        }
-        None
+        let schedule = Schedule::new(start, if start == 0 { warm_up } else { 0 }, steps, cut, stride);
+        schedule.checked().map_err(|(flag, remark)| refuse(&Place::flag(flag), remark, problems)).ok()
     }
 }

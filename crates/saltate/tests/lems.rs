@@ -9,15 +9,15 @@ use crate::support::{assert_close, assert_mentions};
 const NETWORK: &str = r#"
 dynamics:
   name: "type <\"x\">"
-  description: "ends --> here\n& there */"
-  parameters: {H: 0.5, τ: {value: [2, 3, 4], description: "a -- b"}, type: 0.25}
+  description: "ends --> here\n& there */ \"```\" ]]> \r--"
+  parameters: {H: 0.5, τ: {value: [2, 3, 4], description: "a -- b"}, type: 0.25, h: 0.5, fn: 2, self: 1}
   derived_variables:
     gain: {equation: "Piecewise((H, x > 0.5), (-x**2, True))"}
     total: {equation: "gain + Max(x, y) + c + t"}
   coupling_inputs: {c: {}}
   state_variables:
     x: {equation: "(gain + c + kick + 1)/τ", initial_value: 0.1, coupling_variable: true}
-    y: {equation: "type*x - floor(y)", initial_value: -0.3}
+    y: {equation: "type*x - h*fn*self*floor(y)", initial_value: -0.3}
   events:
     spike: {condition: {rhs: "x + gain > 1.4"}, affect: {rhs: "x = 0; y = y + gain + 0.1"}}
   output: [x, y, total]
@@ -69,6 +69,28 @@ fn a_network_with_events_and_awkward_names_runs_in_jneuroml() {
         &["name=\"H_\"", "name=\"tau_2\"", "name=\"gain_0\"", "ends - -&gt; here &amp;"],
     );
     assert_same_trace(NETWORK);
+}
+
+#[test]
+fn each_mode_has_its_own_columns() {
+    let yaml = "
+dynamics:
+  number_of_modes: 2
+  parameters: {k: {value: [0.5, 2]}, M: {value: [[0, 1], [-3, 0.5]]}}
+  coupling_inputs: {c: {}}
+  state_variables: {x: {equation: '1 - k*x + mode_dot(x, M) + c', coupling_variable: true}}
+network: {weights: [[0, 1, 0], [0.5, 0, 2], [3, 0, 0]]}
+integration: {method: euler, step_size: 0.05, duration: 2}
+";
+    assert_same_trace(yaml);
+}
+
+#[test]
+fn settings_that_lems_has_no_use_for_are_named() {
+    let (spec, settings) = (Spec::from_yaml(NETWORK).unwrap(), Settings::new().threads(2).trials(2));
+    let lems = spec.to_lems(&settings.backend(saltate::Backend::Interp)).unwrap();
+    assert_mentions(&format!("{:?}", lems.warnings()), &["`--threads`", "`--backend`", "trials"]);
+    assert_mentions(&spec.to_lems(&Settings::new().resume("old")).unwrap_err().to_string(), &["`--resume`"]);
 }
 
 #[test]

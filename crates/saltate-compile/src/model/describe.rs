@@ -26,6 +26,7 @@ impl Model {
             Symbol::Defined(index) => self.definitions[*index].name.clone(),
             Symbol::State(index) | Symbol::Start(index) => self.states[*index].name.clone(),
             Symbol::Sender(index) => format!("{}_j", self.states[*index].name),
+            Symbol::Slope { state, .. } => format!("{}_slope", self.states[*state].name),
             Symbol::Time => "t".into(),
             Symbol::Gathered(index) => format!("gx_{index}"),
             Symbol::Samples(index)

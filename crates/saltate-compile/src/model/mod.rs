@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use saltate_expr::{Expr, Graph};
-use saltate_runtime::{Owner, Parameter, Parameters, Samples, Times, Values, Wiring};
+use saltate_runtime::{Owner, Parameter, Parameters, Samples, Values, Wiring};
 use saltate_spec::{About, Located, Place, Problems};
 pub use symbols::{Replacement, Symbol, Symbols};
 
@@ -203,52 +203,28 @@ impl Model {
 
     /// Gives a parameter other values, as `--set` does, and returns its entries.
     pub fn set(&mut self, path: &str, numbers: &[f64], place: &Place, problems: &mut Problems) -> Vec<usize> {
-        let changes = self.parameters.assign(path, numbers, self.nodes).unwrap_or_else(|error| {
+        let (changed, warnings) = self.parameters.set(path, numbers, self.nodes).unwrap_or_else(|error| {
             problems.error(place, error.message).help(error.help);
-            Vec::new()
+            Default::default()
         });
-        let mut change = |(index, values): (usize, _)| {
-            self.assign(index, values);
-            if let own @ 1.. = self.parameters.entries[index].overrides.len() {
-                problems.warning(place, format!("{own} of the nodes keep their own value of `{path}`"));
-            }
-            index
-        };
-        changes.into_iter().map(&mut change).collect()
+        for warning in warnings {
+            problems.warning(place, warning);
+        }
+        changed.iter().for_each(|&index| self.declarations[index].unset = false);
+        changed
     }
 
-    /// A value for each node replaces the nodes' own; one for all does not.
+    /// Gives one entry other values.
     pub fn assign(&mut self, index: usize, values: Values) {
-        let parameter = &mut self.parameters.entries[index];
-        if matches!(values, Values::PerNode(_)) {
-            parameter.overrides = Arc::default();
-        }
-        parameter.values = values;
+        self.parameters.entries[index].take(values);
         self.declarations[index].unset = false;
     }
 
     /// Warns of each data input whose samples do not cover the times from 0 to `end`.
     pub fn check_samples(&self, end: f64, problems: &mut Problems) {
         for Recording { name, place, samples } in &self.samples {
-            let count = samples.values.len() / samples.columns;
-            let (first, last, outside) = match &samples.times {
-                Times::Listed(times) => {
-                    (times[0], times[count - 1], "its end pieces go on, and can grow quickly")
-                }
-                Times::Regular { rate, onset } => {
-                    let onset = self.parameters.entries[*onset].values.typical();
-                    (0.0, onset + (count - 1) as f64 / rate, "it is 0")
-                }
-            };
-            if first > 0.0 || last < end * (1.0 - 1e-12) {
-                let covered =
-                    if first > 0.0 { format!("cover {first} to {last}") } else { format!("end at {last}") };
-                problems
-                    .warning(
-                        place,
-                        format!("the samples of `{name}` {covered}, but the run goes from 0 to {end}"),
-                    )
-                    .help(format!("outside its samples, {outside}"));
+            if let Some(remark) = samples.shortfall(name, &self.parameters, end) {
+                problems.warning(place, remark.message).helps.extend(remark.help);
             }
         }
     }

@@ -23,6 +23,11 @@ pub enum Symbol {
     Gathered(usize),
     /// A state at the start of the step.
     Start(usize),
+    /// The slope of a state at a stage of the integrator, in an [`crate::Outline`].
+    Slope {
+        stage: usize,
+        state: usize,
+    },
     Clock(ClockFeed),
     Feed(Feed),
 }

@@ -14,8 +14,16 @@ type Slopes = Vec<Option<Expr>>;
 impl Step {
     /// The state at the end of the step, before events.
     pub(super) fn integrate(&mut self) -> Vec<Expr> {
+        self.integrate_with(Self::slopes)
+    }
+
+    /// `slopes` is called once for each stage.
+    pub(super) fn integrate_with(
+        &mut self,
+        mut slopes: impl FnMut(&mut Self, Moment, &[Expr]) -> Slopes,
+    ) -> Vec<Expr> {
         let (x, dt) = (self.start(), self.dt);
-        let k1 = self.slopes(Moment::Start, &x);
+        let k1 = slopes(self, Moment::Start, &x);
         let next = match self.method {
             Method::Euler => {
                 let noisy = self.with_noise(&x, &x);
@@ -24,7 +32,7 @@ impl Step {
             Method::Heun => {
                 let noisy = self.with_noise(&x, &x);
                 let predicted = self.advance(&noisy, dt, &k1);
-                let k2 = self.slopes(Moment::End, &predicted);
+                let k2 = slopes(self, Moment::End, &predicted);
                 let sum = self.plus(&k1, 1.0, &k2);
                 self.advance(&noisy, dt / 2.0, &sum)
             }
@@ -34,7 +42,7 @@ impl Step {
                     [(0.5, Moment::Middle, 2.0), (0.5, Moment::Middle, 2.0), (1.0, Moment::End, 1.0)]
                 {
                     let trial = self.advance(&x, reach * dt, &k);
-                    k = self.slopes(moment, &trial);
+                    k = slopes(self, moment, &trial);
                     sum = self.plus(&sum, weight, &k);
                 }
                 let noisy = self.with_noise(&x, &x);

@@ -3,12 +3,14 @@
 mod connections;
 mod factor;
 mod integrate;
+mod outline;
 mod resets;
 mod tangents;
 mod variables;
 mod zeros;
 
 pub use connections::{CouplingForm, PairwiseSum, Source};
+pub use outline::Outline;
 use saltate_expr::{Expr, ExprMap, Scaled, Simplified, simplify, stabilise};
 use saltate_runtime::{ClockFeed, Feed, Moment};
 use saltate_spec::{About, Method, Problems};
@@ -39,6 +41,8 @@ pub struct Step {
     pub stages: Vec<Vec<Expr>>,
     /// Names for people, where a node has one.
     pub labels: ExprMap<String>,
+    /// What each of the model's gathers became.
+    sums: Vec<Option<Expr>>,
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +70,7 @@ impl Step {
             rates: Vec::new(),
             stages: Vec::new(),
             labels: ExprMap::default(),
+            sums: Vec::new(),
         };
         let sums = step.connect(wanted, problems);
         step.simplify_rates(&sums);
@@ -73,6 +78,7 @@ impl Step {
         step.apply_resets(&sums, problems);
         step.add_variables(wanted, &sums);
         step.report_unset_parameters(problems);
+        step.sums = sums;
         step
     }
 

@@ -13,45 +13,48 @@ const TIME_TOLERANCE: f64 = 1e-6;
 impl Step {
     pub(super) fn apply_resets(&mut self, sums: &[Option<Expr>], problems: &mut Problems) {
         for reset in self.model.resets.clone() {
-            let (mut state, start) = (std::mem::take(&mut self.next_state), self.start());
-            let gate = self.value_at(reset.gate, &state, Moment::Row, sums);
-            let mut branches = Vec::new();
-            match &reset.when {
-                When::True(condition) => {
-                    branches.push((self.value_at(*condition, &state, Moment::Row, sums), &reset.assignments))
-                }
-                When::Crossing { level, falling } => {
-                    let before = self.value_at(*level, &start, Moment::Start, sums);
-                    let after = self.value_at(*level, &state, Moment::Row, sums);
-                    let graph = &mut self.model.graph;
-                    let zero = graph.constant(0.0);
-                    let (was_below, is_up) =
-                        (graph.less(before, zero), graph.binary(Binary::LessEqual, zero, after));
-                    let (was_above, is_down) =
-                        (graph.less(zero, before), graph.binary(Binary::LessEqual, after, zero));
-                    branches.push((graph.binary(Binary::And, was_below, is_up), &reset.assignments));
-                    branches.push((graph.binary(Binary::And, was_above, is_down), falling));
-                }
-                When::AtTimes(times) => {
-                    let steps = self.steps_at(times);
-                    branches.push((
-                        self.model.symbol(Symbol::Clock(ClockFeed::InSteps(steps))),
-                        &reset.assignments,
-                    ));
-                    if times.iter().any(|time| *time <= 0.0) {
-                        self.reset_initial_state(&reset, sums, problems);
-                    }
-                }
+            self.next_state = self.after(&reset, self.next_state.clone(), sums);
+            if matches!(&reset.when, When::AtTimes(times) if times.iter().any(|time| *time <= 0.0)) {
+                self.reset_initial_state(&reset, sums, problems);
             }
-            for (mut fires, assignments) in branches {
-                if self.model.graph.as_constant(gate) != Some(1.0) {
-                    fires = self.model.graph.binary(Binary::And, fires, gate);
-                }
-                self.label(fires, format!("{}_fires", reset.name));
-                state = self.assign(state, fires, assignments, sums);
-            }
-            self.next_state = state;
         }
+    }
+
+    /// What a reset makes of `state`, at the end of the step.
+    pub(super) fn after(&mut self, reset: &Reset, mut state: Vec<Expr>, sums: &[Option<Expr>]) -> Vec<Expr> {
+        let start = self.start();
+        let gate = self.value_at(reset.gate, &state, Moment::Row, sums);
+        let mut branches = Vec::new();
+        match &reset.when {
+            When::True(condition) => {
+                branches.push((self.value_at(*condition, &state, Moment::Row, sums), &reset.assignments))
+            }
+            When::Crossing { level, falling } => {
+                let before = self.value_at(*level, &start, Moment::Start, sums);
+                let after = self.value_at(*level, &state, Moment::Row, sums);
+                let graph = &mut self.model.graph;
+                let zero = graph.constant(0.0);
+                let (was_below, is_up) =
+                    (graph.less(before, zero), graph.binary(Binary::LessEqual, zero, after));
+                let (was_above, is_down) =
+                    (graph.less(zero, before), graph.binary(Binary::LessEqual, after, zero));
+                branches.push((graph.binary(Binary::And, was_below, is_up), &reset.assignments));
+                branches.push((graph.binary(Binary::And, was_above, is_down), falling));
+            }
+            When::AtTimes(times) => {
+                let steps = self.steps_at(times);
+                branches
+                    .push((self.model.symbol(Symbol::Clock(ClockFeed::InSteps(steps))), &reset.assignments));
+            }
+        }
+        for (mut fires, assignments) in branches {
+            if self.model.graph.as_constant(gate) != Some(1.0) {
+                fires = self.model.graph.binary(Binary::And, fires, gate);
+            }
+            self.label(fires, format!("{}_fires", reset.name));
+            state = self.assign(state, fires, assignments, sums);
+        }
+        state
     }
 
     /// The steps, from 0 and in order, at whose end the times after 0 are reached.

@@ -257,6 +257,7 @@ impl<'a> Writer<'a> {
                 format!("(({} - 1) * DT)", self.steps())
             }
             Symbol::Time | Symbol::Clock(_) => format!("({} * DT)", self.steps()),
+            Symbol::Slope { .. } => unreachable!("only an outline has slopes"),
             Symbol::Feed(_) => {
                 self.refuse("noise, a draw at each step or a live input", "give the parameter a fixed value")
             }

@@ -1,124 +1,128 @@
-//! A program enters; a Rust function with the same roundings leaves.
+//! Values enter; a Rust function that computes them from the model's structs leaves.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
-use saltate_expr::{Binary, Expr, ExprMap, Node, Program, Slot, Unary};
+use saltate_expr::{Expr, ExprMap};
 
-/// Names that a variable cannot have.
-const RESERVED: &str = "abstract as async await become box break const continue crate do dyn else enum extern false final \
-    fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super \
-    trait true try type typeof unsafe unsized use virtual where while yield at number Self Some None Ok Err";
+use super::body::{Body, Label};
+use super::scope::{Field, Group, Reads, Scope};
+use super::text::{comment, field, list};
 
-fn identifier(label: &str, taken: &mut HashSet<String>) -> String {
-    let words: Vec<_> =
-        label.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let mut stem = words.join("_");
-    // The shapes are constants in capitals, which a variable cannot hide.
-    if !stem.starts_with(char::is_alphabetic) || stem.len() > 3 && stem == stem.to_uppercase() {
-        stem.insert(0, 'v');
+/// What a caller has to know of a function.
+#[derive(Clone, Default)]
+pub(super) struct Signature {
+    pub path: String,
+    pub groups: Vec<Group>,
+    /// Its further arguments.
+    pub loose: Vec<Field>,
+}
+
+impl Signature {
+    /// `state` is the Rust of that argument; every other struct goes by its usual name.
+    pub(super) fn arguments(&self, state: &str) -> Vec<String> {
+        let argument =
+            |&group: &Group| if group == Group::State { state } else { group.argument().0 }.to_owned();
+        self.groups.iter().map(argument).collect()
     }
-    let numbered = (2..).map(|number| format!("{stem}_{number}"));
-    std::iter::once(stem.clone())
-        .chain(numbered)
-        .find(|name| taken.insert(name.clone()))
-        .expect("numbers never end")
-}
 
-/// Past this many letters, a part of an expression gets a line of its own.
-const WIDTH: usize = 50;
-
-/// How tightly a piece of Rust binds.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    Sum,
-    Product,
-    Sign,
-    Atom,
-}
-
-fn binding(node: Node) -> Binding {
-    match node {
-        Node::Binary(Binary::Add | Binary::Sub, ..) => Binding::Sum,
-        Node::Binary(Binary::Mul | Binary::Div, ..) => Binding::Product,
-        Node::Unary(Unary::Neg, _) => Binding::Sign,
-        _ => Binding::Atom,
+    pub(super) fn call(&self, state: &str) -> String {
+        format!("{}({})", self.path, self.arguments(state).join(", "))
     }
 }
 
-fn operation(program: &Program, node: Node, text: &ExprMap<(String, Binding)>) -> String {
-    let of = |expr: Expr| &text[&expr].0;
-    let at_least = |binding, expr: Expr| {
-        if text[&expr].1 < binding { format!("({})", of(expr)) } else { of(expr).clone() }
-    };
-    let atom = |expr| at_least(Binding::Atom, expr);
-    match node {
-        Node::Const(bits) => match f64::from_bits(bits) {
-            value if value.is_finite() => format!("number::<T>({value:?})"),
-            _ => format!("number::<T>(f64::from_bits({bits:#x}))"),
-        },
-        Node::Var(var) => match program.slots[var.index()] {
-            Slot::Uniform(k) => format!("at.uniform({k})"),
-            Slot::Clock(k) => format!("at.clock({k})"),
-            Slot::Constant(k) => format!("at.constant({k})"),
-            Slot::State(k) => format!("at.state({k})"),
-            Slot::Input(k) => format!("at.input({k})"),
-        },
-        Node::Unary(Unary::Neg, x) => format!("-{}", atom(x)),
-        Node::Unary(op, x) => format!("{}.{}()", atom(x), format!("{op:?}").to_lowercase()),
-        Node::Binary(op, a, b) => {
-            let (a, b) = match binding(node) {
-                Binding::Sum => (of(a).clone(), at_least(Binding::Product, b)),
-                Binding::Product => (at_least(Binding::Product, a), at_least(Binding::Sign, b)),
-                _ => (atom(a), of(b).clone()),
-            };
-            match op {
-                Binary::Add => format!("{a} + {b}"),
-                Binary::Sub => format!("{a} - {b}"),
-                Binary::Mul => format!("{a} * {b}"),
-                Binary::Div => format!("{a} / {b}"),
-                Binary::Mod => format!("{a}.modulo({b})"),
-                Binary::Less => format!("{a}.lt({b})"),
-                Binary::LessEqual => format!("{a}.le({b})"),
-                Binary::Equal => format!("{a}.eq({b})"),
-                Binary::NotEqual => format!("{a}.ne({b})"),
-                _ => format!("{a}.{}({b})", format!("{op:?}").to_lowercase()),
+/// A function that is being written.
+pub(super) struct Function<'a> {
+    scope: &'a Scope,
+    reads: Reads,
+    pub body: Body<'a>,
+}
+
+impl<'a> Function<'a> {
+    /// The spec's definitions among the values become variables. `indent` begins each statement.
+    pub(super) fn new(
+        scope: &'a Scope,
+        (reads, leaves): (Reads, ExprMap<String>),
+        roots: &[Expr],
+        indent: &'static str,
+    ) -> Self {
+        let graph = &scope.model().graph;
+        let mut inner = graph.reachable_until(roots, |expr| leaves.contains_key(&expr));
+        inner.retain(|expr| !leaves.contains_key(expr));
+        let mut body = Body::new(graph, scope.names.clone(), leaves, roots);
+        body.indent = indent;
+        for expr in inner {
+            if let Some((name, comment)) = scope.definition(expr) {
+                let label = Label { name: body.fresh(&name), comment, always: true };
+                body.labels.insert(expr, label);
             }
         }
-        Node::Fma(a, b, c) => format!("{}.mul_add({}, {})", atom(a), of(b), of(c)),
-        Node::Select(a, b, c) => format!("{}.select({}, {})", atom(a), of(b), of(c)),
+        Self { scope, reads, body }
+    }
+
+    /// Makes the function take a struct that it only passes on.
+    pub(super) fn pass(&mut self, group: Group) {
+        self.reads.entry(group).or_default();
+    }
+
+    /// The items of a struct's literal. With `round`, each value is rounded to single precision.
+    pub(super) fn fields(&mut self, fields: &[Field], round: bool) -> Vec<String> {
+        let item = |Field { name, value, .. }: &Field| match round {
+            true => {
+                self.body.calls.insert("single");
+                format!("{name}: single({})", self.body.value(*value, name))
+            }
+            false => field(name, &self.body.typed(*value, name)),
+        };
+        fields.iter().map(item).collect()
+    }
+
+    /// Ends the body with a struct's literal.
+    pub(super) fn give(&mut self, name: &str, items: &[String]) {
+        self.body.lines += &list(self.body.indent.len(), &format!("{name} {{"), items, "}");
+    }
+
+    /// `path` is `name` or `Type::name`, and `number` the type of the loose arguments.
+    pub(super) fn finish(self, path: &str, doc: &str, number: &str, result: &str) -> Written {
+        let Self { scope, mut reads, body } = self;
+        let loose = reads.remove(&Group::Loose).unwrap_or_default();
+        let loose: Vec<Field> = loose.iter().map(|&at| scope.fields(Group::Loose)[at].clone()).collect();
+        let structs =
+            reads.keys().map(|group| group.argument()).map(|(name, kind)| format!("{name}: &{kind}"));
+        let arguments: Vec<String> =
+            structs.chain(loose.iter().map(|field| format!("{}: {number}", field.name))).collect();
+
+        let (outer, name) = (&body.indent[4..], path.rsplit(':').next().unwrap_or(path));
+        let mut text = comment(&format!("{outer}///"), doc) + outer + "#[inline(always)]\n";
+        text += &list(outer.len(), &format!("pub fn {name}("), &arguments, &format!(") -> {result} {{"));
+        for (&group, used) in reads.iter().filter(|(group, used)| **group != Group::Start && !used.is_empty())
+        {
+            text += &unpacking(scope, group, used, body.indent.len());
+        }
+        text += &format!("{}{outer}}}\n", body.lines);
+        let signature = Signature { path: path.into(), groups: reads.into_keys().collect(), loose };
+        Written { text, signature, calls: body.calls.into_iter().collect() }
     }
 }
 
-pub(super) fn render(name: &str, program: &Program) -> String {
-    let mut taken = RESERVED.split_whitespace().map(String::from).collect();
-    let (mut text, mut body) = (ExprMap::default(), String::new());
-    let (order, mut seen) = (program.graph.reachable(&program.roots()), HashSet::new());
-    let uses = order.iter().flat_map(|&expr| program.graph.node(expr).operands()).chain(program.roots());
-    let shared: HashSet<Expr> = uses.filter(|&expr| !seen.insert(expr)).collect();
-    for expr in order {
-        let (node, label) = (program.graph.node(expr), program.labels.get(&expr));
-        let mut value = (operation(program, node, &text), binding(node));
-        // All that is read comes before the first state is written.
-        let needs_name = matches!(node, Node::Var(_))
-            || label.is_some()
-            || shared.contains(&expr)
-            || value.0.len() > WIDTH;
-        if needs_name && !matches!(node, Node::Const(_)) {
-            let unnamed = if matches!(node, Node::Var(_)) { "coefficient" } else { "part" };
-            let variable = identifier(label.map_or(unnamed, String::as_str), &mut taken);
-            body += &format!("    let {variable} = {};\n", value.0);
-            value = (variable, Binding::Atom);
-        }
-        text.insert(expr, value);
+pub(super) struct Written {
+    pub text: String,
+    pub signature: Signature,
+    pub calls: Vec<&'static str>,
+}
+
+/// `let State { x, y, .. } = *state;`
+fn unpacking(scope: &Scope, group: Group, used: &BTreeSet<usize>, indent: usize) -> String {
+    let (fields, (name, kind)) = (scope.fields(group), group.argument());
+    // These structs may gain fields from the functions that are written later.
+    let is_whole = group == Group::State && used.len() == fields.len();
+    let items: Vec<&str> =
+        used.iter().map(|&at| fields[at].name.as_str()).chain((!is_whole).then_some("..")).collect();
+    let pad = " ".repeat(indent);
+    match format!("{pad}let {kind} {{ {} }} = *{name};\n", items.join(", ")) {
+        line if line.len() <= super::text::WIDTH => line,
+        _ => format!(
+            "{pad}let {kind} {{\n{}{pad}}} = *{name};\n",
+            comment(&format!("{pad}   "), &items.join(", "))
+        ),
     }
-    for (setter, values) in [("set_state", &program.next_state), ("set_output", &program.outputs)] {
-        body.extend(
-            values.iter().enumerate().map(|(k, value)| format!("    at.{setter}({k}, {});\n", text[value].0)),
-        );
-    }
-    let (at, constant, shape) =
-        (if body.is_empty() { "_" } else { "at" }, name.to_uppercase(), program.shape);
-    format!(
-        "\nconst {constant}: Shape = {shape:?};\n\n#[inline(always)]\npub fn {name}<T: Real>({at}: &mut Cell<T>) {{\n{body}}}\n"
-    )
 }

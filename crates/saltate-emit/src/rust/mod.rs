@@ -1,66 +1,83 @@
-//! Programs enter; the text files of a Cargo project leave.
+//! A model's step enters; the text files of a Cargo project leave.
+//!
+//! `model` writes the model's structs and functions, from the values that `scope` sorts and names. `variant` adds
+//! the code that hands them to the runtime, and `support` that runtime's source.
 
+mod body;
 mod function;
+mod model;
+mod programs;
+mod scope;
+mod support;
+mod text;
+mod variant;
+mod words;
 
-use saltate_expr::Program;
+use std::collections::BTreeSet;
 
-const SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
-const DEPENDENCIES: &str = r#"crc32fast = "1"
-libc = "0.2"
-libm = "0.2"
-postcard = { version = "1", default-features = false, features = ["use-std"] }
-rayon = "1"
-realfft = "3.5"
-serde = { version = "1", features = ["derive", "rc"] }
-serde_json = { version = "1", features = ["preserve_order", "float_roundtrip"] }
-strsim = "0.11"
-tempfile = "3"
-zmij = "1"
-"#;
+use saltate_compile::{Step, Symbol};
+use saltate_runtime::Values;
+pub use variant::Variant;
 
-fn manifest(name: &str, folder: &str, parts: &[&str]) -> String {
-    let part = |part: &&str| {
-        format!("saltate_{part} = {{ package = \"model-{part}\", path = \"{folder}/{part}\" }}\n")
+/// The parameters with one value that would shape the step otherwise if they had one for each node: those within a
+/// sum over connections, and those of what depends on time alone.
+pub fn shared_parameters(step: &mut Step) -> Vec<usize> {
+    let pre: Vec<_> = step.forms.iter().map(|form| step.model.gathers[form.gather].pre).collect();
+    let mut roots = step.model.expand(&pre);
+    let (model, mut is_timed) = (&step.model, saltate_expr::ExprMap::default());
+    let is_shared = |index: usize| {
+        let entry = &model.parameters.entries[index];
+        !entry.is_per_node() && !entry.scopes.is_empty()
     };
-    let parts: String = parts.iter().map(part).collect();
-    format!(
-        "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\n[dependencies]\n{parts}{DEPENDENCIES}"
-    )
+    for expr in model.graph.reachable(&step.roots()) {
+        // `None` for a value that differs between nodes.
+        let own = match model.symbols.of(&model.graph, expr) {
+            None => Some(false),
+            Some(&Symbol::Parameter(index)) => {
+                (!model.parameters.entries[index].is_per_node()).then_some(false)
+            }
+            Some(symbol) => matches!(symbol, Symbol::Clock(_)).then_some(true),
+        };
+        let operands = model.graph.node(expr).operands().map(|operand| is_timed[&operand]);
+        let timed = operands.fold(own, |any: Option<bool>, operand: Option<bool>| Some(any? | operand?));
+        is_timed.insert(expr, timed);
+        roots.extend((timed == Some(true)).then_some(expr));
+    }
+    let shared: BTreeSet<usize> =
+        model::parameters_within(step, &roots).filter(|&index| is_shared(index)).collect();
+    shared.into_iter().collect()
 }
 
-/// Paths and texts. `fixed` are the five programs of every model, under their own names; `real` is `f64` or `f32`.
-pub fn project(
-    fixed: &[&Program],
-    pairwise: &[Program],
-    observing: &[Program],
-    real: &str,
-) -> Vec<(String, String)> {
-    let mut model = include_str!("../../template/model.txt")
-        .replace("$REAL", real)
-        .replace("$PRECISION", &real.to_uppercase());
-    let mut functions: String =
-        fixed.iter().map(|program| function::render(&program.name, program)).collect();
-    for (name, marker, programs) in [("pairwise", "$PAIRWISE", pairwise), ("observe", "$OBSERVE", observing)]
-    {
-        let mut kernels = Vec::new();
-        for (index, program) in programs.iter().enumerate() {
-            functions += &function::render(&format!("{name}_{index}"), program);
-            kernels.push(format!("kernel!({name}_{index}, {}_{index})", name.to_uppercase()));
+/// Gives each of the `shared` parameters its one value at every node, for a step that shares none of them.
+pub fn spread(model: &mut saltate_compile::Model, shared: &[usize]) {
+    for &index in shared {
+        let values = &mut model.parameters.entries[index].values;
+        if let Values::Scalar(value) = *values {
+            *values = Values::PerNode(vec![value; model.nodes].into());
         }
-        model = model.replace(marker, &kernels.join(", "));
     }
-    let root = manifest("model", "support", &["kernel", "signal", "runtime"]) + "\n[workspace]\n";
-    let own = [
-        ("Cargo.toml", root),
-        ("src/lib.rs", include_str!("../../template/lib.txt").into()),
+}
+
+/// Paths and texts. `per_node` serves lists for the parameters that `main` shares.
+pub fn project(main: &Variant, per_node: Option<&Variant>, observes: bool) -> Vec<(String, String)> {
+    let readme = include_str!("../../template/README.txt").replace("$EXAMPLE", &main.example.join("\n"));
+    let (module, kernels) = match per_node {
+        Some(_) => (include_str!("../../template/per_node.txt"), ", per_node::kernels::kernels"),
+        None => ("", ""),
+    };
+    let library =
+        include_str!("../../template/lib.txt").replace("$MODULE", module).replace("$KERNELS", kernels);
+    let mut own = vec![
+        ("Cargo.toml", include_str!("../../template/Cargo.txt").into()),
+        (".gitignore", "/target\n".into()),
+        ("README.md", readme),
+        ("src/lib.rs", library),
         ("src/main.rs", include_str!("../../template/main.txt").into()),
-        ("src/model.rs", model + &functions),
-        ("support/io/src/lib.rs", "pub mod write;\n".into()),
-        ("support/io/Cargo.toml", manifest("model-io", "..", &[])),
-        ("support/kernel/Cargo.toml", manifest("model-kernel", "..", &[])),
-        ("support/signal/Cargo.toml", manifest("model-signal", "..", &["kernel"])),
-        ("support/runtime/Cargo.toml", manifest("model-runtime", "..", &["io", "kernel", "signal"])),
+        ("src/model.rs", main.model.clone()),
+        ("src/kernels.rs", main.kernels.clone()),
     ];
-    let carried = SOURCES.iter().map(|&(path, text)| (path, text.to_owned()));
-    carried.chain(own).map(|(path, text)| (path.to_owned(), text)).collect()
+    if let Some(Variant { model, kernels, .. }) = per_node {
+        own.extend([("src/per_node/model.rs", model.clone()), ("src/per_node/kernels.rs", kernels.clone())]);
+    }
+    own.into_iter().map(|(path, text)| (path.to_owned(), text)).chain(support::files(observes)).collect()
 }

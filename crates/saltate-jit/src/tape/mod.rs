@@ -8,7 +8,6 @@ use saltate_kernel::math::{Library, Primitives};
 use saltate_kernel::{Precision, Real, Shape, Tile};
 
 pub(crate) use lower::lower;
-pub use lower::{apply_binary, apply_unary};
 
 /// The position of an instruction, which stands for its value.
 pub(crate) type Id = u32;

@@ -44,6 +44,13 @@ impl<T: Real> From<Tile<T>> for Lanes<T> {
     }
 }
 
+impl<T: Real> From<f64> for Lanes<T> {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self::from_f64(value)
+    }
+}
+
 impl<T: Real> From<Lanes<T>> for Tile<T> {
     #[inline(always)]
     fn from(lanes: Lanes<T>) -> Self {

@@ -1,8 +1,7 @@
 //! Arrays from files: an observation's `data_source`, and a `gain`.
 
+use std::collections::btree_map::Entry;
 use std::path::Path;
-
-use saltate_io::{Npz, read_samples};
 
 use super::Lowerer;
 use crate::Data;
@@ -12,10 +11,32 @@ use crate::failure::Outcome;
 impl Lowerer<'_> {
     /// `key` picks an array of an `.npz`.
     pub(super) fn read_array(&mut self, path: &Path, key: Option<&str>) -> Outcome<Array> {
+        self.outside(format!("{path:?} {key:?}"), |this| this.read_file(path, key))
+    }
+
+    /// An array from outside the run: the one that the request keeps under this name, or else what `read` gives.
+    pub(super) fn outside(
+        &mut self,
+        name: String,
+        read: impl FnOnce(&mut Self) -> Outcome<Data>,
+    ) -> Outcome<Array> {
+        let Some(mut kept) = self.request.arrays.and_then(|arrays| arrays.lock().ok()) else {
+            let data = read(self)?;
+            return self.dag.data(&data);
+        };
+        let data = match kept.entry(name) {
+            Entry::Occupied(found) => found.into_mut(),
+            Entry::Vacant(room) => room.insert(read(self)?),
+        };
+        self.dag.data(data)
+    }
+
+    #[cfg(feature = "files")]
+    fn read_file(&mut self, path: &Path, key: Option<&str>) -> Outcome<Data> {
         let array = match key {
-            Some(key) => Npz::open(path)?.numbers(key)?,
+            Some(key) => saltate_io::Npz::open(path)?.numbers(key)?,
             None => {
-                let loaded = read_samples(path)?;
+                let loaded = saltate_io::read_samples(path)?;
                 for doubt in loaded.warnings {
                     let warning = self.problems.warning(&self.dag.origin.place, doubt.to_string());
                     warning.helps.extend(doubt.help().map(String::from));
@@ -23,6 +44,11 @@ impl Lowerer<'_> {
                 loaded.value
             }
         };
-        self.dag.data(&Data { shape: array.shape, values: array.values })
+        Ok(Data { shape: array.shape, values: array.values })
+    }
+
+    #[cfg(not(feature = "files"))]
+    fn read_file(&mut self, path: &Path, _: Option<&str>) -> Outcome<Data> {
+        crate::failure::refuse!("`{}` is not among this program's data", path.display())
     }
 }

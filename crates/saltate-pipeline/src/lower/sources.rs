@@ -110,9 +110,10 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn network_array(&mut self, name: &str) -> Outcome<Array> {
-        let data =
-            (self.context.network)(name).map_err(|why| Failure::new(why).within(&format!("`{name}`")))?;
-        let mut array = self.dag.data(&data)?;
+        let read = |this: &mut Self| {
+            (this.context.network)(name).map_err(|why| Failure::new(why).within(&format!("`{name}`")))
+        };
+        let mut array = self.outside(name.into(), read)?;
         array
             .axes
             .iter_mut()

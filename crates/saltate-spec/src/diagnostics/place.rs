@@ -4,10 +4,13 @@ use std::fmt::{self, Write};
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Origin, scalar};
 
 /// Where a value was written. Cheap to clone; the default is nowhere.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "Option<String>", from = "Option<String>")]
 pub struct Place(Option<Arc<Site>>);
 
 #[derive(PartialEq, Eq, Hash)]
@@ -136,6 +139,19 @@ impl Place {
     }
 }
 
+/// A stored place keeps only its path.
+impl From<Place> for Option<String> {
+    fn from(place: Place) -> Self {
+        (!place.is_nowhere()).then(|| place.path())
+    }
+}
+
+impl From<Option<String>> for Place {
+    fn from(path: Option<String>) -> Self {
+        path.as_deref().map(Self::flag).unwrap_or_default()
+    }
+}
+
 impl fmt::Debug for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "@{}", self.path())
@@ -143,7 +159,7 @@ impl fmt::Debug for Place {
 }
 
 /// A value and where it was written.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Located<T> {
     pub value: T,
     pub place: Place,

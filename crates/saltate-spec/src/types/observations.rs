@@ -2,22 +2,25 @@
 
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use super::{About, Argument, Equation, Literal};
 use crate::{Formula, Located, Place, Problems};
 
 /// An entry of `functions`, of a model or an experiment.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Function {
     pub name: String,
     pub place: Place,
     pub about: About,
     pub body: Step,
     /// To be raised by whoever uses the function.
+    #[serde(skip)]
     pub problems: Problems,
 }
 
 /// A step of a pipeline, the body of a function, or a loss.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Step {
     pub place: Place,
     /// The entry of `functions` that the step starts from; see [`Step::over`].
@@ -65,7 +68,7 @@ impl Step {
 }
 
 /// The grid of a kernel. Each entry is a number or a name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct TimeRange {
     pub place: Place,
     pub lo: Option<Located<Literal>>,
@@ -75,13 +78,13 @@ pub struct TimeRange {
 }
 
 /// A Python function or class, by name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Callable {
     pub module: Option<Located<String>>,
     pub name: Located<String>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Aggregate {
     pub place: Place,
     pub over: Option<Located<String>>,
@@ -89,7 +92,7 @@ pub struct Aggregate {
     pub kind: Option<Located<String>>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Observation {
     pub name: String,
     pub place: Place,
@@ -113,7 +116,7 @@ pub struct Observation {
     pub folder: PathBuf,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Aggregation {
     Mean,
     First,
@@ -121,13 +124,13 @@ pub enum Aggregation {
     Window,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ClassReference {
     pub class: Callable,
     pub constructor_args: Vec<Argument>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct DataSource {
     pub path: Located<PathBuf>,
     pub key: Option<Located<String>>,

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Formula, Located, Place};
 
 /// Text for people; it changes no number, except that NeuroML types convert `unit`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct About {
     pub label: Option<String>,
     pub description: Option<String>,
@@ -13,7 +15,7 @@ pub struct About {
 }
 
 /// The numbers of a parameter.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Value {
     Scalar(f64),
     /// One a node, or one a mode.
@@ -40,7 +42,7 @@ impl Value {
 }
 
 /// A list of rows of one length.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Matrix {
     pub rows: usize,
     pub columns: usize,
@@ -48,7 +50,7 @@ pub struct Matrix {
     pub values: Arc<[f64]>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: String,
     pub place: Place,
@@ -64,7 +66,7 @@ pub struct Parameter {
 }
 
 /// The declared `shape` of a parameter.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Shape {
     /// `(n_nodes,)`
     PerNode,
@@ -75,7 +77,7 @@ pub enum Shape {
 }
 
 /// A range. A missing bound is open.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Domain {
     pub place: Place,
     pub lo: Option<f64>,
@@ -86,7 +88,7 @@ pub struct Domain {
 }
 
 /// The range or values of one node's element of a parameter.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ElementDomain {
     /// The node; the entry's position in its list if it names none.
     pub element: usize,
@@ -95,7 +97,7 @@ pub struct ElementDomain {
 }
 
 /// A distribution with its defaults filled in, from its owner's domain if need be.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Distribution {
     pub place: Place,
     pub law: Law,
@@ -103,13 +105,13 @@ pub struct Distribution {
     pub seed: Option<u64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Law {
     Uniform { lo: f64, hi: f64 },
     Gaussian { mean: f64, std: f64 },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DrawAxis {
     /// One draw a node.
     Space,
@@ -118,7 +120,7 @@ pub enum DrawAxis {
 }
 
 /// The first true conditional gives the value; else `rhs`; else 0. At least one of the two is present.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Equation {
     pub place: Place,
     pub rhs: Option<Formula>,
@@ -133,14 +135,14 @@ impl From<Formula> for Equation {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Conditional {
     pub condition: Formula,
     pub expression: Formula,
 }
 
 /// A value whose meaning depends on who receives it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Literal {
     Number(f64),
     Bool(bool),
@@ -149,7 +151,7 @@ pub enum Literal {
 }
 
 /// A named value, or a name that is declared without one.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Argument {
     pub name: String,
     pub place: Place,

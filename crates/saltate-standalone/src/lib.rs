@@ -1,0 +1,19 @@
+//! An emitted model's functions and its [`Stored`] data enter; an [`Experiment`] that runs leaves.
+//! Emitted projects carry this source as it is, with that of the crates below it.
+
+mod command;
+mod experiment;
+mod kernels;
+pub mod numbers;
+#[cfg(feature = "planner")]
+pub mod planner;
+mod results;
+mod slots;
+
+pub use command::main;
+pub use experiment::{Code, Error, Experiment, Stored, Variant};
+pub use kernels::{Model, defaults, kernel, kernel_set};
+pub use results::Results;
+pub use saltate_kernel::{Kernel, Real, Tile};
+pub use saltate_runtime::{Kernels, Observed, Plan, Remark};
+pub use slots::Slots;
