@@ -37,7 +37,7 @@ integration: {method: heun, step_size: 0.1, duration: 20, noise: {parameters: {s
 const OBSERVED: &str = r#"
 observations:
   power: {source: [fn], pipeline: [{equation: 'window_mean(X**2 + 1, 7)'}]}
-  per_row: {source: [k1], pipeline: [{equation: 'cumsum(X, axis=0)/len(X)'}]}
+  per_row: {source: [k1], pipeline: [{equation: 'cumsum(X, axis=0)/shape(X, 0)'}]}
   "eeg */": {source: [fn], iri: 'tvbo:EEG', parameters: {gain: gain.csv, period: 1}}
 "#;
 /// Uses the library as a Rust user would, and has every model of the library beside it.
@@ -145,9 +145,10 @@ fn emitted_rust_writes_the_file_that_run_does() {
     spec.emit_rust(&Settings::new(), &project.folder).unwrap();
     project.cargo(&["build"]);
     project.assert_same("", &spec, &Settings::new());
-    let settings = Settings::new().duration(27.3).set("noise.sigma", 0.2).set("conduction_speed", 7.0);
+    let settings =
+        Settings::new().duration(27.3).set("noise.sigma", 0.2).set("network.conduction_speed", 7.0);
     let flags = format!(
-        "--duration 27.3 --set noise.sigma=0.2 --set conduction_speed=7 --set initial_value.fn={listed}"
+        "--duration 27.3 --set noise.sigma=0.2 --set network.conduction_speed=7 --set initial_value.fn={listed}"
     );
     project.assert_same(&flags, &spec, &settings.set_each("initial_value.fn", &list[..]));
     the_library_runs_and_steps(&project, &spec);
@@ -168,10 +169,12 @@ fn emitted_rust_writes_the_file_that_run_does() {
 fn the_library_runs_and_steps(project: &Project, spec: &Spec) {
     let (folder, mut main) = (project.folder.join("examples/library"), EXAMPLE.to_owned());
     fs::create_dir_all(&folder).unwrap();
-    let runnable =
-        saltate::library().filter_map(|entry| Spec::load(entry.name()).ok()?.to_rust(&Settings::new()).ok());
-    for (number, source) in runnable.enumerate() {
-        fs::write(folder.join(format!("model_{number}.rs")), source).unwrap();
+    let runnable = saltate::library()
+        .filter_map(|entry| Spec::load(entry.name()).ok())
+        .filter(|spec| spec.check(&Settings::new()).is_ok());
+    for (number, spec) in runnable.enumerate() {
+        fs::write(folder.join(format!("model_{number}.rs")), spec.to_rust(&Settings::new()).unwrap())
+            .unwrap();
         main += &format!("mod model_{number};\n");
     }
     assert!(main.contains("mod model_30;"));

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use saltate_expr::{Binary, Expr, ExprMap, Graph, Node, Unary};
 
-use super::text::{Names, comment, literal};
+use super::text::{Names, comment, list, literal};
 use super::words::words;
 
 /// Past this many letters, a part of an expression gets a line of its own.
@@ -111,8 +111,20 @@ impl<'a> Body<'a> {
         self.known.insert(expr, (text, Binding::Atom));
     }
 
-    /// Recognises clamps, but not through a comparison that was computed ahead.
+    /// What a value is the negative of, unless it has a name of its own.
+    fn negated(&self, expr: Expr) -> Option<Expr> {
+        let Node::Unary(Unary::Neg, inner) = self.graph.node(expr) else { return None };
+        (!self.labels.contains_key(&expr) && self.known.contains_key(&inner)).then_some(inner)
+    }
+
+    /// Recognises differences and clamps, but not through a comparison that was computed ahead.
     fn form(&self, expr: Expr) -> (Form, Vec<Expr>) {
+        if let Node::Binary(Binary::Add, a, b) = self.graph.node(expr)
+            && let Some((from, taken)) =
+                [(a, b), (b, a)].into_iter().find_map(|(a, b)| Some((a, self.negated(b)?)))
+        {
+            return (Form::Infix("-", Binding::Sum), vec![from, taken]);
+        }
         if let Node::Select(test, limit, value) = self.graph.node(expr)
             && self.graph.as_constant(limit).is_some()
             && !self.known.contains_key(&test)
@@ -139,15 +151,32 @@ impl<'a> Body<'a> {
             }
             let (form, operands) = self.form(expr);
             if let Some(&missing) = operands.iter().find(|operand| !self.known.contains_key(operand)) {
-                let inner = self.labels.get(&expr).map_or(&owner, |label| &label.name).clone();
+                let inner = self
+                    .labels
+                    .get(&expr)
+                    .map_or(&*owner, |label| label.name.trim_end_matches("_unscaled"))
+                    .to_owned();
                 pending.extend([(expr, owner), (missing, inner)]);
                 continue;
             }
             let mut code = self.code(form, &operands);
             let is_long = expr != root && code.0.len() > LONGEST_PART;
             let is_labelled = self.labels.get(&expr).is_some_and(|label| label.always);
-            if !operands.is_empty() && (is_long || is_labelled || self.shared.contains(&expr)) {
-                code = (self.bind(expr, &code.0, &owner), Binding::Atom);
+            let is_trivial = operands.is_empty()
+                || self.negated(expr).is_some() && self.known[&operands[0]].0.chars().all(is_letter);
+            if !is_trivial && (is_long || is_labelled || self.shared.contains(&expr)) {
+                let name = self.name(expr, &owner);
+                let open = format!("let {name} = ");
+                self.lines += &match form {
+                    Form::Call(function) => list(
+                        self.indent.len(),
+                        &format!("{open}{function}("),
+                        &self.arguments(function, &operands),
+                        ");",
+                    ),
+                    _ => format!("{}{open}{};\n", self.indent, code.0),
+                };
+                code = (name, Binding::Atom);
             }
             self.known.insert(expr, code);
         }
@@ -160,22 +189,31 @@ impl<'a> Body<'a> {
         if self.graph.as_constant(root).is_some() { format!("Real::from({value})") } else { value }
     }
 
-    fn bind(&mut self, expr: Expr, code: &str, owner: &str) -> String {
-        let name = match self.labels.get(&expr) {
+    /// The name for a `let`, whose comment it writes.
+    fn name(&mut self, expr: Expr, owner: &str) -> String {
+        match self.labels.get(&expr) {
             Some(label) => {
                 self.lines += &comment(&format!("{}//", self.indent), &label.comment);
                 label.name.clone()
             }
             None => {
-                let is_name = |text: &&String| text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+                let is_name = |text: &&String| text.chars().all(is_letter);
                 let name = |expr| self.known.get(&expr).map(|known| &known.0).filter(is_name).cloned();
                 let spelled = words(self.graph, expr, &name, &[]).filter(|words| words.len() <= 16);
                 self.names
                     .fresh(&spelled.unwrap_or_else(|| format!("{owner}_{}", role(self.graph.node(expr)))))
             }
-        };
-        self.lines += &format!("{}let {name} = {code};\n", self.indent);
-        name
+        }
+    }
+
+    fn arguments(&self, function: &str, operands: &[Expr]) -> Vec<String> {
+        let mut arguments: Vec<String> =
+            operands.iter().map(|operand| self.known[operand].0.clone()).collect();
+        let first = self.graph.as_constant(operands[0]).filter(|_| function == "fma");
+        if let Some((_, name)) = self.factors.iter().find(|(value, _)| Some(*value) == first) {
+            arguments[0] = name.to_string();
+        }
+        arguments
     }
 
     fn code(&mut self, form: Form, operands: &[Expr]) -> (String, Binding) {
@@ -195,17 +233,15 @@ impl<'a> Body<'a> {
                 (format!("{} {sign} {}", at_least(binding, 0), at_least(tighter, 1)), binding)
             }
             Form::Call(function) => {
-                let mut arguments: Vec<String> =
-                    (0..operands.len()).map(|at| at_least(Binding::Sum, at)).collect();
-                let first = self.graph.as_constant(operands[0]).filter(|_| function == "fma");
-                if let Some((_, name)) = self.factors.iter().find(|(value, _)| Some(*value) == first) {
-                    arguments[0] = name.to_string();
-                }
                 self.calls.insert(function);
-                (format!("{function}({})", arguments.join(", ")), Binding::Atom)
+                (format!("{function}({})", self.arguments(function, operands).join(", ")), Binding::Atom)
             }
         }
     }
+}
+
+fn is_letter(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
 }
 
 fn role(node: Node) -> &'static str {

@@ -280,9 +280,9 @@ impl Writer {
         let (dt, method) = (self.scope.step.dt, self.scope.step.method);
         let mut stages = Vec::new();
         for (moment, state) in &outline.stages {
-            stages.extend(
-                slopes.map(|slopes| (self.changes(state, Symbol::Start), self.arguments_at(slopes, *moment))),
-            );
+            let Some(slopes) = slopes else { break };
+            let state = if slopes.groups.contains(&Group::State) { &state[..] } else { &[] };
+            stages.push((self.changes(state, Symbol::Start), self.arguments_at(slopes, *moment)));
         }
         let next = self.changes(&outline.integrated, Symbol::Start);
         let all: Vec<Field> = stages.iter().flat_map(|stage| &stage.0).chain(&next).cloned().collect();
@@ -294,7 +294,6 @@ impl Writer {
         let (scope, leaves) = (&self.scope, reads.1.keys().copied().collect::<Vec<_>>());
         let mut function = Function::new(scope, reads, &values(&all), FREE);
         function.body.factors = vec![(dt, "DT"), (dt / 2.0, "DT / 2.0"), (dt / 6.0, "DT / 6.0")];
-        function.pass(Group::Start);
         label_noise(scope, &mut function, &values(&all));
         for callee in slopes.into_iter().chain(events) {
             let groups = callee.groups.iter().filter(|&&group| group != Group::State);
@@ -304,13 +303,18 @@ impl Writer {
         }
         let state_literal = |function: &mut Function, fields: &[Field], open: &str, close: &str| {
             let mut items = function.fields(fields, false);
-            items.extend((fields.len() < scope.model().states.len()).then(|| "..*start".into()));
+            if fields.len() < scope.model().states.len() {
+                function.pass(Group::Start);
+                items.push("..*start".into());
+            }
             function.body.lines += &list(FREE.len(), &format!("{open}State {{"), &items, close);
         };
         for (stage, (fields, mut arguments)) in stages.into_iter().enumerate() {
             if let Some(state) = arguments.iter_mut().find(|argument| *argument == "STATE") {
-                *state = "start".into();
-                if !fields.is_empty() {
+                if fields.is_empty() {
+                    function.pass(Group::Start);
+                    *state = "start".into();
+                } else {
                     let name = function.body.fresh(&if method == Method::Heun {
                         "predicted".into()
                     } else {

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use saltate_compile::{Model, Step, Symbol};
-use saltate_expr::{Expr, ExprMap, Node, print};
+use saltate_expr::{Expr, ExprMap, Node, Unary, print};
 use saltate_runtime::{ClockFeed, Feed, Moment, Owner};
 use saltate_spec::About;
 
@@ -127,6 +127,8 @@ impl Scope {
     fn ahead(&self, expr: Expr) -> Option<Group> {
         match self.depends[expr.index()] {
             _ if self.model().graph.as_constant(expr).is_some() => None,
+            // A change of sign is exact, and reads better where it is used.
+            _ if matches!(self.model().graph.node(expr), Node::Unary(Unary::Neg, _)) => None,
             0 | NODE => Some(Group::Coefficients),
             CLOCK => Some(Group::Clock),
             bits if bits & (NODE | STATE) == 0 => Some(Group::Stimuli),
