@@ -3,10 +3,13 @@
 use std::path::Path;
 
 const CRATES: [&str; 7] = ["kernel", "signal", "runtime", "standalone", "expr", "spec", "pipeline"];
-const OTHERS: [&str; 8] = [
+const OTHERS: [&str; 11] = [
     "Cargo.toml",
     "Cargo.lock",
     "crates/saltate-io/Cargo.toml",
+    "crates/saltate-io/src/error.rs",
+    "crates/saltate-io/src/limits.rs",
+    "crates/saltate-io/src/matrix.rs",
     "crates/saltate-io/src/text.rs",
     "crates/saltate-io/src/write",
     "crates/saltate-spec/build.rs",

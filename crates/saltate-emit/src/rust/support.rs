@@ -26,7 +26,7 @@ pub(super) fn files(planner: bool) -> Vec<(String, String)> {
             _ => {}
         }
     }
-    files.push(("support/crates/io/src/lib.rs".into(), "pub mod text;\npub mod write;\n".into()));
+    files.push(("support/crates/io/src/lib.rs".into(), include_str!("../../template/io.txt").into()));
     let mut outside = BTreeSet::new();
     for name in &crates {
         files.push((format!("support/crates/{name}/Cargo.toml"), manifest(name, &crates, &mut outside)));
