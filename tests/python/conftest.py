@@ -1,5 +1,6 @@
 """The package is compared with the native command, which `tests/run` builds."""
 
+import os
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+BINARY = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug/saltate"
 Command = Callable[..., subprocess.CompletedProcess[str]]
 
 NETWORK = """\
@@ -41,9 +43,7 @@ def scratch(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
 @pytest.fixture
 def command() -> Command:
     def run(line: str, check: bool = True) -> subprocess.CompletedProcess[str]:
-        done = subprocess.run(
-            [ROOT / "target/debug/saltate", *line.split()], capture_output=True, text=True, check=False
-        )
+        done = subprocess.run([BINARY, *line.split()], capture_output=True, text=True, check=False)
         assert not check or done.returncode == 0, done.stderr
         return done
 

@@ -125,3 +125,6 @@ def test_bad_axes() -> None:
         sweep("network.yaml", {"a": np.eye(2)})
     with pytest.raises(SpecError, match="unknown parameter `aa`"):
         sweep("network.yaml", {"aa": [1]})
+    model = Dynamics(parameters={f"p{index}": 0 for index in range(70)}, state_variables={"x": {"equation": "0"}})
+    with pytest.raises(ValueError, match="70 axes"):
+        model.sweep({name: [1] for name in model.parameters}, duration=1, dt=1)

@@ -4,9 +4,13 @@ use std::path::PathBuf;
 
 use numpy::ndarray::{ArrayView, Dimension};
 use numpy::{Element, PyArray, PyArray1, PyArrayDyn, ToPyArray};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::call;
+
+/// That of NumPy 1.
+const MOST_AXES: usize = 32;
 
 #[pyclass(frozen, module = "saltate._native")]
 pub(crate) struct Results(pub saltate::Results);
@@ -23,20 +27,27 @@ type Observed<'py> = (String, Bound<'py, PyArrayDyn<f64>>, Marks<'py>, Marks<'py
 unsafe fn view<'py, T: Element, D: Dimension>(
     numbers: ArrayView<T, D>,
     owner: &Bound<'py, PyAny>,
-) -> Bound<'py, PyArray<T, D>> {
+) -> PyResult<Bound<'py, PyArray<T, D>>> {
+    if numbers.ndim() > MOST_AXES {
+        let message = format!("a result has {} axes, and NumPy's limit is {MOST_AXES}", numbers.ndim());
+        return Err(PyValueError::new_err(message));
+    }
     // SAFETY: the array holds a reference to `owner`, which can neither move nor free its numbers.
-    unsafe { PyArray::borrow_from_array(&numbers, owner.clone()) }
+    Ok(unsafe { PyArray::borrow_from_array(&numbers, owner.clone()) })
 }
 
 /// # Safety
 /// `all` must lie in the frozen `owner`.
-unsafe fn observations<'py>(all: &[saltate::Observation], owner: &Bound<'py, PyAny>) -> Vec<Observed<'py>> {
+unsafe fn observations<'py>(
+    all: &[saltate::Observation],
+    owner: &Bound<'py, PyAny>,
+) -> PyResult<Vec<Observed<'py>>> {
     let observed = |own: &saltate::Observation| {
         let [time, frequency] =
             [own.time(), own.frequency()].map(|marks| Some(marks?.to_pyarray(owner.py())));
         let axes = own.axes().iter().map(ToString::to_string).collect();
         // SAFETY: the caller vouches for it.
-        (own.name().to_owned(), unsafe { view(own.values(), owner) }, time, frequency, axes)
+        Ok((own.name().to_owned(), unsafe { view(own.values(), owner) }?, time, frequency, axes))
     };
     all.iter().map(observed).collect()
 }
@@ -55,7 +66,7 @@ macro_rules! results_methods {
                 call(py, || Ok((self.0.to_bytes(),)))
             }
 
-            fn observations<'py>(owner: &Bound<'py, Self>) -> Vec<Observed<'py>> {
+            fn observations<'py>(owner: &Bound<'py, Self>) -> PyResult<Vec<Observed<'py>>> {
                 // SAFETY: they are the owner's.
                 unsafe { observations(owner.get().0.observations(), owner) }
             }
@@ -94,12 +105,12 @@ macro_rules! results_methods {
 }
 
 results_methods!(Results {
-    fn time<'py>(owner: &Bound<'py, Self>) -> Bound<'py, PyArray1<f64>> {
+    fn time<'py>(owner: &Bound<'py, Self>) -> PyResult<Bound<'py, PyArray1<f64>>> {
         // SAFETY: they are the owner's.
         unsafe { view(owner.get().0.time(), owner) }
     }
 
-    fn data<'py>(owner: &Bound<'py, Self>) -> Bound<'py, PyArrayDyn<f64>> {
+    fn data<'py>(owner: &Bound<'py, Self>) -> PyResult<Bound<'py, PyArrayDyn<f64>>> {
         // SAFETY: they are the owner's.
         unsafe { view(owner.get().0.data(), owner) }
     }
@@ -110,13 +121,14 @@ results_methods!(SweepResults {
         Some(self.0.time()?.to_pyarray(py))
     }
 
-    fn data<'py>(owner: &Bound<'py, Self>) -> Option<Bound<'py, PyArrayDyn<f64>>> {
+    fn data<'py>(owner: &Bound<'py, Self>) -> PyResult<Option<Bound<'py, PyArrayDyn<f64>>>> {
         // SAFETY: they are the owner's.
-        Some(unsafe { view(owner.get().0.data()?, owner) })
+        owner.get().0.data().map(|rows| unsafe { view(rows, owner) }).transpose()
     }
 
-    fn ok<'py>(&self, py: Python<'py>) -> Bound<'py, PyArrayDyn<bool>> {
-        self.0.ok().to_pyarray(py)
+    fn ok<'py>(owner: &Bound<'py, Self>) -> PyResult<Bound<'py, PyArrayDyn<bool>>> {
+        // SAFETY: they are the owner's.
+        unsafe { view(owner.get().0.ok(), owner) }
     }
 
     fn axes<'py>(&self, py: Python<'py>) -> Vec<(&str, Bound<'py, PyArray1<f64>>)> {

@@ -107,7 +107,7 @@ class Simulator:
             return _collect(traces, list(record), results, rows=(steps - cut) // stride)
 
     def _integration(self, *spellings: str) -> float | None:
-        block = self.model.integration if "integration" in self.model else ()
+        block = self.model.integration if "integration" in self.model else {}
         return next((float(block[key]) for key in spellings if key in block and block[key] is not None), None)
 
     def _step_size(self) -> float:
