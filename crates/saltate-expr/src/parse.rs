@@ -11,6 +11,8 @@ use crate::syntax::{Argument, Fault, Form, Infix, Prefix, Span, Subscript, Synta
 
 /// How deep brackets, signs and powers may nest in one expression.
 pub const MAX_NESTING: usize = 100;
+/// The parser takes some hundred bytes of memory for each byte of text.
+const MAX_BYTES: usize = 1 << 20;
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -44,6 +46,13 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
 });
 
 pub fn parse(text: &str) -> Result<Syntax, Fault> {
+    if text.len() > MAX_BYTES {
+        let fault = Fault::new(
+            &(0..0),
+            format!("the expression is longer than the limit of {} MiB", MAX_BYTES >> 20),
+        );
+        return Err(fault.help("name its parts as derived variables"));
+    }
     check_brackets(text)?;
     let mut pairs = Grammar::parse(Rule::formula, text).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;

@@ -91,3 +91,18 @@ fn functions_cannot_recurse_or_explode() {
         &["operations"],
     );
 }
+
+#[test]
+fn a_model_past_a_limit_gets_one_short_refusal() {
+    let function = |n: usize| format!("f{n}: {{arguments: [{{name: u}}], equation: f{}(u)}},", n + 1);
+    let deep = format!("functions: {{{}}}\n", (0..200).map(function).collect::<String>());
+    let long = |n: usize, bytes: usize| format!("x{n}: {{equation: '{n}{}'}},", "0".repeat(bytes));
+    for (yaml, limit) in [
+        (deep + "state_variables: {x: {equation: f0(x)}}", "32 deep"),
+        (format!("state_variables: {{{}}}", long(0, 1 << 20)), "1 MiB"),
+        (format!("state_variables: {{{}}}", long(0, 4 << 20)), "4 MiB"),
+    ] {
+        let said = error(&yaml, &Settings::new());
+        assert!(said.contains(limit) && said.len() < 500, "{said}");
+    }
+}

@@ -33,7 +33,7 @@ pub struct Extras {
     pub drives: Vec<Located<String>>,
 }
 
-/// `None` if there is no dynamics to build. Any other model may still come with errors, and must then not run.
+/// `None` if there is no dynamics to build, or it is past a limit. Any other model may still come with errors, and must then not run.
 pub fn build(spec: &Spec, network: &Network, extras: &Extras, problems: &mut Problems) -> Option<Model> {
     let dynamics = node_dynamics(spec, problems)?;
     let events = spec.events_with(dynamics);
@@ -70,14 +70,19 @@ pub fn build(spec: &Spec, network: &Network, extras: &Extras, problems: &mut Pro
     };
     builder.wire(network);
     builder.declare_names();
+    if builder.inlining.is_past_limit {
+        return None;
+    }
     let inputs = builder.declare_inputs(extras);
     builder.define_dynamics();
     builder.define_couplings();
     builder.define_inputs(inputs);
     builder.define_resets();
     builder.define_outputs(extras);
-    builder.expand_definitions();
-    Some(builder.model)
+    (!builder.inlining.is_past_limit).then(|| {
+        builder.expand_definitions();
+        builder.model
+    })
 }
 
 /// The one dynamics that all nodes have.

@@ -3,10 +3,10 @@
 use std::mem::swap;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use saltate_expr::{Argument, Expr, Fault, Form, Graph, Resolver, Scope, Subscript, Syntax, parse, resolve};
 use saltate_runtime::Owner;
-use saltate_spec::{Dynamics, Equation, Formula, Function, Spec};
+use saltate_spec::{Dynamics, Equation, Formula, Function, Place, Spec};
 
 use super::Builder;
 use crate::model::Symbol;
@@ -14,7 +14,9 @@ use crate::model::Symbol;
 /// How deep functions may call each other.
 const MAX_CALL_DEPTH: usize = 32;
 /// How many operations a model may have once its functions and modes are written out.
-const MAX_OPERATIONS: usize = 2_000_000;
+const MAX_OPERATIONS: usize = 1_000_000;
+/// How long all its different equations may be together.
+const MAX_TEXT_BYTES: usize = 4 << 20;
 /// Past this many errors, no more names are searched for suggestions, which takes time for each.
 const MOST_SUGGESTIONS: usize = 50;
 
@@ -67,6 +69,9 @@ pub(super) struct Inlining<'a> {
     callers: Vec<&'a str>,
     results: FxHashMap<Call<'a>, Expr>,
     visited: usize,
+    text_bytes: usize,
+    /// Once a limit is passed and reported, nothing more is read.
+    pub is_past_limit: bool,
 }
 
 impl<'a> Inlining<'a> {
@@ -79,6 +84,8 @@ impl<'a> Inlining<'a> {
             callers: Vec::new(),
             results: FxHashMap::default(),
             visited: 0,
+            text_bytes: 0,
+            is_past_limit: false,
         }
     }
 }
@@ -86,11 +93,29 @@ impl<'a> Inlining<'a> {
 impl<'a> Builder<'a> {
     /// `None` after reporting a mistake.
     pub(super) fn parse(&mut self, formula: &Formula) -> Option<Rc<Syntax>> {
+        if self.inlining.is_past_limit {
+            return None;
+        }
         if !self.parsed.contains_key(formula.as_str()) {
+            self.inlining.text_bytes += formula.len();
+            if self.inlining.text_bytes > MAX_TEXT_BYTES {
+                let limit = MAX_TEXT_BYTES >> 20;
+                self.pass_limit(
+                    &formula.place,
+                    format!("the equations together are longer than the limit of {limit} MiB"),
+                );
+                return None;
+            }
             let syntax = parse(formula).map_err(|fault| self.report(formula, fault)).ok()?;
             self.parsed.insert(formula.value.clone(), syntax.into());
         }
         self.parsed.get(formula.as_str()).cloned()
+    }
+
+    fn pass_limit(&mut self, place: &Place, message: String) {
+        if !std::mem::replace(&mut self.inlining.is_past_limit, true) {
+            self.problems.error(place, message);
+        }
     }
 
     pub(super) fn report(&mut self, formula: &Formula, fault: Fault) {
@@ -100,7 +125,7 @@ impl<'a> Builder<'a> {
 
     /// The names in an equation and in the functions that it calls, but for their arguments.
     pub(super) fn names_in(&mut self, equation: &'a Equation) -> Vec<String> {
-        let (mut names, mut called) = (Vec::new(), Vec::new());
+        let (mut names, mut called) = (Vec::new(), FxHashSet::default());
         let mut pending: Vec<(&Equation, &[saltate_spec::Argument])> = vec![(equation, &[])];
         while let Some((equation, arguments)) = pending.pop() {
             let conditionals =
@@ -115,9 +140,8 @@ impl<'a> Builder<'a> {
                     names.extend(part.name().filter(|name| !is_local(name)).map(str::to_owned));
                     if let Some(function) =
                         part.call().and_then(|(name, _)| self.inlining.functions.get(name))
-                        && !called.contains(&&function.name)
+                        && called.insert(&function.name)
                     {
-                        called.push(&function.name);
                         pending.extend(
                             function.body.equation.iter().map(|body| (body, &function.body.arguments[..])),
                         );
@@ -201,7 +225,10 @@ impl<'a> Builder<'a> {
                 (&first.place, format!("functions call each other in a cycle: `{}`", members.join("`, `")))
             }
             _ if callers.len() >= MAX_CALL_DEPTH => {
-                (&function.place, format!("functions call each other more than {MAX_CALL_DEPTH} deep"))
+                let message =
+                    format!("functions call each other more than {MAX_CALL_DEPTH} deep, which is the limit");
+                self.pass_limit(&function.place, message);
+                return self.constant(f64::NAN);
             }
             (_, None) => (&function.place, format!("the function `{name}` has no `equation`")),
             (None, Some(equation)) => {
@@ -356,15 +383,15 @@ impl Scope for Lookup<'_, '_> {
 
     fn special(&mut self, resolver: &mut Resolver, syntax: &Syntax) -> Option<Expr> {
         self.builder.inlining.visited += 1;
-        match self.builder.inlining.visited.checked_sub(MAX_OPERATIONS) {
-            None => {}
-            Some(0) => {
-                let message = format!(
-                    "with its functions and modes written out, the model has over {MAX_OPERATIONS} operations"
-                );
-                return Some(resolver.fail(Fault::new(&syntax.span, message)));
-            }
-            Some(_) => return Some(resolver.graph.constant(f64::NAN)),
+        if self.builder.inlining.is_past_limit {
+            return Some(resolver.graph.constant(f64::NAN));
+        }
+        if self.builder.inlining.visited > MAX_OPERATIONS {
+            self.builder.inlining.is_past_limit = true;
+            let message = format!(
+                "with its functions and modes written out, the model is past the limit of {MAX_OPERATIONS} operations"
+            );
+            return Some(resolver.fail(Fault::new(&syntax.span, message)));
         }
         if let Some(name) = syntax.name()
             && let Some(Binding::Matrix(_)) = self.binding(name)

@@ -23,7 +23,10 @@ pub(super) fn check(text: &str) -> Result<(), Excess> {
             b'[' | b'{' if depth > 0 || !in_word => (depth, values, in_word) = (depth + 1, values + 1, false),
             b']' | b'}' if depth > 0 => depth -= 1,
             b',' if depth > 0 => (values, in_word) = (values + 1, false),
-            b':' if before_blank || !in_word => (values, in_word) = (values + 1, false),
+            // In brackets, the comma counts for the key.
+            b':' if before_blank || !in_word => {
+                (values, in_word) = (values + 1 + usize::from(depth == 0), false)
+            }
             _ if in_word => {}
             b'-' | b'?' if before_blank => values += 1,
             b'&' | b'!' => at = end_of(bytes, at, b" \t\n,[]{}") - 1,
