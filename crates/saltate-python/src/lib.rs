@@ -3,6 +3,7 @@
 
 mod document;
 mod errors;
+mod fit;
 mod results;
 mod settings;
 mod simulation;
@@ -38,6 +39,9 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(library, module)?)?;
     module.add_class::<document::Document>()?;
+    module.add_class::<fit::Fit>()?;
+    module.add_class::<fit::Objective>()?;
+    module.add_class::<fit::Optimization>()?;
     module.add_class::<results::Results>()?;
     module.add_class::<results::SweepResults>()?;
     module.add_class::<settings::Settings>()?;

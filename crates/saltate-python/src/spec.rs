@@ -8,6 +8,7 @@ use saltate::{Exploration, Loader};
 
 use crate::document::Document;
 use crate::errors::{call, texts};
+use crate::fit::{Fit, Objective, Optimization};
 use crate::settings::Settings;
 use crate::simulation::Simulation;
 use crate::sweep::Sweep;
@@ -85,6 +86,14 @@ impl Spec {
 
     fn compile(&self, py: Python, settings: &Settings) -> PyResult<Simulation> {
         call(py, || Ok(Simulation(Mutex::new(self.0.compile(&settings.0)?))))
+    }
+
+    fn fit(&self, py: Python, optimization: &Optimization, settings: &Settings) -> PyResult<Fit> {
+        call(py, || self.0.fit(&optimization.0, &settings.0).map(Fit))
+    }
+
+    fn objective(&self, py: Python, optimization: &Optimization, settings: &Settings) -> PyResult<Objective> {
+        call(py, || self.0.objective(&optimization.0, &settings.0).map(Objective))
     }
 
     fn sweep(

@@ -13,6 +13,7 @@ from ._native import VERSION as __version__
 
 if TYPE_CHECKING:
     from ._figure import Figure
+    from ._fit import FitResult, Objective, fit, value_and_grad
     from ._models import DataInput, Dynamics, Network, SimulationExperiment
     from ._results import ExperimentResult, Observation, SweepResult
     from ._simulator import Simulator
@@ -25,7 +26,9 @@ __all__ = [
     "Error",
     "ExperimentResult",
     "Figure",
+    "FitResult",
     "Network",
+    "Objective",
     "Observation",
     "SimulationExperiment",
     "Simulator",
@@ -33,14 +36,16 @@ __all__ = [
     "SpecWarning",
     "SweepResult",
     "__version__",
+    "fit",
     "sweep",
+    "value_and_grad",
 ]
 
 if not TYPE_CHECKING:
     # These need NumPy, which the `saltate` command should not wait for.
     def __getattr__(name: str) -> object:
         if name in __all__:
-            for module in ("_models", "_results", "_simulator", "_sweep"):
+            for module in ("_models", "_fit", "_results", "_simulator", "_sweep"):
                 if found := vars(import_module(f".{module}", __name__)).get(name):
                     globals()[name] = found
                     return found

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native, _options, _values, _yaml
 from ._errors import warn
+from ._fit import Data, FitProgress, FitResult, Objective, fit, value_and_grad
 from ._native import Document, Spec
 from ._options import Options, Path, Progress
 from ._records import Node, Origin, Record, check_square, is_sparse, map_document
@@ -133,6 +134,30 @@ class Runnable(Record):
     ) -> SweepResult:
         """Runs it at many values of its parameters; see `saltate.sweep`."""
         return sweep(self, vary, name=name, executor=executor, shards=shards, progress=progress, **options)
+
+    def fit(
+        self,
+        name: str | None = None,
+        *,
+        stage: str | None = None,
+        data: Data | None = None,
+        output: Path | None = None,
+        progress: FitProgress | None = None,
+        **options: "Unpack[Options]",
+    ) -> FitResult:
+        """Runs one of its optimizations; see `saltate.fit`."""
+        return fit(self, name, stage=stage, data=data, output=output, progress=progress, **options)
+
+    def value_and_grad(
+        self,
+        name: str | None = None,
+        *,
+        stage: str | None = None,
+        data: Data | None = None,
+        **options: "Unpack[Options]",
+    ) -> Objective:
+        """The loss of one of its optimizations with its gradient, as a function; see `saltate.value_and_grad`."""
+        return value_and_grad(self, name, stage=stage, data=data, **options)
 
     def check(self, **options: "Unpack[Options]") -> None:
         """Raises every problem that can be found without running, as `saltate check`."""
