@@ -211,7 +211,8 @@ impl Parameters {
         let distance = |known: &&String| {
             let known = known.to_lowercase();
             let name = known.rsplit('.').next().filter(|_| !wanted.contains('.')).unwrap_or(&known);
-            strsim::osa_distance(&wanted, name)
+            // The right name in the wrong scope comes first.
+            (known.rsplit('.').next() != wanted.rsplit('.').next(), strsim::osa_distance(&wanted, name))
         };
         let paths = self.paths();
         let help = match paths.iter().min_by_key(distance) {

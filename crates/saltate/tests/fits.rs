@@ -179,7 +179,7 @@ fn bad_fits_are_refused_before_they_run_and_by_check() {
     let free = |entry: &str| settling(&format!("free_parameters: [{entry}]"));
     let with = |keys: &str| settling(&format!("free_parameters: [{{parameter: a}}], {keys}"));
     let cases = [
-        (free("{parameter: Nowhere.a}"), &["unknown parameter `Nowhere.a`"][..]),
+        (free("{parameter: Nowhere.a}"), &["unknown parameter `Nowhere.a`", ".a`; "][..]),
         (free("{parameter: a, initial_value: 11}"), &["`a` starts at 11", "-10 to 10"]),
         (free("{parameter: b, domain: {lo: 1, hi: .inf}}"), &["`b` starts at 0"]),
         (free("{parameter: a, initial_value: [1, 2]}"), &["2 values"]),
@@ -203,4 +203,11 @@ fn bad_fits_are_refused_before_they_run_and_by_check() {
         assert_mentions(&spec.check(&Settings::new()).unwrap_err().to_string(), words);
         spec.compile(&Settings::new()).expect("a plain run needs no fit");
     }
+}
+
+#[test]
+fn a_fit_that_needs_another_study_is_refused_but_checks() {
+    let spec = Spec::from_yaml(&settling("free_parameters: [a], depends_on: search")).unwrap();
+    assert_mentions(spec.check(&Settings::new()).unwrap()[0].message(), &["`depends_on`"]);
+    assert!(spec.fit(&Optimization::new(), &Settings::new()).is_err());
 }

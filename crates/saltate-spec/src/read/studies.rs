@@ -81,7 +81,6 @@ fn single(at: At) -> Named {
 }
 
 fn optimization(entry: &Named, fields: &Fields) -> Optimization {
-    fields.refuse_with(&["depends_on"], "is not supported: a fit starts from the spec's own values");
     let own = stage(entry, fields);
     let mut stages = fields.each("stages", |entry| entry.at.record(|fields| stage(&entry, fields)));
     if stages.is_empty() {
@@ -94,6 +93,7 @@ fn optimization(entry: &Named, fields: &Fields) -> Optimization {
     Optimization {
         loss: fields.get("loss").and_then(|at| step(&at)),
         stages,
+        depends_on: fields.filled("depends_on").map(|at| at.place.clone()),
         integration: integration(fields),
         execution: execution(fields),
         ..Optimization::default()

@@ -54,7 +54,9 @@ pub struct Optimization {
     /// What it gives overrides the experiment's.
     pub integration: Integration,
     pub execution: Execution,
-    /// To be raised by whoever runs it; `depends_on` is refused here.
+    /// Where it asks to start from the result of an algorithm or a search, which saltate lacks.
+    pub depends_on: Option<Place>,
+    /// To be raised by whoever runs it.
     pub problems: Problems,
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use saltate_compile::Model;
 use saltate_pipeline::{Data, Extra};
-use saltate_spec::{FreeParameter, Integration, Located, Optimization, Place, Problems};
+use saltate_spec::{FreeParameter, Integration, Located, Optimization, Place, Problems, Severity};
 
 use super::algorithm::{Algorithm, name_of};
 use super::free::{Free, Reached, apply};
@@ -48,7 +48,18 @@ pub(super) fn prepare<'a>(
     problems: &mut Problems,
 ) -> Option<Prepared<'a>> {
     problems.extend(optimization.problems.clone());
-    if optimization.problems.has_errors() {
+    if let Some(place) = &optimization.depends_on {
+        // What saltate lacks is no mistake in the spec, which can still run.
+        let severity = if purpose == Purpose::Check { Severity::Warning } else { Severity::Error };
+        problems
+            .report(
+                severity,
+                place,
+                format!("`depends_on` is not supported, so `{}` cannot be fitted", optimization.name),
+            )
+            .help("remove it, to start from the spec's own values or from an `initial_value`");
+    }
+    if optimization.problems.has_errors() || optimization.depends_on.is_some() {
         return None;
     }
     let Some(step) = &optimization.loss else {
