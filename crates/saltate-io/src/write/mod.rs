@@ -20,7 +20,7 @@ use std::io::{Error, ErrorKind};
 use std::path::Path;
 
 /// Says which file could not be written, and what is likely to help.
-fn cannot_write(path: &Path, error: Error) -> Error {
+pub fn cannot_write(path: &Path, error: Error) -> Error {
     let reason = match error.kind() {
         ErrorKind::NotFound => "its folder does not exist; create it first".into(),
         ErrorKind::IsADirectory => "it is a folder; give the name of a file".into(),

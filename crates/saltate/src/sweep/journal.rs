@@ -8,6 +8,7 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use saltate_io::write::cannot_write;
 use saltate_runtime::checksum;
 
 use super::layout::Layout;
@@ -30,16 +31,13 @@ impl Journal {
         let numbers = [layout.fingerprint, points.start as u64, points.end as u64].map(u64::to_le_bytes);
         let ending = format!("{:08x}.journal", checksum(numbers.as_flattened()) as u32);
         let path = output.map(|output| output.with_added_extension(ending));
-        let refusal = |reason: &str| {
-            io::Error::other(format!("`{}` {reason}", path.clone().unwrap_or_default().display()))
-        };
         let file = match &path {
             Some(path) => File::options().read(true).write(true).create(true).truncate(false).open(path),
             None => tempfile::tempfile(),
         };
-        let mut file = file.map_err(|error| refusal(&format!("cannot be written: {error}")))?;
+        let mut file = file.map_err(|error| failure(&path, error))?;
         if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
-            return Err(refusal("is in use by another sweep"));
+            return Err(failure(&path, io::Error::other("it is in use by another sweep")));
         }
         let (header, width) = ([&MAGIC[..], numbers.as_flattened()].concat(), layout.width());
         let (mut reader, mut saved, mut found) = (BufReader::new(&file), Vec::new(), 0);
@@ -47,25 +45,30 @@ impl Journal {
         if saved == header {
             found = (0..points.len()).take_while(|_| read_record(&mut reader, width).is_ok()).count();
         }
-        file.set_len((header.len() + found * (width + 1) * 8) as u64)?;
-        file.rewind()?;
-        file.write_all(&header)?;
-        file.seek(SeekFrom::End(0))?;
+        let mut trim = || {
+            file.set_len((header.len() + found * (width + 1) * 8) as u64)?;
+            file.rewind()?;
+            file.write_all(&header)?;
+            file.seek(SeekFrom::End(0))
+        };
+        trim().map_err(|error| failure(&path, error))?;
         Ok(Self { path, file: BufWriter::new(file), width, header, found })
     }
 
     pub(super) fn append(&mut self, record: &[f64]) -> io::Result<()> {
         let bytes: Vec<u8> = record.iter().flat_map(|value| value.to_le_bytes()).collect();
-        self.file.write_all(&bytes)?;
-        self.file.write_all(&checksum(&bytes).to_le_bytes())
+        let written =
+            self.file.write_all(&bytes).and_then(|()| self.file.write_all(&checksum(&bytes).to_le_bytes()));
+        written.map_err(|error| failure(&self.path, error))
     }
 
     pub(super) fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
+        self.file.flush().map_err(|error| failure(&self.path, error))
     }
 
     /// Reads the next record at each call, from the first.
     pub(super) fn replay(&mut self) -> io::Result<impl FnMut() -> io::Result<Vec<f64>>> {
+        self.flush()?;
         self.file.seek(SeekFrom::Start(self.header.len() as u64))?;
         let (mut reader, width) = (BufReader::new(self.file.get_ref()), self.width);
         Ok(move || read_record(&mut reader, width))
@@ -74,6 +77,10 @@ impl Journal {
     pub(super) fn remove(self) -> io::Result<()> {
         self.path.map_or(Ok(()), fs::remove_file)
     }
+}
+
+fn failure(path: &Option<PathBuf>, error: io::Error) -> io::Error {
+    cannot_write(&path.clone().unwrap_or_else(std::env::temp_dir), error)
 }
 
 fn read_record(reader: &mut impl Read, width: usize) -> io::Result<Vec<f64>> {
