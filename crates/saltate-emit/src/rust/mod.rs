@@ -1,15 +1,17 @@
 //! A model's step enters; the text files of a Cargo project leave.
 //!
-//! `model` writes the model's structs and functions, from the values that `scope` sorts and names. `variant` adds
+//! `model`, `dynamics` and `types` write the model's own file, from the values that `scope` sorts and names. `variant` adds
 //! the code that hands them to the runtime, and `support` that runtime's source.
 
 mod body;
+mod dynamics;
 mod function;
 mod model;
 mod programs;
 mod scope;
 mod support;
 mod text;
+mod types;
 mod variant;
 mod words;
 
