@@ -22,7 +22,9 @@
 //! ```
 //!
 //! [`Simulation::launch`] gives full control of a run: drives, progress, files, and going on from where the last
-//! run ended.
+//! run ended. [`Spec::sweep`] runs many values of the parameters, and [`Spec::fit`] fits them to data.
+//!
+//! Items that this documentation hides serve the command line and the Python package, and may change.
 
 #![warn(missing_docs)]
 
@@ -52,9 +54,11 @@ mod spec;
 mod sweep;
 mod timing;
 
+#[doc(hidden)]
 pub use document::Document;
 pub use error::{Error, ErrorKind, Warning};
 pub use fit::{Fit, FitEnding, FitLaunch, FitProgress, FitResults, Objective, Optimization};
+#[doc(hidden)]
 pub use format::FileFormat;
 pub use launch::{Launch, Progress};
 pub use lems::Lems;

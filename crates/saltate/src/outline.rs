@@ -11,11 +11,13 @@ impl Spec {
     }
 
     /// The names of the model's state variables.
+    #[doc(hidden)]
     pub fn states(&self) -> Vec<String> {
         self.model().map_or(Vec::new(), |model| model.states.iter().map(|state| state.name.clone()).collect())
     }
 
     /// Every name that it declares for the expressions of [`crate::Settings::record`].
+    #[doc(hidden)]
     pub fn symbols(&self) -> Vec<String> {
         let Some(model) = self.model() else { return Vec::new() };
         let (events, mut names) = (self.written.events_with(model), self.states());
@@ -39,6 +41,7 @@ impl Spec {
 
     /// The likely targets of [`crate::Settings::drive`], in order. They are the first of these that it has: symbols
     /// that its equations use and nothing declares, stimulation variables, coupling inputs, states.
+    #[doc(hidden)]
     pub fn drive_targets(&self) -> Vec<String> {
         let Some(model) = self.model() else { return Vec::new() };
         let stimulated = model.states.iter().filter(|state| state.stimulation_variable);

@@ -92,6 +92,7 @@ impl Results {
     }
 
     /// All of it, for [`Results::from_bytes`] in another process.
+    #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
         let observations: Vec<_> =
             self.observations.iter().map(|own| (&own.name, &own.values, &own.time, &own.frequency)).collect();
@@ -99,6 +100,7 @@ impl Results {
     }
 
     /// Reads what [`Results::to_bytes`] gave.
+    #[doc(hidden)]
     pub fn from_bytes(saved: &[u8]) -> Result<Self> {
         let (layout, meta, time, data, observations, captions): (Layout, String, _, _, Vec<_>, _) =
             bytes::unpack(KIND, saved)?;

@@ -89,11 +89,13 @@ impl Simulation {
     }
 
     /// The state in which the last run ended, for [`Simulation::restore_state`] under the same version of saltate.
+    #[doc(hidden)]
     pub fn save_state(&self) -> Vec<u8> {
         bytes::pack(STATE, &self.state)
     }
 
     /// Takes over the state of this or another simulation of the model, for [`Launch::go_on`].
+    #[doc(hidden)]
     pub fn restore_state(&mut self, saved: &[u8]) -> Result<()> {
         self.state = bytes::unpack(STATE, saved)?;
         Ok(())

@@ -56,6 +56,7 @@ impl Spec {
     }
 
     /// What it says, with its includes, its sidecar and the library's entries merged in.
+    #[doc(hidden)]
     pub fn document(&self) -> Document {
         Document(saltate_spec::Document::clone(&self.written.tree))
     }
@@ -152,6 +153,7 @@ impl Loader {
     }
 
     /// Reads what a program has put together. The spec is called `name` unless it names itself.
+    #[doc(hidden)]
     pub fn build(&self, document: Document, name: &str) -> Result<Spec> {
         Spec::assemble(saltate_spec::load_document(document.0, name, self.options))
     }

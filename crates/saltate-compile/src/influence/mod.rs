@@ -3,7 +3,7 @@
 
 mod jumps;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jumps::{is_switch, jumps};
 use rustc_hash::FxHashSet;
@@ -29,8 +29,15 @@ struct Web<'a> {
     /// For each state, all that sets its value.
     of_states: Vec<Vec<Expr>>,
     of_gathers: Vec<Expr>,
-    /// For each reset, what decides when it fires, and the states that it assigns.
-    of_resets: Vec<(Vec<Expr>, Vec<usize>)>,
+    /// For each state, the resets that assign it, each with something that decides when it fires.
+    timings: Vec<Vec<(usize, Expr)>>,
+}
+
+/// What stands between the parameters and the observed variables that a derivative cannot pass.
+struct Obstacles {
+    jumps: Vec<Expr>,
+    gammas: Vec<Expr>,
+    timings: Vec<(usize, Expr)>,
 }
 
 /// What some expressions depend on, now or through earlier steps.
@@ -50,23 +57,20 @@ impl Model {
         let observed = self.expand(&written);
         let web = Web::new(self);
         let (all, smooth) = (web.reach(&observed, false), web.reach(&observed, true));
-        let mut found = vec![Influence::Smooth; free.len()];
-        let mut note = |parameters: &FxHashSet<usize>, influence: Influence| {
-            for (found, _) in found.iter_mut().zip(free).filter(|(_, index)| parameters.contains(index)) {
-                if !matches!(found, Influence::Rough(_)) && *found < influence {
-                    *found = influence.clone();
-                }
+        let obstacles = web.obstacles(&all, free);
+        let influence = |&index: &usize| {
+            if !all.parameters.contains(&index) {
+                Influence::None
+            } else if let Some(reason) = web.roughness(index, &obstacles) {
+                Influence::Rough(reason)
+            } else if !smooth.parameters.contains(&index) {
+                Influence::Rough("it acts only through conditions or whole numbers".into())
+            } else {
+                let moved = web.first_moved(index, &obstacles.jumps);
+                moved.map_or(Influence::Smooth, |at| Influence::MovesJump(web.part_with(obstacles.jumps[at])))
             }
         };
-        web.note_timing(&all, &mut note);
-        web.note_jumps(&all, free, &mut note);
-        let only_rough = all.parameters.difference(&smooth.parameters).copied().collect();
-        note(&only_rough, Influence::Rough("it acts only through conditions or whole numbers".into()));
-        note(
-            &free.iter().copied().filter(|index| !all.parameters.contains(index)).collect(),
-            Influence::None,
-        );
-        found
+        free.iter().map(influence).collect()
     }
 }
 
@@ -85,20 +89,22 @@ impl<'a> Web<'a> {
             let scaled_by = model.states[state].noise.and_then(|noise| noise.scaled_by);
             roots.extend(scaled_by.map(|other| model.symbol(Symbol::State(other))));
         }
-        let mut of_resets = Vec::new();
-        for reset in model.resets.clone() {
+        let mut timings = vec![Vec::new(); of_states.len()];
+        for (index, reset) in model.resets.clone().into_iter().enumerate() {
             let (timing, falling) = match reset.when {
                 When::True(condition) => (vec![reset.gate, condition], Vec::new()),
                 When::Crossing { level, falling } => (vec![reset.gate, level], falling),
                 When::AtTimes(_) => (vec![reset.gate], Vec::new()),
             };
-            let assignments = [reset.assignments, falling].concat();
-            assignments.iter().for_each(|&(state, value)| of_states[state].push(value));
-            of_resets.push((model.expand(&timing), assignments.iter().map(|&(state, _)| state).collect()));
+            let timing = model.expand(&timing);
+            for (state, value) in [reset.assignments, falling].concat() {
+                of_states[state].push(value);
+                timings[state].extend(timing.iter().map(|&value| (index, value)));
+            }
         }
         let of_states = of_states.iter().map(|written| model.expand(written)).collect();
         let of_gathers = model.expand(&model.gathers.iter().map(|gather| gather.pre).collect::<Vec<_>>());
-        Self { model, of_states, of_gathers, of_resets }
+        Self { model, of_states, of_gathers, timings }
     }
 
     /// If `smoothly`, only along the ways that a derivative takes.
@@ -122,9 +128,7 @@ impl<'a> Web<'a> {
                     if reach.states.insert(state) =>
                 {
                     reach.equations.extend(&self.of_states[state]);
-                    let resets =
-                        self.of_resets.iter().filter(|(_, states)| !smoothly && states.contains(&state));
-                    pending.extend(resets.flat_map(|(timing, _)| timing));
+                    pending.extend(self.timings[state].iter().filter(|_| !smoothly).map(|timing| timing.1));
                 }
                 Some(&Symbol::Gathered(index)) => {
                     reach.equations.push(self.of_gathers[index]);
@@ -146,56 +150,51 @@ impl<'a> Web<'a> {
         }
     }
 
-    /// Of delays, samples and events.
-    fn note_timing(&self, all: &Reach, note: &mut impl FnMut(&FxHashSet<usize>, Influence)) {
-        let model = self.model;
-        let reached =
-            |index: Option<usize>| index.into_iter().filter(|at| all.parameters.contains(at)).collect();
-        let speed = (!model.wiring.lags.is_empty()).then_some(model.wiring.speed);
-        note(&reached(speed), Influence::Rough("it sets the delays, which are whole steps".into()));
-        for (index, recording) in model.samples.iter().enumerate() {
-            let reason = format!("it moves the samples of `{}` in time", recording.name);
-            note(&reached(self.onset(index)), Influence::Rough(reason));
-        }
-        for (reset, (timing, states)) in model.resets.iter().zip(&self.of_resets) {
-            if states.iter().any(|state| all.states.contains(state)) {
-                let reason = format!("it moves the time at which the event `{}` fires", reset.name);
-                note(&self.reach(timing, false).parameters, Influence::Rough(reason));
+    fn obstacles(&self, all: &Reach, free: &[usize]) -> Obstacles {
+        let (graph, mut switches) = (&self.model.graph, BTreeMap::<Expr, Vec<Expr>>::new());
+        for &equation in &all.equations {
+            for expr in graph.reachable(&[equation]).into_iter().filter(|&expr| is_switch(graph.node(expr))) {
+                switches.entry(expr).or_default().push(equation);
             }
+        }
+        switches.retain(|&switch, equations| jumps(self.model, switch, equations, free));
+        let is_gamma = |expr: &Expr| matches!(graph.node(*expr), Node::Unary(Unary::Gamma, _));
+        let timings = all.states.iter().flat_map(|&state| self.timings[state].iter().copied());
+        Obstacles {
+            jumps: switches.into_keys().collect(),
+            gammas: all.nodes.iter().copied().filter(is_gamma).collect(),
+            timings: timings.collect::<BTreeSet<_>>().into_iter().collect(),
         }
     }
 
-    fn note_jumps(&self, all: &Reach, free: &[usize], note: &mut impl FnMut(&FxHashSet<usize>, Influence)) {
-        let Model { graph, symbols, .. } = self.model;
-        let mut switches: BTreeMap<Expr, Vec<Expr>> = BTreeMap::new();
-        for &equation in &all.equations {
-            for expr in graph.reachable(&[equation]) {
-                if is_switch(graph.node(expr)) || matches!(graph.node(expr), Node::Unary(Unary::Gamma, _)) {
-                    switches.entry(expr).or_default().push(equation);
-                }
-            }
-        }
-        for (switch, equations) in switches {
-            let moving = self.reach(&[switch], false).parameters;
-            if !free.iter().any(|index| moving.contains(index)) {
-                continue;
-            }
-            if !is_switch(graph.node(switch)) {
-                note(
-                    &moving,
-                    Influence::Rough("it reaches `Gamma`, whose derivative is not built in".into()),
-                );
-            } else if jumps(self.model, switch, &equations, free) {
-                let parameter =
-                    |symbol: &Symbol| if let Symbol::Parameter(at) = symbol { Some(*at) } else { None };
-                let (direct, part) = (
-                    symbols.within(graph, &[switch]).filter_map(parameter).collect(),
-                    self.part_with(switch),
-                );
-                note(&direct, Influence::Rough(format!("it moves a jump in {part}")));
-                note(&moving, Influence::MovesJump(part));
-            }
-        }
+    /// Why a parameter has no useful gradient, even if it also acts smoothly.
+    fn roughness(&self, index: usize, obstacles: &Obstacles) -> Option<String> {
+        let (model, timings) =
+            (self.model, obstacles.timings.iter().map(|timing| timing.1).collect::<Vec<_>>());
+        let holds_it = |jump: &&Expr| {
+            model.symbols.within(&model.graph, &[**jump]).any(|symbol| *symbol == Symbol::Parameter(index))
+        };
+        Some(if index == model.wiring.speed {
+            "it sets the delays, which are whole steps".into()
+        } else if let Some(samples) = (0..model.samples.len()).find(|&at| self.onset(at) == Some(index)) {
+            format!("it moves the samples of `{}` in time", model.samples[samples].name)
+        } else if let Some(at) = self.first_moved(index, &timings) {
+            format!(
+                "it moves the time at which the event `{}` fires",
+                model.resets[obstacles.timings[at].0].name
+            )
+        } else if self.first_moved(index, &obstacles.gammas).is_some() {
+            "it reaches `Gamma`, whose derivative is not built in".into()
+        } else {
+            format!("it moves a jump in {}", self.part_with(*obstacles.jumps.iter().find(holds_it)?))
+        })
+    }
+
+    /// The first of the values that depends on a parameter. Bisection keeps this quick for thousands.
+    fn first_moved(&self, index: usize, values: &[Expr]) -> Option<usize> {
+        let is_still_up_to = |&last: &usize| !self.reach(&values[..=last], false).parameters.contains(&index);
+        Some((0..values.len()).collect::<Vec<_>>().partition_point(is_still_up_to))
+            .filter(|&at| at < values.len())
     }
 
     /// The smallest named part of the model that holds a node.

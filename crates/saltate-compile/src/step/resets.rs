@@ -1,5 +1,7 @@
 //! Events, as selections between the state with and without their assignments.
 
+use std::collections::BTreeMap;
+
 use saltate_expr::{Binary, Expr};
 use saltate_runtime::{ClockFeed, Moment};
 use saltate_spec::Problems;
@@ -13,7 +15,8 @@ const TIME_TOLERANCE: f64 = 1e-6;
 impl Step {
     pub(super) fn apply_resets(&mut self, sums: &[Option<Expr>], problems: &mut Problems) {
         for reset in self.model.resets.clone() {
-            self.next_state = self.after(&reset, self.next_state.clone(), sums);
+            let state = std::mem::take(&mut self.next_state);
+            self.next_state = self.after(&reset, state, sums);
             if matches!(&reset.when, When::AtTimes(times) if times.iter().any(|time| *time <= 0.0)) {
                 self.reset_initial_state(&reset, sums, problems);
             }
@@ -22,7 +25,6 @@ impl Step {
 
     /// What a reset makes of `state`, at the end of the step.
     pub(super) fn after(&mut self, reset: &Reset, mut state: Vec<Expr>, sums: &[Option<Expr>]) -> Vec<Expr> {
-        let start = self.start();
         let gate = self.value_at(reset.gate, &state, Moment::Row, sums);
         let mut branches = Vec::new();
         match &reset.when {
@@ -30,6 +32,7 @@ impl Step {
                 branches.push((self.value_at(*condition, &state, Moment::Row, sums), &reset.assignments))
             }
             When::Crossing { level, falling } => {
+                let start = self.start();
                 let before = self.value_at(*level, &start, Moment::Start, sums);
                 let after = self.value_at(*level, &state, Moment::Row, sums);
                 let graph = &mut self.model.graph;
@@ -74,20 +77,20 @@ impl Step {
 
     fn assign(
         &mut self,
-        before: Vec<Expr>,
+        mut state: Vec<Expr>,
         fires: Expr,
         assignments: &[(usize, Expr)],
         sums: &[Option<Expr>],
     ) -> Vec<Expr> {
-        let mut after = before.clone();
-        for &(state, value) in assignments {
-            after[state] = self.value_at(value, &after, Moment::Row, sums);
+        let before: BTreeMap<usize, Expr> =
+            assignments.iter().map(|&(index, _)| (index, state[index])).collect();
+        for &(index, value) in assignments {
+            state[index] = self.value_at(value, &state, Moment::Row, sums);
         }
-        after
-            .into_iter()
-            .zip(before)
-            .map(|(after, before)| self.model.graph.select(fires, after, before))
-            .collect()
+        for (index, before) in before {
+            state[index] = self.model.graph.select(fires, state[index], before);
+        }
+        state
     }
 
     fn reset_initial_state(&mut self, reset: &Reset, sums: &[Option<Expr>], problems: &mut Problems) {

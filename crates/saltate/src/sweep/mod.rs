@@ -162,6 +162,7 @@ impl Sweep {
     }
 
     /// Fails if this sweep cannot be run in parts, as [`SweepLaunch::write_shard`] would.
+    #[doc(hidden)]
     pub fn check_shardable(&self) -> Result<()> {
         match self.prepared.scan {
             Some(_) => Err(Error::invalid(

@@ -17,6 +17,7 @@ struct Piece {
 
 impl SweepLaunch<'_> {
     /// Runs part `index` of `count`, counted from 0, for [`Sweep::join`].
+    #[doc(hidden)]
     pub fn collect_shard(mut self, index: usize, count: usize) -> Result<Vec<u8>> {
         let (layout, shard) = (&self.sweep.prepared.layout, self.shard(index, count)?);
         let (points, mut records) = (shard.points(layout.grid.points()), Vec::new());
@@ -31,6 +32,7 @@ impl SweepLaunch<'_> {
 
 impl Sweep {
     /// The most shards that each have a point. It is an error if their results could not be joined in memory.
+    #[doc(hidden)]
     pub fn most_shards(&self) -> Result<usize> {
         let points = self.prepared.layout.grid.points();
         self.check_room(2 * points)?;
@@ -38,6 +40,7 @@ impl Sweep {
     }
 
     /// What [`Sweep::run`] would give, from all parts of [`SweepLaunch::collect_shard`] in their order.
+    #[doc(hidden)]
     pub fn join(&self, parts: &[impl AsRef<[u8]>]) -> Result<SweepResults> {
         let (layout, count) = (&self.prepared.layout, parts.len());
         if count == 0 {

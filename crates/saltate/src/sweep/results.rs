@@ -128,12 +128,14 @@ impl SweepResults {
     }
 
     /// All of it, for [`SweepResults::from_bytes`] in another process.
+    #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
         let layout = serde_json::to_string(&self.layout).expect("it is plain data");
         bytes::pack(KIND, &(layout, &self.legend, self.ok.iter().collect::<Vec<_>>(), self.fields()))
     }
 
     /// Reads what [`SweepResults::to_bytes`] gave.
+    #[doc(hidden)]
     pub fn from_bytes(saved: &[u8]) -> Result<Self> {
         let (layout, legend, ok, fields): (String, _, _, _) = bytes::unpack(KIND, saved)?;
         Ok(Self::new(&serde_json::from_str(&layout).map_err(Error::invalid)?, &legend, ok, fields))
