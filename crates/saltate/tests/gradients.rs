@@ -204,3 +204,15 @@ fn kinks_pass_quietly_and_a_jump_that_the_states_cross_is_warned_of() {
     assert_eq!(warnings("equation: {rhs: '(y - p)*Heaviside(y - p)'}", "drive.p"), "");
     assert_mentions(&warnings("equation: {rhs: 'p*Heaviside(y - 0.3)'}", "a"), &["`a`", "jump", "`drive`"]);
 }
+
+#[test]
+fn the_gradient_on_a_delayed_network_is_that_of_jax_through_tvboptim() {
+    let yaml = include_str!("../../../benches/workloads/jr84.yaml").to_owned()
+        + &fit_of("{source: y0}", "{parameter: mu}, {parameter: SigmoidalJansenRit.a}")
+            .replace("got - 0.1", "got");
+    let (loss, gradient) = at_start(&objective(&yaml, &Settings::new().duration(60.0)).unwrap());
+    // From tvboptim 0.4.0, by `peer` in benches/gradients.py with 600 steps.
+    let ratios =
+        [loss / 0.06148551614447544, gradient[0] / 0.003287904614877331, gradient[1] / 5.523268064129276e-7];
+    assert_close(&ratios, &[1.0; 3], 1e-9);
+}

@@ -2,6 +2,7 @@
 #   run --duration 10 --checkpoint checkpoint-1.ckpt
 #   run --duration 20 -o result-1.npz
 #   sweep --duration 20 --vary Linear.a=0.1:0.2:2 --shard 0/1 -o shard-1.npz
+# results-1.pickle holds the last two, unsharded, as Python gives them.
 dynamics:
   name: Leak
   coupling_inputs: {c: {}}
