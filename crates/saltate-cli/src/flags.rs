@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use saltate::{Backend, FileFormat, Loader, Precision, Settings, Spec};
 
+use crate::Failure;
+use crate::outputs::check_apart;
+
 /// Reads a file, the library's entry of that name, or with `-` standard input.
 pub(crate) fn load(spec: &Path, allow_unknown_keys: bool) -> Result<Spec, saltate::Error> {
     let loader = Loader::new().allow_unknown_keys(allow_unknown_keys);
@@ -83,6 +86,14 @@ enum BackendFlag {
 impl RunFlags {
     pub(crate) fn load(&self) -> Result<Spec, saltate::Error> {
         load(&self.spec, self.allow_unknown_keys)
+    }
+
+    /// Loads the spec of a command that writes these files.
+    pub(crate) fn load_to_write(&self, outputs: &[&Option<PathBuf>]) -> Result<Spec, Failure> {
+        let spec = self.load()?;
+        let inputs = spec.files().iter().chain([&self.spec]);
+        check_apart(outputs.iter().copied().flatten(), inputs)?;
+        Ok(spec)
     }
 
     pub(crate) fn settings(&self) -> Settings {

@@ -3,6 +3,7 @@
 
 mod commands;
 mod flags;
+mod outputs;
 mod slurm;
 mod terminal;
 
@@ -12,6 +13,7 @@ use std::io;
 
 use clap::{Parser, Subcommand};
 use commands::{bench, check, completions, emit, fit, merge, models, run, show, sweep};
+use outputs::is_closed_pipe;
 
 /// Compiles brain models, written in TVBO's YAML, to native code and runs them.
 #[derive(Parser)]
@@ -91,16 +93,11 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Models(args) => models::main(args),
         Command::Completions(args) => completions::main(args),
     };
-    // A reader such as `head` closes the pipe once it has enough, which is no fault.
-    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     match outcome {
         Ok(()) => return 0,
+        // A reader such as `head` closes the pipe once it has enough, which is no fault.
         Err(Failure::Io(error)) if is_closed_pipe(&error) => return 0,
-        Err(Failure::Saltate(error))
-            if error.source().and_then(|cause| cause.downcast_ref()).is_some_and(is_closed_pipe) =>
-        {
-            return 0;
-        }
+        Err(Failure::Saltate(error)) if error.source().is_some_and(is_closed_pipe) => return 0,
         Err(Failure::Saltate(error)) => terminal::say(error),
         Err(Failure::Io(error)) => terminal::say(format_args!("error: {error}")),
         Err(Failure::Reported) => {}

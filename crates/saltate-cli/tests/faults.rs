@@ -62,3 +62,42 @@ fn running_out_of_memory_is_an_error() {
     let said = fail_within(&Folder::with(&[("big.yaml", spec)]), "-v 300000", "run big.yaml");
     assert!(said.contains("memory"), "{said}");
 }
+
+#[test]
+fn no_output_takes_the_place_of_an_input_or_of_another_output() {
+    let files = [("spec.yaml", "{dynamics: SupHopf, network: {weights: w.csv}}"), ("w.csv", "0,1\n2,0\n")];
+    let folder = Folder::with(&files);
+    for line in [
+        "run spec.yaml -o ./w.csv",
+        "run spec.yaml --checkpoint spec.yaml",
+        "run spec.yaml -o same.npz --checkpoint same.npz",
+        "sweep spec.yaml --vary a=0:1:2 -o w.csv",
+        "emit spec.yaml --to lems -o spec.yaml",
+    ] {
+        assert!(folder.fail(line, 1).contains("already reads or writes"), "{line}");
+    }
+    assert!(folder.succeed("emit SupHopf --to lems -o -").contains("<Lems"));
+    assert_eq!(folder.files(), ["spec.yaml", "w.csv"]);
+    folder.succeed("check w.csv");
+}
+
+#[test]
+fn resuming_into_the_same_file_keeps_its_rows_and_tells_of_other_samples() {
+    let spec = "{state_variables: {x: {equation: u}}, events: {u: {dataLocation: u.txt}}}";
+    let folder = Folder::with(&[("spec.yaml", spec), ("u.txt", "1\n2\n3\n4\n5\n")]);
+    let run = "run spec.yaml --dt 1 --duration 2 -o out.npz --checkpoint run.ckpt";
+    folder.succeed(run);
+    std::fs::write(folder.path("u.txt"), "1\n2\n3\n4\n6\n").unwrap();
+    assert!(folder.fail(&format!("{run} --resume run.ckpt"), 0).contains("other values of `samples`"));
+    let times = ["out.earlier-1.npz", "out.npz"].map(|file| folder.array(file, "time").values);
+    assert_eq!(times, [[1.0, 2.0], [3.0, 4.0]]);
+}
+
+#[test]
+fn a_closed_pipe_is_an_error_if_it_costs_another_output() {
+    let folder = Folder::with(&[]);
+    let mut command = folder.command("run JansenRit -o - --checkpoint run.ckpt");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    drop(child.stdout.take());
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}

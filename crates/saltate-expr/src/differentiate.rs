@@ -120,9 +120,11 @@ fn binary(graph: &mut Graph, op: Binary, [a, b]: [Expr; 2], y: Expr, [da, db]: [
                 return Some(quotient);
             }
             // A sigmoid is flat where its exponential overflows, or that one's derivative does.
-            let (size, huge) = (graph.unary(Unary::Abs, b), graph.constant(1e200));
-            let flat = graph.less(huge, size);
-            choose(graph, flat, None, Some(quotient))
+            let [huge, infinity, zero] = [1e20, f64::INFINITY, 0.0].map(|value| graph.constant(value));
+            let [divisor, slope] = [b, quotient].map(|value| graph.unary(Unary::Abs, value));
+            let (is_flat, is_finite) = (graph.less(huge, divisor), graph.less(slope, infinity));
+            let otherwise = graph.select(is_flat, zero, quotient);
+            Some(graph.select(is_finite, quotient, otherwise))
         }
         Binary::Pow => {
             let by_base = da.map(|da| {

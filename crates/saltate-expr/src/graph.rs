@@ -51,6 +51,15 @@ impl Node {
         operands.into_iter().flatten()
     }
 
+    /// Whether its value can jump while its operands move smoothly. Equality holds too rarely to count.
+    pub fn is_step(self) -> bool {
+        matches!(
+            self,
+            Node::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _)
+                | Node::Binary(Binary::Less | Binary::LessEqual | Binary::Mod, ..)
+        )
+    }
+
     pub fn map(self, mut change: impl FnMut(Expr) -> Expr) -> Node {
         match self {
             Node::Const(_) | Node::Var(_) => self,

@@ -106,6 +106,7 @@ fn doubtful_samples_are_never_read_in_silence() {
         ("about 3\n1\n2", "skipped as a title"),
         ("a,b\n3,\n2,", "names more columns"),
         ("3\n\n2", "row 2 holds no sample"),
+        ("3,0.5\n\n1,0.5\n,\n2,0.5", "row 4 holds no sample"),
     ] {
         let warnings = samples(text).unwrap().warnings;
         assert!(

@@ -30,10 +30,11 @@ impl Cmaes {
         mut normal: impl FnMut() -> f64,
     ) -> Result<Ending, L::Error> {
         let mut best = (search.start.clone(), landscape.losses(std::slice::from_ref(&search.start))?[0]);
-        if !best.1.is_finite() {
+        if best.1.is_finite() {
+            landscape.reached(&best.0, best.1)?;
+        } else if search.iterations == 0 {
             return Ok(Ending::NotFinite);
         }
-        landscape.reached(&best.0, best.1)?;
         let (count, mut cloud) = (search.start.len(), Cloud::new(self, search.start.len()));
         for _ in 0..search.iterations {
             let draws: Vec<Vec<f64>> =
@@ -47,7 +48,7 @@ impl Cmaes {
             if lowest == f64::INFINITY {
                 return Ok(Ending::NotFinite);
             }
-            if lowest < best.1 {
+            if lowest < best.1 || !best.1.is_finite() {
                 best = (candidates[ranks[0]].clone(), lowest);
             }
             landscape.reached(&best.0, best.1)?;

@@ -45,6 +45,7 @@ impl Lbfgs {
         if !here.is_finite() {
             return Ok(Ending::NotFinite);
         }
+        let search = &here.widen_scales(search);
         let (mut pairs, mut done) = (VecDeque::new(), 0);
         while done < search.iterations {
             let next = match here.search_line(&here.direction(&pairs, search), search, landscape)? {
@@ -79,6 +80,17 @@ impl Place {
 
     fn is_finite(&self) -> bool {
         self.loss.is_finite() && is_finite(&self.gradient)
+    }
+
+    /// A start just off 0 gives a scale over which the loss hardly changes, and such a coordinate would never move.
+    fn widen_scales(&mut self, search: &Search) -> Search {
+        let mut search = search.clone();
+        for (range, slope) in search.ranges.iter_mut().zip(&mut self.gradient) {
+            let noticeable = (FIRST_STEP * self.loss / *slope * range.scale).abs();
+            let scale = range.scale.max(noticeable.min(range.hi - range.lo).min(1.0));
+            (*slope, range.scale) = (*slope * scale / range.scale, scale);
+        }
+        search
     }
 
     fn step_to(&self, x: &[f64], search: &Search) -> Vec<f64> {

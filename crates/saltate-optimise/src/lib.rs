@@ -17,7 +17,7 @@ pub trait Landscape {
 
     fn losses(&mut self, candidates: &[Vec<f64>]) -> Result<Vec<f64>, Self::Error>;
 
-    /// Called with the start, then once an iteration. The loss is finite.
+    /// Called with the start, then once an iteration, but only where the loss is finite.
     fn reached(&mut self, x: &[f64], loss: f64) -> Result<(), Self::Error>;
 }
 

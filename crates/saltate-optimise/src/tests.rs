@@ -124,3 +124,19 @@ fn cmaes_leaves_a_plateau() {
         .unwrap();
     assert_near(&walk.1.pop().unwrap().0, &[3.0], 1e-4);
 }
+
+#[test]
+fn lbfgs_moves_a_coordinate_of_a_tiny_scale() {
+    let mut search = search(&[1e-9, 3.0], OPEN, 100);
+    search.ranges[0].scale = 1e-9;
+    let mut walk = Walk(|x| (x[0] - 2.0).powi(2) + (x[1] - 1.0).powi(2), Vec::new());
+    Lbfgs::default().minimise(&search, &mut walk).unwrap();
+    assert_near(&walk.1.pop().unwrap().0, &[2.0, 1.0], 1e-6);
+}
+
+#[test]
+fn cmaes_needs_no_finite_start() {
+    let mut walk = Walk(|x| x[0] - x[0].ln(), Vec::new());
+    Cmaes::new(1).minimise(&search(&[-0.1], OPEN, 60), &mut walk, normal()).unwrap();
+    assert_near(&walk.1.pop().unwrap().0, &[1.0], 1e-4);
+}

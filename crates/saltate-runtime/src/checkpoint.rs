@@ -46,7 +46,7 @@ pub struct Identity {
     pub method: String,
     pub precision: Precision,
     pub trials: usize,
-    /// The path of each parameter, and a hash of its values.
+    /// The path of each parameter, and a hash of its values; then the same for the samples of each input.
     pub parameters: Vec<(String, u64)>,
     pub recorded: Vec<String>,
 }
@@ -81,7 +81,11 @@ impl Identity {
             };
             (parameter.path(), hash_numbers(numbers.into_iter().chain(own)))
         };
-        plan.parameters.entries.iter().enumerate().map(hash).collect()
+        let samples = plan
+            .samples
+            .iter()
+            .map(|samples| ("samples".into(), hash_numbers(samples.values.iter().copied())));
+        plan.parameters.entries.iter().enumerate().map(hash).chain(samples).collect()
     }
 
     /// Why a state that was saved under this identity cannot serve `now`.

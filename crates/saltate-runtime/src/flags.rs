@@ -83,7 +83,7 @@ impl Span<'_> {
         if value >= 0.0 && steps <= limit {
             Ok(steps as u64)
         } else if value > 0.0 {
-            Err(Remark::new(format!("`{name}` is {steps:e} steps of {dt}, and the limit is {limit:e}"))
+            Err(Remark::new(format!("`{name}` is {steps:.1e} steps of {dt}, and the limit is {limit:.1e}"))
                 .help("shorten it, or raise `step_size`"))
         } else {
             Err(Remark::new(format!("`{name}` must be 0 or more, not {value}")))

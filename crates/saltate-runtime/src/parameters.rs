@@ -10,6 +10,8 @@ use crate::random::{Seed, Stream};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Parameters {
     pub entries: Vec<Parameter>,
+    /// Those that can only be one number for all nodes: the conduction speed, and the onsets of samples.
+    pub single: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -158,14 +160,16 @@ impl Parameters {
     ) -> Result<Vec<(usize, Values)>, PathError> {
         let found = self.find(path)?;
         let has_elements = found.iter().all(|&index| self.entries[index].element.is_some());
+        let is_single = nodes == 1 || self.single.contains(&found[0]);
         let values = |position: usize| match numbers {
             [number] => Ok(Values::Scalar(*number)),
             _ if has_elements && numbers.len() == found.len() => Ok(Values::Scalar(numbers[position])),
-            _ if numbers.len() == nodes => Ok(Values::PerNode(numbers.into())),
+            _ if numbers.len() == nodes && !is_single => Ok(Values::PerNode(numbers.into())),
             _ => Err(PathError {
                 message: format!("`{path}` was given {} values", numbers.len()),
                 help: match has_elements {
                     true => format!("give one, or one for each of its {} elements", found.len()),
+                    false if is_single => "give one number".into(),
                     false => format!("give one, or one for each of the {nodes} nodes"),
                 },
             }),

@@ -63,7 +63,10 @@ fn plan(every: usize, longest_delay: usize) -> Plan {
         dt: 1.0,
         nodes: NODES,
         modes: 1,
-        parameters: Parameters { entries: vec![parameter(Values::Scalar(1.0)), parameter(initial)] },
+        parameters: Parameters {
+            entries: vec![parameter(Values::Scalar(1.0)), parameter(initial)],
+            single: vec![0],
+        },
         per_lane: vec![1],
         states: vec![State { name: "x".into(), checked: true }],
         feeds: vec![Feed::Sum(0)],

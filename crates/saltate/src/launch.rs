@@ -178,7 +178,7 @@ impl<'a> Launch<'a> {
 
 fn stopped(time: f64, checkpoint: Option<&Path>) -> Error {
     let help = match checkpoint {
-        Some(path) => format!("the rows so far are saved; go on with `--resume {}`", path.display()),
+        Some(path) => format!("the rows so far are saved; go on with `--resume {}` and another `-o`", path.display()),
         None => "nothing was written; with `--checkpoint FILE`, a run that is stopped keeps its rows and can go on".into(),
     };
     Error::new(

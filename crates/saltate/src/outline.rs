@@ -84,9 +84,8 @@ fn coupling_inputs(model: &Dynamics) -> impl Iterator<Item = String> {
 }
 
 fn names_in(equation: &Equation) -> Vec<String> {
-    let cases = equation.conditionals.iter().flat_map(|case| [&case.condition, &case.expression]);
     let mut names = Vec::new();
-    for syntax in cases.chain(&equation.rhs).filter_map(|formula| saltate_expr::parse(formula).ok()) {
+    for syntax in equation.formulas().filter_map(|formula| saltate_expr::parse(formula).ok()) {
         syntax.walk(&mut |part| names.extend(part.name().map(String::from)));
     }
     names

@@ -11,7 +11,7 @@ use crate::spec::{Loader, Spec};
 
 impl Loader {
     /// Loads a spec and gives its [`Spec::check`]. It also takes what cannot run alone: the file of a network, a
-    /// coupling, an observation or an integration, and a connectome (`.h5`, `.zip`, `.npz` or a BIDS folder).
+    /// coupling, an observation or an integration, and a connectome (`.h5`, `.zip`, `.npz`, a matrix or a BIDS folder).
     pub fn check(&self, file_or_name: impl AsRef<Path>, settings: &Settings) -> Result<Vec<Warning>> {
         let path = file_or_name.as_ref();
         if let Some(loaded) = connectome(path, self.options) {
@@ -31,6 +31,7 @@ fn connectome(path: &Path, options: Options) -> Option<Loaded> {
         // A folder does not hide a library entry of its name.
         _ if path.is_dir() && saltate_spec::library::find_any(path.to_str()?).is_none() => "bids_dir",
         "h5" | "hdf5" | "zip" | "npz" => "data_file",
+        "csv" | "tsv" | "txt" | "npy" | "mat" => "weights",
         _ => return None,
     };
     let name = serde_json::Value::from(path.to_str()?);

@@ -1,7 +1,7 @@
 //! A spec, read from YAML together with its network.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use saltate_network::Network;
@@ -59,6 +59,12 @@ impl Spec {
     #[doc(hidden)]
     pub fn document(&self) -> Document {
         Document(saltate_spec::Document::clone(&self.written.tree))
+    }
+
+    /// The data files that it names.
+    #[doc(hidden)]
+    pub fn files(&self) -> &[PathBuf] {
+        &self.written.files
     }
 
     /// Checks the equations and turns them into native code.

@@ -106,3 +106,35 @@ fn a_model_past_a_limit_gets_one_short_refusal() {
         assert!(said.contains(limit) && said.len() < 500, "{said}");
     }
 }
+
+#[test]
+fn slips_that_would_change_the_numbers_are_named() {
+    let said = |keys: &str, settings: Settings| {
+        let yaml = format!(
+            "dynamics: {{state_variables: {{x: {{equation: u - x}}}}, parameters: {{u: 1}}}}\n{keys}"
+        );
+        match Spec::from_yaml(&yaml).and_then(|spec| spec.check(&settings)) {
+            Ok(warnings) => warnings.iter().map(ToString::to_string).collect(),
+            Err(error) => error.to_string(),
+        }
+    };
+    for (keys, words) in [
+        ("network: {parameters: {conduction_speed: 7,5}}", ["error", "decimals with a point"]),
+        ("network: {parameters: {conduction_sped: 7}}", ["warning", "`conduction_sped` is not used"]),
+        ("events: {e: {event_type: continuous, condition: x > 1, affect: x = 0}}", ["error", "`v - 1`"]),
+        ("events: {e: {condition: x - 1, affect: x = 0}}", ["warning", "at every step"]),
+        ("events: {u: {equation: t, nodes: []}}", ["warning", "all of them"]),
+        ("events: {u: {equation: t, target_regions: []}}", ["warning", "all of them"]),
+        ("events: {u: {equation: t, nodes: [0, 0], weights: [1, 5]}}", ["error", "two weights"]),
+        ("events: {u: {iri: 'tvbo:Pulse', duration: 10}}", ["warning", "`parameters.duration`"]),
+        ("observations: {x: {source: x, period: 1}, y: {source: x}}", ["warning", "not the observation"]),
+        (
+            "observations: {y: {source: x, pipeline: [{equation: 'X[-2:] - array([1, 2])'}]}}",
+            ["warning", "every element"],
+        ),
+    ] {
+        assert_mentions(&said(keys, Settings::new()), &words);
+    }
+    let speeds = Settings::new().set_each("network.conduction_speed", [1.0, 2.0]);
+    assert_mentions(&said("network: {number_of_nodes: 2}", speeds), &["error", "give one number"]);
+}

@@ -136,10 +136,37 @@ fn stages_go_on_from_each_other() {
 }
 
 #[test]
-fn data_pair_up_with_an_observation_however_it_is_indexed() {
-    let yaml = settling("free_parameters: [{parameter: a}], max_iterations: 0");
-    for difference in ["got - want", "got[0] - want", "2*want - want - got"] {
-        assert_eq!(fit(&yaml.replace("ravel(got) - want", difference)).loss(), 41.0);
+fn data_pair_up_with_an_observation_or_are_refused() {
+    // The rows are [1, 2, 4] and [2, 4, 8], of the shape (2, 1, 3).
+    let loss = |step: &str, want: &str| {
+        let yaml = format!(
+            "dynamics: {{system_type: discrete, parameters: {{a: 2}}, state_variables: {{x: {{equation: a*x, initial_value: [0.5, 1, 2]}}}}}}
+network: {{number_of_nodes: 3}}
+integration: {{duration: 2}}
+observations: {{trace: {{source: x}}}}
+optimizations:
+  fit: {{loss: {{{step}, arguments: {{got: {{value: observations.trace.data}}, want: {{value: {want}}}}}}}, free_parameters: [a], max_iterations: 0}}"
+        );
+        fit_with(&yaml, &Optimization::new(), &Settings::new()).map(|results| results.loss())
+    };
+    let steps = [
+        "equation: 'sum((got - want)**2)'",
+        "equation: 'sum((got[:, 0] - (2*want - want))**2)'",
+        "equation: 'rmse(got, want)'",
+        "equation: 'sum(Max(got, want) - got)'",
+        "equation: '(std(got) - std(want))**2', aggregate: {over: node}",
+        "callable: {module: tvboptim.observations.observation, name: rmse}",
+    ];
+    for step in steps {
+        for want in
+            ["[[1, 2, 4], [2, 4, 8]]", "[[[1, 2, 4]], [[2, 4, 8]]]", "[[[1], [2], [4]], [[2], [4], [8]]]"]
+        {
+            assert_eq!(loss(step, want).unwrap(), 0.0, "{step} with {want}");
+        }
+    }
+    for step in [steps[0], steps[2], steps[3], steps[5]] {
+        let error = loss(step, "[[1, 2, 4], [2, 4, 8], [4, 8, 16]]").unwrap_err().to_string();
+        assert_mentions(&error, &["(3, 3)", "(2, 1, 3)"]);
     }
 }
 

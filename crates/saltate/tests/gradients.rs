@@ -179,6 +179,8 @@ fn a_parameter_without_a_useful_gradient_is_named() {
         (smooth("iri: 'tvbo:Pulse'").replace("p: 0.8", "onset: 2"), "drive.duration", "the input `drive`"),
         (smooth("iri: 'tvbo:PulseTrain'").replace("p: 0.8", "amplitude: 2"), "drive.frequency", "jump"),
         (smooth("equation: {rhs: 'Heaviside(t - p)*exp(p - t)'}, nodes: [2]"), "drive.p", "jump"),
+        (smooth("equation: {rhs: '(t - p)/abs(t - p)'}"), "drive.p", "jump"),
+        (smooth("equation: {rhs: 'atan2(sin(p*t), cos(p*t))'}"), "drive.p", "jump"),
         (smooth("equation: {rhs: 'p*floor(p*t)'}"), "drive.p", "jump"),
         (smooth("equation: {rhs: 'Piecewise((1, p > 0), (0, True))'}"), "drive.p", "only through conditions"),
         (smooth("equation: {rhs: Gamma(p)}"), "drive.p", "`Gamma`"),
@@ -215,4 +217,33 @@ fn the_gradient_on_a_delayed_network_is_that_of_jax_through_tvboptim() {
     let ratios =
         [loss / 0.06148551614447544, gradient[0] / 0.003287904614877331, gradient[1] / 5.523268064129276e-7];
     assert_close(&ratios, &[1.0; 3], 1e-9);
+}
+
+#[test]
+fn jumps_of_a_wrap_or_in_the_loss_are_warned_of() {
+    let warnings = |source: &str, step: &str| {
+        let yaml = "dynamics:
+          parameters: {w: 0.7}
+          derived_variables: {y: {equation: 'Piecewise((1, abs(cos(x) - w) < 1e-6), ((cos(x) - w)/(1 - exp(w - cos(x))), True))'}}
+          state_variables: {x: {equation: w + sin(x)/2, domain: {lo: 0, hi: 6.283185307179586, enforce: wrap}}}".to_owned()
+            + &fit_of(&format!("{{source: {source}, pipeline: [{{equation: '{step}'}}]}}"), "w");
+        let all = objective(&yaml, &Settings::new()).unwrap().warnings();
+        all.iter().map(|warning| warning.message().to_owned()).collect::<String>()
+    };
+    assert_eq!(warnings("y", "Max(X, 0.5)"), "");
+    assert_mentions(&warnings("x", "X"), &["the wrap of `x`"]);
+    for step in ["X*(X > 0.5)", "X + floor(X)", "Mod(X, 0.5)"] {
+        assert_mentions(&warnings("y", step), &["a condition or a step"]);
+    }
+}
+
+#[test]
+fn a_saturated_sigmoid_is_flat_in_either_precision() {
+    let yaml = "dynamics: {parameters: {c: 500}, state_variables: {x: {equation: c + 1/(1 + exp(2*c))}}}"
+        .to_owned()
+        + &fit_of("{source: x}", "c");
+    for precision in [Precision::F64, Precision::F32] {
+        let settings = Settings::new().precision(precision).dt(1.0).duration(1.0);
+        assert_close(&at_start(&objective(&yaml, &settings).unwrap()).1, &[1000.0], 1e-6);
+    }
 }

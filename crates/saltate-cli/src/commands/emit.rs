@@ -1,5 +1,6 @@
 //! `saltate emit`
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use crate::flags::RunFlags;
@@ -10,7 +11,7 @@ pub(crate) struct Args {
     /// The language to write
     #[arg(long, value_enum)]
     to: Language,
-    /// Where to write it
+    /// The folder for Rust; the file for LEMS, or `-` for standard output
     #[arg(short, long, value_name = "PATH")]
     output: PathBuf,
     #[command(flatten)]
@@ -26,8 +27,12 @@ enum Language {
 }
 
 pub(crate) fn main(args: Args) -> Outcome {
-    let (spec, settings) = (args.flags.load()?, args.flags.settings());
+    let (spec, settings) = (args.flags.load_to_write(&[&Some(args.output.clone())])?, args.flags.settings());
+    let is_stdout = args.output.as_os_str() == "-";
     match args.to {
+        Language::Rust if is_stdout => {
+            Err(io::Error::other("a Cargo project needs a folder, not `-`").into())
+        }
         Language::Rust => {
             terminal::warn(&spec.emit_rust(&settings, &args.output)?);
             Ok(())
@@ -35,7 +40,11 @@ pub(crate) fn main(args: Args) -> Outcome {
         Language::Lems => {
             let lems = spec.to_lems(&settings)?;
             terminal::warn(lems.warnings());
-            Ok(lems.save(&args.output)?)
+            if is_stdout {
+                Ok(io::stdout().write_all(lems.xml().as_bytes())?)
+            } else {
+                Ok(lems.save(&args.output)?)
+            }
         }
     }
 }

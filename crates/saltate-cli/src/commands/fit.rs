@@ -37,7 +37,7 @@ fn data(text: &str) -> Result<(String, String), &'static str> {
 pub(crate) fn main(args: Args) -> Outcome {
     let optimization = args.name.iter().fold(Optimization::new(), Optimization::name);
     let optimization = args.data.iter().fold(optimization, |all, (name, file)| all.data_file(name, file));
-    let fit = args.flags.load()?.fit(&optimization, &args.flags.settings())?;
+    let fit = args.flags.load_to_write(&[&args.output])?.fit(&optimization, &args.flags.settings())?;
     warn(&fit.warnings());
 
     let mut watcher = Watcher::new(args.flags.quiet)?;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::Outcome;
 use crate::flags::result_path;
+use crate::outputs::{check_apart, name_of};
 use crate::terminal::say;
 
 #[derive(clap::Args)]
@@ -17,7 +18,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: Args) -> Outcome {
+    check_apart([&args.output], &args.parts)?;
     let report = saltate::merge(&args.parts, &args.output)?;
-    say(format_args!("wrote {}: {report}", args.output.display()));
+    say(format_args!("wrote {}: {report}", name_of(&args.output)));
     Ok(())
 }

@@ -7,6 +7,7 @@ use saltate::{FileFormat, Launch, Settings};
 
 use crate::Outcome;
 use crate::flags::{RunFlags, plot_path, result_path};
+use crate::outputs::{keep_earlier_rows, unless_only_output};
 use crate::terminal::{Watcher, say, warn};
 
 #[derive(clap::Args)]
@@ -30,7 +31,7 @@ pub(crate) struct Args {
 pub(crate) fn main(args: Args) -> Outcome {
     let settings = args.checkpoint.iter().fold(args.flags.settings(), Settings::checkpoint);
     let settings = args.resume.iter().fold(settings, Settings::resume);
-    let spec = args.flags.load()?;
+    let spec = args.flags.load_to_write(&[&args.output, &args.plot, &args.checkpoint])?;
     let mut simulation = spec.compile(&settings)?;
     warn(&simulation.warnings());
     let is_csv = args.output.as_ref().map(FileFormat::of_results).transpose()? == Some(FileFormat::Csv);
@@ -43,11 +44,15 @@ pub(crate) fn main(args: Args) -> Outcome {
 
     let mut watcher = Watcher::new(args.flags.quiet)?;
     let launch = simulation.launch().on_progress(move |progress| watcher.update(progress));
+    let writes_more = args.plot.is_some() || args.checkpoint.is_some();
     let launch = args.plot.into_iter().fold(launch, Launch::plot);
     let Some(path) = &args.output else {
         return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
     };
-    let report = launch.write(path)?;
+    if args.resume.is_some() && !args.flags.records_nothing() {
+        keep_earlier_rows(path)?;
+    }
+    let report = launch.write(path).map_err(|error| unless_only_output(error, writes_more))?;
     if !args.flags.quiet && path.as_os_str() != "-" {
         say(format_args!("wrote {}: {report}", path.display()));
     }

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use saltate::{Exploration, SweepLaunch};
 
 use crate::flags::{RunFlags, plot_path, result_path};
+use crate::outputs::{name_of, unless_only_output};
 use crate::terminal::{Watcher, say, warn};
 use crate::{Outcome, slurm};
 
@@ -53,7 +54,8 @@ pub(crate) fn main(args: Args, words: &[OsString]) -> Outcome {
     let exploration = args.name.iter().fold(Exploration::new(), Exploration::name);
     let exploration =
         args.vary.iter().fold(exploration, |all, (path, lo, hi, count)| all.vary(path, *lo, *hi, *count));
-    let sweep = args.flags.load()?.sweep(&exploration, &args.flags.settings())?;
+    let sweep =
+        args.flags.load_to_write(&[&args.output, &args.plot])?.sweep(&exploration, &args.flags.settings())?;
     warn(&sweep.warnings());
     if let Some(shards) = args.slurm {
         sweep.check_shardable()?;
@@ -63,16 +65,17 @@ pub(crate) fn main(args: Args, words: &[OsString]) -> Outcome {
 
     let mut watcher = Watcher::new(args.flags.quiet)?;
     let launch = sweep.launch().on_progress(move |progress| watcher.update(progress));
+    let writes_more = args.plot.is_some();
     let launch = args.plot.into_iter().fold(launch, SweepLaunch::plot);
     let Some(path) = &args.output else {
         return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
     };
     let report = match args.shard {
         Some((index, count)) => launch.write_shard(index, count, path)?,
-        None => launch.write(path)?,
+        None => launch.write(path).map_err(|error| unless_only_output(error, writes_more))?,
     };
     if !args.flags.quiet || report.diverged() > 0 {
-        say(format_args!("wrote {}: {report}", path.display()));
+        say(format_args!("wrote {}: {report}", name_of(path)));
     }
     Ok(())
 }

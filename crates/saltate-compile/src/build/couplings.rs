@@ -221,9 +221,7 @@ impl<'a> Builder<'a> {
 
     /// A list gives its elements; a name with several components makes as many of whatever holds it.
     fn by_component(&mut self, equation: &'a Equation, setting: Setting) -> Components {
-        let conditionals = equation.conditionals.iter().flat_map(|case| [&case.condition, &case.expression]);
-        let parsed: Vec<_> =
-            equation.rhs.iter().chain(conditionals).filter_map(|formula| self.parse(formula)).collect();
+        let parsed: Vec<_> = equation.formulas().filter_map(|formula| self.parse(formula)).collect();
         let mut components = Vec::new();
         if let (Some(rhs), [syntax]) = (&equation.rhs, &parsed[..])
             && let Form::List(elements) = &syntax.form

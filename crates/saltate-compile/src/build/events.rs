@@ -1,7 +1,7 @@
 //! Events that assign to states and parameters.
 
 use rustc_hash::FxHashMap;
-use saltate_expr::Expr;
+use saltate_expr::{Binary, Expr, Node};
 use saltate_runtime::Owner;
 use saltate_spec::{self as spec, Assignment, NodeSelection, Routing};
 
@@ -50,9 +50,9 @@ impl<'a> Builder<'a> {
             let setting = Setting { mode, locals: &[&own], ..Setting::new(&[], Sight::Everything) };
             let assignments = self.assignments(&reset.affect, &own_states, setting);
             let when = match &reset.when {
-                spec::When::Discrete(condition) => When::True(self.equation(condition, setting)),
+                spec::When::Discrete(condition) => When::True(self.condition(condition, setting)),
                 spec::When::Continuous(level) => When::Crossing {
-                    level: self.equation(level, setting),
+                    level: self.level(level, setting),
                     falling: match &reset.affect_negative {
                         Some(affect) => self.assignments(affect, &own_states, setting),
                         None => assignments.clone(),
@@ -63,6 +63,33 @@ impl<'a> Builder<'a> {
             let (name, place) = (self.name_in_mode(&reset.name, mode), reset.place.clone());
             self.model.resets.push(Reset { name, place, when, gate, assignments });
         }
+    }
+
+    fn condition(&mut self, equation: &'a spec::Equation, setting: Setting) -> Expr {
+        let condition = self.equation(equation, setting);
+        if matches!(self.model.graph.node(condition), Node::Binary(Binary::Sub, ..)) {
+            self.problems
+                .warning(
+                    &equation.place,
+                    "this condition is a number, so the event fires at every step where it is not 0",
+                )
+                .help("write a comparison, or add `event_type: continuous` to fire when it passes through 0");
+        }
+        condition
+    }
+
+    /// The condition of a continuous event.
+    pub(super) fn level(&mut self, equation: &'a spec::Equation, setting: Setting) -> Expr {
+        let level = self.equation(equation, setting);
+        if matches!(self.model.graph.node(level), Node::Binary(op, ..) if op.gives_truth()) {
+            self.problems
+                .error(
+                    &equation.place,
+                    "a `continuous` event needs a number that passes through 0, not a comparison",
+                )
+                .help("write `v - 1` for `v > 1`, or use `event_type: discrete`");
+        }
+        level
     }
 
     fn assignments(

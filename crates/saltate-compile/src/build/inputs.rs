@@ -183,7 +183,9 @@ impl<'a> Builder<'a> {
         );
         let elapsed = onset.iter().map(|&onset| self.model.graph.sub(now, onset)).collect();
         let tau = Bindings::from_iter([("tau".to_owned(), Binding::Modes(elapsed))]);
-        let levels = self.equation_by_mode(&trigger.condition, Setting::new(&[&own], Sight::NoInputs));
+        let level =
+            |mode| self.level(&trigger.condition, Setting { mode, ..Setting::new(&[&own], Sight::NoInputs) });
+        let levels: Vec<Expr> = (0..modes).map(level).collect();
         let waves = self.equation_by_mode(&trigger.waveform, Setting::new(&[&tau, &own], Sight::NoInputs));
 
         let mut signals = Vec::new();

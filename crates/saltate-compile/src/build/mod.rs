@@ -146,6 +146,7 @@ impl Builder<'_> {
         let speed = Values::Scalar(network.conduction_speed());
         let speed =
             self.add_parameter(Owner::Other, &["network"], &parameters::named("conduction_speed"), speed);
+        self.model.parameters.single.push(speed);
         let lag = |(at, &length)| network.own_delay(at).map_or(Lag::Length(length), Lag::Time);
         let mut lags: Vec<Lag> = network.lengths().iter().enumerate().map(lag).collect();
         if lags.iter().all(|lag| lag.time(1.0) == 0.0) {

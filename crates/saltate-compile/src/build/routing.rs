@@ -1,5 +1,6 @@
 //! Which nodes get an input, and how strongly.
 
+use rustc_hash::FxHashSet;
 use saltate_expr::Expr;
 use saltate_runtime::Values;
 use saltate_spec::{Located, NodeRef, NodeSelection, Routing};
@@ -35,13 +36,20 @@ impl Builder<'_> {
         let factors = match (listed, weights) {
             (None, weights) => weights.map(|weights| weights.value.clone()),
             (Some(listed), weights) => {
-                let mut factors = vec![0.0; nodes];
+                let (mut factors, mut seen) = (vec![0.0; nodes], FxHashSet::default());
                 let by_node = by_node && weights.is_some_and(|weights| weights.len() == nodes);
                 for (position, node) in listed
                     .iter()
                     .enumerate()
                     .flat_map(|(at, found)| found.iter().map(move |&node| (at, node)))
                 {
+                    if !seen.insert(node)
+                        && let Some(weights) = weights.filter(|_| !by_node)
+                    {
+                        self.problems
+                            .error(&weights.place, format!("`{name}` gives node {node} two weights"))
+                            .help("list each node once");
+                    }
                     factors[node] =
                         weights.map_or(1.0, |weights| weights[if by_node { node } else { position }]);
                 }

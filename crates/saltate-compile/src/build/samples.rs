@@ -115,7 +115,10 @@ impl Builder<'_> {
             self.problems
                 .error(&spec.place, format!("the `onset` of `{}` must be one finite number", stimulus.name));
         }
-        self.add_parameter(Owner::Other, &[&stimulus.name], &spec, Values::Scalar(onset.unwrap_or(0.0)))
+        let index =
+            self.add_parameter(Owner::Other, &[&stimulus.name], &spec, Values::Scalar(onset.unwrap_or(0.0)));
+        self.model.parameters.single.push(index);
+        index
     }
 
     fn sample_times(&mut self, name: &str, times: &Located<Array>) -> Option<Arc<[f64]>> {

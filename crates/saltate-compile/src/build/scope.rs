@@ -128,9 +128,7 @@ impl<'a> Builder<'a> {
         let (mut names, mut called) = (Vec::new(), FxHashSet::default());
         let mut pending: Vec<(&Equation, &[saltate_spec::Argument])> = vec![(equation, &[])];
         while let Some((equation, arguments)) = pending.pop() {
-            let conditionals =
-                equation.conditionals.iter().flat_map(|case| [&case.condition, &case.expression]);
-            for formula in equation.rhs.iter().chain(conditionals) {
+            for formula in equation.formulas() {
                 let Some(syntax) = self.parse(formula) else { continue };
                 syntax.walk(&mut |part| {
                     let is_local = |name: &&str| {

@@ -11,19 +11,17 @@ const NEWTON_STEPS: usize = 20;
 /// Relative distances from the edge. Across a jump, the nearer pair differs about as much as the farther.
 const NEAR: f64 = 1e-10;
 const FAR: f64 = 1e-6;
+/// A jump of this part of the value is only where a limit takes over from a formula.
+const NEGLIGIBLE: f64 = 1e-4;
 
 type Sample = FxHashMap<Var, f64>;
 
-/// Whether its value can jump while its operands move smoothly. Equality holds too rarely to count.
+/// Whether something can jump at its edge: `u/abs(u)` does, and so does an angle.
 pub(super) fn is_switch(node: Node) -> bool {
-    matches!(
-        node,
-        Node::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _)
-            | Node::Binary(Binary::Less | Binary::LessEqual | Binary::Mod, ..)
-    )
+    node.is_step() || matches!(node, Node::Unary(Unary::Abs, _) | Node::Binary(Binary::Atan2, ..))
 }
 
-/// Whether one of the equations jumps when `switch` does during a run. If its edge cannot be found, it counts as one.
+/// Whether one of the equations jumps when `switch` does during a run. A step whose edge cannot be found counts as one.
 pub(super) fn jumps(model: &Model, switch: Expr, equations: &[Expr], free: &[usize]) -> bool {
     let graph = &model.graph;
     let mut movable = graph.vars(&[switch]);
@@ -53,18 +51,31 @@ pub(super) fn jumps(model: &Model, switch: Expr, equations: &[Expr], free: &[usi
                 .collect::<Vec<_>>()
         });
         has_edge |= near.iter().all(|(gap, _)| gap.is_finite());
-        if near.iter().zip(far).any(|(&(gap, size), (far, _))| gap > 0.1 * far && gap > 1e-12 * size) {
+        if near.iter().zip(far).any(|(&(gap, size), (far, _))| gap > 0.1 * far && gap > NEGLIGIBLE * size) {
             return true;
         }
     }
-    !has_edge
+    !has_edge && node.is_step()
+}
+
+/// Whether one of the equations differs between two values of a variable, such as the ends of a wrap.
+pub(super) fn differs(model: &Model, var: Var, ends: [f64; 2], equations: &[Expr]) -> bool {
+    let mut values = model.graph.evaluator(equations);
+    (0..TRIALS).any(|trial| {
+        let [a, b] = ends.map(|end| {
+            values
+                .evaluate(|own| if own == var { end } else { guess(model, own, &[], trial) })
+                .collect::<Vec<_>>()
+        });
+        a.into_iter().zip(b).any(|(a, b)| (a - b).abs() > NEGLIGIBLE * a.abs().max(b.abs()))
+    })
 }
 
 /// It passes through 0 where the node switches.
 fn level(node: Node, operands: &[f64]) -> f64 {
     let from_whole = |value: f64| value - value.round();
     match node {
-        Node::Unary(Unary::Sign, _) => operands[0],
+        Node::Unary(Unary::Sign | Unary::Abs, _) | Node::Binary(Binary::Atan2, ..) => operands[0],
         Node::Unary(..) => from_whole(operands[0]),
         Node::Binary(Binary::Mod, ..) => from_whole(operands[0] / operands[1]),
         _ => operands[0] - operands[1],

@@ -5,12 +5,12 @@ mod jumps;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use jumps::{is_switch, jumps};
+use jumps::{differs, is_switch, jumps};
 use rustc_hash::FxHashSet;
 use saltate_expr::{Expr, Node, Unary};
 use saltate_runtime::Times;
 
-use crate::model::{Kind, Model, Symbol, When};
+use crate::model::{Bounds, Kind, Model, Symbol, When};
 
 /// How a parameter reaches what is observed. Later variants are worse.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +36,8 @@ struct Web<'a> {
 /// What stands between the parameters and the observed variables that a derivative cannot pass.
 struct Obstacles {
     jumps: Vec<Expr>,
+    /// Wrapped states of which something is not periodic, each with its name.
+    wraps: Vec<(Expr, String)>,
     gammas: Vec<Expr>,
     timings: Vec<(usize, Expr)>,
 }
@@ -66,8 +68,7 @@ impl Model {
             } else if !smooth.parameters.contains(&index) {
                 Influence::Rough("it acts only through conditions or whole numbers".into())
             } else {
-                let moved = web.first_moved(index, &obstacles.jumps);
-                moved.map_or(Influence::Smooth, |at| Influence::MovesJump(web.part_with(obstacles.jumps[at])))
+                web.moved_jump(index, &obstacles).map_or(Influence::Smooth, Influence::MovesJump)
             }
         };
         free.iter().map(influence).collect()
@@ -162,9 +163,29 @@ impl<'a> Web<'a> {
         let timings = all.states.iter().flat_map(|&state| self.timings[state].iter().copied());
         Obstacles {
             jumps: switches.into_keys().collect(),
+            wraps: graph
+                .reachable(&all.equations)
+                .into_iter()
+                .filter_map(|expr| self.wrap(expr, &all.equations))
+                .collect(),
             gammas: all.nodes.iter().copied().filter(is_gamma).collect(),
             timings: timings.collect::<BTreeSet<_>>().into_iter().collect(),
         }
+    }
+
+    fn wrap(&self, expr: Expr, equations: &[Expr]) -> Option<(Expr, String)> {
+        let Node::Var(var) = self.model.graph.node(expr) else { return None };
+        let (Symbol::State(state) | Symbol::Sender(state)) = self.model.symbols[var] else { return None };
+        let state = &self.model.states[state];
+        let Bounds::Wrap { lo, hi } = state.bounds else { return None };
+        differs(self.model, var, [lo, hi], equations).then(|| (expr, format!("the wrap of `{}`", state.name)))
+    }
+
+    /// The part of the model in which a parameter moves a jump through the states.
+    fn moved_jump(&self, index: usize, obstacles: &Obstacles) -> Option<String> {
+        let wrapped: Vec<Expr> = obstacles.wraps.iter().map(|wrap| wrap.0).collect();
+        let jump = self.first_moved(index, &obstacles.jumps).map(|at| self.part_with(obstacles.jumps[at]));
+        jump.or_else(|| Some(obstacles.wraps[self.first_moved(index, &wrapped)?].1.clone()))
     }
 
     /// Why a parameter has no useful gradient, even if it also acts smoothly.

@@ -42,7 +42,7 @@ pub(crate) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Loaded<Array>> {
     table.read_margins(purpose)?;
     match purpose {
         Purpose::Matrix => table.make_square()?,
-        Purpose::Samples => table.doubt_samples()?,
+        Purpose::Samples => table.doubt_samples(&text)?,
     }
     let labels = table.labels(purpose)?;
     let value = Array { shape: vec![table.rows(), table.columns], values: table.values };
@@ -195,7 +195,7 @@ impl<'a> Table<'a> {
             .with_help(format!("give all rows the same length: write 0 in empty cells{commas}"))
     }
 
-    fn doubt_samples(&mut self) -> Result<()> {
+    fn doubt_samples(&mut self, text: &str) -> Result<()> {
         const TIMES: [&str; 5] = ["t", "time", "times", "timestamp", "onset"];
         let first = self.header.first().map(|cell| cells::unquote(cell)).unwrap_or_default();
         let name = first.split(|character: char| !character.is_alphanumeric()).next().unwrap_or_default();
@@ -220,7 +220,14 @@ impl<'a> Table<'a> {
                 "fill the empty column, or remove the separator",
             );
         }
-        if let (Some(gap), 1) = (self.gap, self.columns) {
+        // Among several columns, a missing sample leaves their separators behind.
+        let is_emptied =
+            |line: &str| line.contains([',', ';', '\t']) && line.chars().all(|c| ",;\t \"".contains(c));
+        let last = cells::lines(text).last().map_or(0, |line| line.number);
+        let emptied = || (1..last).zip(text.lines()).skip(self.first_line).find(|(_, line)| is_emptied(line));
+        if let Some(gap) =
+            self.gap.and_then(|gap| if self.columns == 1 { Some(gap) } else { Some(emptied()?.0) })
+        {
             let message = format!("row {gap} holds no sample and is skipped, so the later ones move up");
             self.warn(&message, "remove the row, or fill in the missing sample");
         }

@@ -67,21 +67,6 @@ impl Dag {
         Ok(Array::new(node, x.axes.clone()))
     }
 
-    /// Data that have the shape of a simulated array, but for axes of length 1, take that one's axes. The two then pair
-    /// up, where they would have broadcast against each other.
-    pub(crate) fn paired(&mut self, data: &Array, simulated: &Array) -> Outcome<Array> {
-        let core = |array: &Array| array.squeezed(|_, _| true).shape();
-        if data.rank() == 0
-            || core(data) != core(simulated)
-            || self.reads_run(data.node)
-            || !self.reads_run(simulated.node)
-        {
-            return Ok(data.clone());
-        }
-        let reshaped = self.reshape(data, &simulated.shape())?;
-        self.recast(&reshaped, simulated.axes.clone())
-    }
-
     /// A stream that lines up with that of the result, and whether it does so by being repeated.
     fn aligned(&mut self, x: &Array, axes: &[Axis]) -> Outcome<(Id, bool)> {
         let (strides, missing) = (x.strides(), axes.len() - x.rank());
@@ -102,7 +87,7 @@ impl Dag {
 }
 
 /// The axes of the result. Each takes its role from the first operand that gives it one.
-fn broadcast(operands: &[&Array]) -> Outcome<Vec<Axis>> {
+pub(super) fn broadcast(operands: &[&Array]) -> Outcome<Vec<Axis>> {
     let rank = operands.iter().map(|operand| operand.rank()).max().unwrap_or(0);
     let mut axes = vec![Axis::plain(1); rank];
     for operand in operands {

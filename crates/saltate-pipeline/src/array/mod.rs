@@ -7,6 +7,7 @@ mod elementwise;
 mod index;
 mod join;
 mod layout;
+mod pairing;
 mod reduce;
 mod value;
 

@@ -83,8 +83,11 @@ impl Lowerer<'_> {
         };
         // Without a module, `min` and `max` of several operands compare them.
         let compares = module.is_none() && matches!(name, "min" | "max") && positional.len() > 1;
-        if keywords.is_empty() && (compares || routine.is_builtin() && positional.len() != 1) {
-            return self.builtin(name, &positional);
+        let is_real = |operand: &Value| matches!(operand, Value::Array(_));
+        if keywords.is_empty()
+            && (compares || routine.is_builtin() && (positional.len() != 1 || is_real(&positional[0])))
+        {
+            return self.builtin(scope, name, &positional);
         }
         let mut call = Call::new(routine, name, scope.per_node);
         call.bind(positional, keywords)?;
@@ -167,7 +170,7 @@ impl Lowerer<'_> {
             }
         }
         branches.into_iter().try_rfold(result, |otherwise, (condition, value)| {
-            self.builtin("where", &[condition, value, otherwise])
+            self.builtin(scope, "where", &[condition, value, otherwise])
         })
     }
 }

@@ -1,7 +1,8 @@
 //! Array expressions: syntax enters, a value leaves. Each operator is a map of its own until the graph fuses them.
 
 use saltate_expr::{
-    Form, Infix, Prefix, Syntax, apply_builtin, apply_infix, apply_prefix, builtin_constant, parse,
+    Expr, Form, Graph, Infix, Prefix, Syntax, apply_builtin, apply_infix, apply_prefix, builtin_constant,
+    parse,
 };
 use saltate_spec::{Formula, Place};
 
@@ -101,13 +102,10 @@ impl Lowerer<'_> {
             }
             _ => {}
         }
-        let (mut a, mut b) = (self.dag.array(left)?, self.dag.array(right)?);
-        if scope.frame.supplied.is_some() && a.rank() != b.rank() && infix != Infix::MatMul {
-            (a, b) = (self.dag.paired(&a, &b)?, self.dag.paired(&b, &a)?);
-        }
+        let mut operands = [self.dag.array(left)?, self.dag.array(right)?];
         let result = match infix {
-            Infix::MatMul => self.dag.apply(&a, &b),
-            _ => self.dag.elementwise(&[&a, &b], |graph, x| {
+            Infix::MatMul => self.dag.apply(&operands[0], &operands[1]),
+            _ => self.on_each_element(scope, &mut operands, |graph, x| {
                 Ok(apply_infix(graph, infix, x[0], x[1]).expect("it is not `@`"))
             }),
         };
@@ -133,17 +131,53 @@ impl Lowerer<'_> {
     }
 
     /// A function of the scalar language, on each element.
-    pub(super) fn builtin(&mut self, name: &str, operands: &[Value]) -> Outcome<Value> {
-        let arrays: Vec<Array> =
+    pub(super) fn builtin(&mut self, scope: &Scope, name: &str, operands: &[Value]) -> Outcome<Value> {
+        let mut arrays: Vec<Array> =
             operands.iter().map(|operand| self.dag.array(operand)).collect::<Outcome<_>>()?;
         let result =
-            self.dag.elementwise(&arrays.iter().collect::<Vec<_>>(), |graph, x| {
-                match apply_builtin(graph, name, x) {
-                    Some(applied) => applied.map_err(Failure::new),
-                    None => refuse!("unknown function `{name}`"),
-                }
+            self.on_each_element(scope, &mut arrays, |graph, x| match apply_builtin(graph, name, x) {
+                Some(applied) => applied.map_err(Failure::new),
+                None => refuse!("unknown function `{name}`"),
             });
         result.map(Value::from)
+    }
+
+    /// An operation as the spec writes it, with what there is to say of it.
+    fn on_each_element(
+        &mut self,
+        scope: &Scope,
+        operands: &mut [Array],
+        build: impl FnOnce(&mut Graph, &[Expr]) -> Outcome<Expr>,
+    ) -> Outcome<Array> {
+        let (place, is_own) = (self.dag.origin.place.clone(), !scope.frame.is_predefined);
+        if scope.frame.supplied.is_some() {
+            self.dag.pair_up(operands)?;
+        } else if is_own && self.dag.would_pair(operands) {
+            let shapes: Vec<String> = operands.iter().map(ToString::to_string).collect();
+            self.problems
+                .warning(
+                    &place,
+                    format!("the shapes {} pair every element with every other", shapes.join(" and ")),
+                )
+                .help("to pair them one by one, `squeeze` the simulated one");
+        }
+        let mut can_jump = false;
+        let result = self.dag.elementwise(&operands.iter().collect::<Vec<_>>(), |graph, x| {
+            let root = build(graph, x)?;
+            can_jump = graph.reachable(&[root]).into_iter().any(|expr| graph.node(expr).is_step());
+            Ok(root)
+        })?;
+        if can_jump && is_own && self.request.directions > 0 && self.dag.reads_run(result.node) {
+            self.problems
+                .warning(
+                    &place,
+                    "the gradient leaves out that the samples move across a condition or a step here",
+                )
+                .help(
+                    "write a kink with `Max` or `abs`, smooth a jump with `tanh`, or use `algorithm: cmaes`",
+                );
+        }
+        Ok(result)
     }
 
     fn attribute(&mut self, scope: &mut Scope, owner: &Syntax, name: &str, text: &Place) -> Outcome<Value> {

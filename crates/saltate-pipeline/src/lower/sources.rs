@@ -25,6 +25,17 @@ impl Lowerer<'_> {
         } else {
             for name in self.source_names(observation, of_coupling)? {
                 let variable = self.context.variables.iter().position(|variable| *variable == *name);
+                if variable.is_some()
+                    && *name != observation.name
+                    && self.observations.contains_key(name.as_str())
+                {
+                    self.problems
+                        .warning(
+                            &name.place,
+                            format!("`{name}` is the model's variable here, not the observation"),
+                        )
+                        .help("give the observation another name");
+                }
                 let value = match variable {
                     Some(variable) => self.trajectory(&[variable], false).map(Value::from),
                     None => self.other_source(&name),

@@ -91,7 +91,7 @@ impl Lowerer<'_> {
             supply(&mut arguments, supplied)?;
             // An expression over whole arrays pairs its operands itself, after any indexing.
             if step.callable.is_some() || step.aggregate.is_some() || step.apply_on_dimension.is_some() {
-                self.pair_arguments(&mut arguments)?;
+                self.orient_arguments(&mut arguments)?;
             }
         }
         if step.time_range.is_some() || step.callable.is_none() {
@@ -145,13 +145,13 @@ impl Lowerer<'_> {
         Ok(arguments)
     }
 
-    fn pair_arguments(&mut self, arguments: &mut Arguments) -> Outcome<()> {
+    fn orient_arguments(&mut self, arguments: &mut Arguments) -> Outcome<()> {
         let all: Vec<Array> =
             arguments.iter().filter_map(|(_, value)| value.as_ref()?.outline()).cloned().collect();
         for (_, value) in arguments {
-            let Some(Value::Array(array)) = value else { continue };
-            for other in &all {
-                *array = self.dag.paired(array, other)?;
+            let Some(given @ (Value::Array(_) | Value::Tuple { main: None, .. })) = value else { continue };
+            if let Ok(array) = self.dag.array(given) {
+                *given = self.dag.oriented(&array, &all, self.context.nodes)?.into();
             }
         }
         Ok(())
@@ -272,7 +272,7 @@ impl Lowerer<'_> {
                 self.formula(scope, &conditional.expression)?,
                 value,
             ];
-            value = self.builtin("where", &operands)?;
+            value = self.builtin(scope, "where", &operands)?;
         }
         Ok(value)
     }
@@ -339,10 +339,7 @@ fn excerpt(step: &Step) -> String {
 
 /// Whether a word of the step's expressions or of its grid is `name`.
 pub(super) fn mentions(step: &Step, name: &str) -> bool {
-    let conditionals = step.equation.iter().flat_map(|equation| &equation.conditionals);
-    let formulas = step.equation.iter().flat_map(|equation| &equation.rhs).chain(&step.source_code);
-    let formulas = formulas
-        .chain(conditionals.flat_map(|conditional| [&conditional.condition, &conditional.expression]));
+    let formulas = step.equation.iter().flat_map(Equation::formulas).chain(&step.source_code);
     let grid =
         step.time_range.iter().flat_map(|range| [&range.lo, &range.hi, &range.n, &range.step]).flatten();
     let named = grid.chain(

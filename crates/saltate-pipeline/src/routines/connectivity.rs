@@ -138,8 +138,9 @@ pub(super) fn fc_corr(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 pub(super) fn rmse(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (a, b) = (call.array(dag, "matrix1")?, call.array(dag, "matrix2")?);
-    let squares = dag.calculate("(x - y)**2", &[&a, &b], &[])?;
+    let mut pair = [call.array(dag, "matrix1")?, call.array(dag, "matrix2")?];
+    dag.pair_up(&mut pair)?;
+    let squares = dag.calculate("(x - y)**2", &pair.each_ref(), &[])?;
     let mean = reduce_array(dag, call, &squares, Statistic::MEAN)?;
     dag.calculate("sqrt(x)", &[&mean], &[]).map(Value::from)
 }

@@ -14,6 +14,7 @@ use crate::{Literal, Located, Matrix, Options, Place, Problem, Problems, Value};
 pub(super) struct Reader {
     pub(super) options: Options,
     pub(super) problems: RefCell<Problems>,
+    pub(super) files: RefCell<Vec<PathBuf>>,
     /// The problems of the entry being read, if they are to be kept with it.
     deferred: RefCell<Option<Problems>>,
 }
@@ -147,6 +148,23 @@ impl<'a> At<'a> {
     /// A map from name to entry, or a list of names or of entries that hold their name under one of `keys`.
     pub(super) fn entries(&self, keys: &[&str]) -> Vec<Named<'a>> {
         if self.node.is_map() {
+            // In braces, YAML reads `a: 0,5` as `a: 0` and an entry `5` without a value.
+            for [number, rest] in self.node.pairs().array_windows() {
+                if self::number(&number.value).is_some()
+                    && rest.value.is_empty()
+                    && rest.key.starts_with(|c: char| c.is_ascii_digit())
+                {
+                    self.reader
+                        .error(
+                            &rest.key_place(&self.place),
+                            format!(
+                                "`{}` is followed by `,{}`, which YAML reads as another entry",
+                                number.key, rest.key
+                            ),
+                        )
+                        .help("write decimals with a point, not a comma");
+                }
+            }
             let entries = self.node.pairs().iter().map(|pair| Named {
                 name: pair.key.to_string(),
                 place: pair.key_place(&self.place),
@@ -198,7 +216,9 @@ impl<'a> At<'a> {
     /// Relative to the file that holds it.
     pub(super) fn path(&self) -> Option<Located<PathBuf>> {
         let name = self.node.as_text().or_else(|| self.expected("the name of a file"))?;
-        Some(self.with(self.node.origin.folder().join(name)))
+        let path = self.node.origin.folder().join(name);
+        self.reader.files.borrow_mut().push(path.clone());
+        Some(self.with(path))
     }
 
     pub(super) fn flag(&self) -> Option<bool> {

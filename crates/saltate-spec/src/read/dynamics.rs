@@ -127,6 +127,11 @@ fn state(Named { name, place, at }: Named, is_typed: bool) -> State {
             at.reader
                 .error(&drawn.place, "an initial value is drawn once, so `axis: time` has no meaning here");
         }
+        let second_order =
+            fields.get("equation_order").and_then(|at| at.count_up_to(2)).is_some_and(|n| *n == 2);
+        if !second_order {
+            fields.warn_of(&["derivative_initial_value"], "is not used without `equation_order: 2`");
+        }
         State {
             about: fields.about(),
             equation,
@@ -134,10 +139,7 @@ fn state(Named { name, place, at }: Named, is_typed: bool) -> State {
             distribution,
             enforce: domain.as_ref().map_or(Enforce::None, |domain| checked(enforce, domain, &at)),
             domain,
-            second_order: fields
-                .get("equation_order")
-                .and_then(|at| at.count_up_to(2))
-                .is_some_and(|n| *n == 2),
+            second_order,
             derivative_initial_value: fields.number("derivative_initial_value"),
             coupling_variable: fields.is_set("coupling_variable"),
             stimulation_variable: fields.is_set("stimulation_variable"),

@@ -84,6 +84,9 @@ pub(super) fn stimulation(at: &At) -> Option<Stimulus> {
 
 fn stimulus(entry: &Named, fields: &Fields, legacy: bool) -> Option<Stimulus> {
     let (mut parameters, routing) = (values::parameters(fields), routing(fields));
+    if parameters.iter().any(|parameter| parameter.name == "duration") {
+        fields.warn_of(&["duration"], "switches nothing off; the signal's own is `parameters.duration`");
+    }
     let mut signal = signal(&entry.name, fields)?;
     if let Signal::Equation(equation) = &mut signal {
         adopt(&mut parameters, equation);
@@ -143,7 +146,12 @@ fn routing(fields: &Fields) -> Routing {
 
 fn nodes(fields: &Fields) -> NodeSelection {
     let indices = fields.any(&["nodes", "regions"]);
-    let Some(list) = fields.filled("target_regions").or(indices) else { return NodeSelection::All };
+    let Some(list) = fields.filled("target_regions").or(indices) else {
+        if let Some(empty) = NODE_KEYS.iter().find_map(|key| fields.get(key)) {
+            empty.warning("an empty list of nodes stands for all of them");
+        }
+        return NodeSelection::All;
+    };
     if list.items().all(|item| item.node.as_text() == Some("all")) {
         return NodeSelection::All;
     }

@@ -25,7 +25,7 @@ pub(crate) fn spec(root: &Node, options: Options, problems: &mut Problems) -> Sp
     let at = reader.root(root);
     let spec = if is_experiment(root) { at.record(experiment) } else { bare_dynamics(&at) };
     problems.extend(reader.problems.take());
-    spec.unwrap_or_default()
+    Spec { files: reader.files.take(), ..spec.unwrap_or_default() }
 }
 
 pub(crate) fn library_observation(name: &str, root: &Node, problems: &mut Problems) -> Observation {

@@ -38,6 +38,20 @@ fn parameters(fields: &Fields, network: &mut Network) {
     let mut speed = fields.get("conduction_speed");
     for entry in fields.each("parameters", Some) {
         if entry.name != "conduction_speed" {
+            let mentions = |transform: &Transform| match &transform.rule {
+                TransformRule::Equation(equation) => {
+                    equation.formulas().any(|formula| formula.contains(&entry.name))
+                }
+                TransformRule::Callable(_) => false,
+            };
+            if !network.transforms.iter().any(mentions) {
+                let message = format!("the network's parameter `{}` is not used", entry.name);
+                entry
+                    .at
+                    .reader
+                    .warning(&entry.place, message)
+                    .help("a network has `conduction_speed`, and what its `transforms` use");
+            }
             network.parameters.push(values::parameter(entry));
         } else if let Some(older) = speed.replace(entry.at) {
             older.warning("`conduction_speed` is not used, since `parameters` gives it too");

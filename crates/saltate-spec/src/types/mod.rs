@@ -43,6 +43,8 @@ pub struct Spec {
     pub execution: Execution,
     /// Whether the file was refused for holding only a part of an experiment, which `load_part` can read.
     pub is_part: bool,
+    /// The data files that it names.
+    pub files: Vec<std::path::PathBuf>,
     /// The document, with includes, merges and library entries expanded.
     pub document: Arc<serde_json::Value>,
     /// The same, with the place of each value.

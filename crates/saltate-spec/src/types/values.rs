@@ -129,6 +129,12 @@ pub struct Equation {
     pub parameters: Vec<Parameter>,
 }
 
+impl Equation {
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.rhs.iter().chain(self.conditionals.iter().flat_map(|case| [&case.condition, &case.expression]))
+    }
+}
+
 impl From<Formula> for Equation {
     fn from(rhs: Formula) -> Self {
         Self { place: rhs.place.clone(), rhs: Some(rhs), ..Self::default() }

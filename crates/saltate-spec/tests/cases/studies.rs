@@ -43,10 +43,10 @@ fn what_a_run_does_not_need_does_not_stop_it() {
         "{MODEL}inferences: {{a: 1}}
 functions: {{f: {{equation: {{latex: true, rhs: x}}}}}}
 explorations: {{e: {{strategy: spiral}}}}
-optimizations: {{o: {{lost: e}}}}"
+optimizations: {{o: {{max_iterations: lots}}}}"
     ));
     assert!(!problems.has_errors() && problems.to_string().contains("`inferences`"), "{problems}");
     let kept = Loaded::from(spec.study_problems());
-    ["latex", "spiral", "lost"].into_iter().for_each(|words| assert_error(&kept, words));
+    ["latex", "spiral", "lots"].into_iter().for_each(|words| assert_error(&kept, words));
     assert_error(&loaded(&format!("{MODEL}explorations: {{e: {{spaec: {{}}}}}}")), "unknown key");
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::ArrayD;
 use saltate_compile::Model;
 use saltate_optimise::Range;
-use saltate_runtime::{Owner, Times, Values, Wiring};
+use saltate_runtime::{Owner, Values, Wiring};
 use saltate_spec::{Domain, FreeParameter, Located, Problems, Shape, Value};
 
 use crate::farm::Changes;
@@ -79,6 +79,9 @@ impl Free {
         free.bound(domain, initial.is_some() || !was_fitted, problems)?;
         if first == model.wiring.speed && free.range.lo <= 0.0 {
             free.range.lo = SLOWEST_SPEED * free.start[0];
+        }
+        if model.parameters.find("noise.sigma").is_ok_and(|amplitudes| amplitudes.contains(&first)) {
+            free.range.lo = free.range.lo.max(0.0).min(free.range.hi);
         }
         if let (Spread::One, own @ 1..) = (&free.spread, free.overrides[0].len()) {
             let warning =
@@ -175,7 +178,9 @@ impl Free {
             return None;
         }
         let largest = self.start.iter().fold(0.0, |most, value| value.abs().max(most));
-        let scale = [hi - lo, largest].into_iter().find(|size| size.is_normal()).unwrap_or(1.0);
+        // Bounds such as 1e30 stand for none.
+        let width = if hi - lo < 1e6 * largest.max(1.0) { hi - lo } else { 0.0 };
+        let scale = [width, largest].into_iter().find(|size| size.is_normal()).unwrap_or(1.0);
         self.range = Range { lo, hi, scale };
         Some(())
     }
@@ -254,9 +259,7 @@ impl Spread {
             || shape == Some(&Shape::PerNode)
             || matches!(parameter.values, Values::PerNode(_))
             || matches!(given, Some(Value::List(list)) if list.len() != groups);
-        let is_onset = |times: &Times| matches!(times, Times::Regular { onset, .. } if *onset == index);
-        let is_shared =
-            index == model.wiring.speed || model.samples.iter().any(|own| is_onset(&own.samples.times));
+        let is_shared = model.parameters.single.contains(&index);
         let (reason, help) = match shape {
             Some(Shape::Other(text)) if written.shape.is_some() => {
                 (format!("have the shape `{text}`"), "write \"(n_nodes,)\" or \"(n_nodes, n_nodes)\"")

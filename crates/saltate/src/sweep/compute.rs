@@ -24,7 +24,7 @@ impl Sweep {
         outcome.map_err(|error| match error.kind() {
             ErrorKind::Stopped => Error::new(
                 ErrorKind::Stopped,
-                "stopped\nhelp: with `-o FILE`, the same command goes on from the finished points",
+                "stopped\nhelp: a sweep that writes to a file keeps its finished points; the same command goes on from them",
             ),
             _ => error,
         })

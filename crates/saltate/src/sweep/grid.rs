@@ -113,11 +113,7 @@ impl Axis {
 
 fn axes_of(axis: &spec::Axis, model: &mut Model, problems: &mut Problems) -> Option<Vec<Axis>> {
     let (path, log10) = (&axis.path, axis.log10);
-    let parameters = model
-        .parameters
-        .find(path)
-        .map_err(|error| problems.error(&path.place, error.message).help(error.help))
-        .ok()?;
+    let parameters = model.find(path, problems)?;
     let declared = model.declarations[parameters[0]].spec.clone();
     let shared = match (&axis.explored_values, &axis.domain) {
         (None, None) => (declared.explored_values.as_ref(), declared.domain.as_ref()),
@@ -134,6 +130,10 @@ fn axes_of(axis: &spec::Axis, model: &mut Model, problems: &mut Problems) -> Opt
     }
     let by_node = !path.place.path().starts_with("--")
         && (declared.shape.as_deref() == Some(&Shape::PerNode) || !elements.is_empty());
+    if by_node && model.parameters.single.contains(&parameters[0]) {
+        problems.error(&path.place, format!("`{path}` cannot differ between nodes"));
+        return None;
+    }
     let mut axes = Vec::new();
     for node in (0..if by_node { model.nodes } else { 1 }).map(|node| by_node.then_some(node)) {
         let own = elements.iter().find(|element| Some(element.element) == node);

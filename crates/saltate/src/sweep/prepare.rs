@@ -113,6 +113,19 @@ pub(super) fn prepare(
         experiment.model.seed = seed;
     }
     let mut grid = Grid::new(exploration, &mut experiment.model, problems)?;
+    for (path, _) in &settings.code.values {
+        if experiment
+            .model
+            .parameters
+            .find(path)
+            .is_ok_and(|set| set.iter().all(|index| grid.parameters().contains(index)))
+        {
+            problems.warning(
+                &Place::flag("--set"),
+                format!("`{path}` is varied, so the value that was set is not used"),
+            );
+        }
+    }
     if both_ways && grid.shape().len() > 1 {
         problems.error(&exploration.place, "`bothways` needs one axis, or `mode: zip`");
     }
