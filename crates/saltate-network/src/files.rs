@@ -115,7 +115,7 @@ fn stored(store: &Connectome, name: &str, place: &Place, problems: &mut Problems
 
 fn given(loaded: Loaded<Matrix>, origin: String, place: &Place, problems: &mut Problems) -> Given {
     for warning in &loaded.warnings {
-        push(Severity::Warning, warning.to_string(), warning, place, problems);
+        problems.report_file(Severity::Warning, place, "", warning);
     }
     Given { matrix: loaded.value, place: place.clone(), origin, labels: loaded.labels }
 }
@@ -128,20 +128,7 @@ pub(crate) fn report<T>(
 ) -> Option<T> {
     result
         .map_err(|error| {
-            push(Severity::Error, format!("cannot load {what}: {error}"), &error, place, problems)
+            problems.report_file(Severity::Error, place, &format!("cannot load {what}: "), &error)
         })
         .ok()
-}
-
-fn push(
-    severity: Severity,
-    message: String,
-    cause: &saltate_io::Error,
-    place: &Place,
-    problems: &mut Problems,
-) {
-    let problem = problems.report(severity, place, message);
-    if let Some(help) = cause.help() {
-        problem.help(help);
-    }
 }

@@ -22,19 +22,6 @@ impl Network {
         }
         assemble(spec, source, speed?, problems)
     }
-
-    /// Like [`load`](Self::load), with these matrices in place of the spec's connections and lengths.
-    /// The spec's nodes, speed and transforms still apply.
-    pub fn from_matrices(
-        spec: &spec::Network,
-        weights: Matrix,
-        lengths: Option<Matrix>,
-        problems: &mut Problems,
-    ) -> Option<Self> {
-        let lengths = lengths.map(|lengths| Given::new(lengths, &Place::flag("lengths")));
-        let source = Source { lengths, ..Source::new(Given::new(weights, &Place::flag("weights"))) };
-        assemble(spec, source, conduction_speed(spec, problems)?, problems)
-    }
 }
 
 /// What a source of connections gives, unchecked.

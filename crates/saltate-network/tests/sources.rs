@@ -1,7 +1,7 @@
 //! Matrices, edges and files.
 
 use crate::{assert_refused, dense, load_in, network};
-use saltate_network::{Matrix, Network};
+use saltate_network::Network;
 use saltate_spec::{Located, Problems};
 
 #[test]
@@ -62,13 +62,8 @@ fn files_give_weights_labels_and_further_matrices() {
 }
 
 #[test]
-fn arrays_are_checked_like_files() {
-    let (spec, mut problems) = (Default::default(), Problems::new());
-    let matrix = |value| Matrix::from_dense(2, 2, &[0.0, value, 0.0, 0.0]);
-    let network = Network::from_matrices(&spec, matrix(2.0), Some(matrix(6.0)), &mut problems).unwrap();
-    assert_eq!(network.delays(3.0).collect::<Vec<_>>(), [2.0]);
-    assert!(Network::from_matrices(&spec, matrix(2.0), Some(matrix(-6.0)), &mut problems).is_none());
-    assert_eq!(Network::load(&spec, &mut problems).unwrap().n_nodes(), 1);
+fn no_network_is_one_node() {
+    assert_eq!(Network::load(&Default::default(), &mut Problems::new()).unwrap().n_nodes(), 1);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use saltate_expr::Expr;
 use saltate_runtime::{Owner, Samples, Times, Values};
-use saltate_spec::{Array, Interpolation, Located, NodeSelection, Place, Signal, Stimulus};
+use saltate_spec::{Array, Interpolation, Located, NodeSelection, Place, Severity, Signal, Stimulus};
 
 use super::Builder;
 use super::parameters::named;
@@ -156,17 +156,16 @@ impl Builder<'_> {
             }
             Array::File(path) => {
                 let loaded = saltate_io::read_samples(path).map_err(|error| {
-                    self.problems
-                        .error(&array.place, format!("cannot read `{key}`: {error}"))
-                        .helps
-                        .extend(error.help().map(String::from));
+                    self.problems.report_file(
+                        Severity::Error,
+                        &array.place,
+                        &format!("cannot read `{key}`: "),
+                        &error,
+                    );
                 });
                 let loaded = loaded.ok()?;
                 for doubt in &loaded.warnings {
-                    self.problems
-                        .warning(&array.place, doubt.to_string())
-                        .helps
-                        .extend(doubt.help().map(String::from));
+                    self.problems.report_file(Severity::Warning, &array.place, "", doubt);
                 }
                 let (rows, columns) = match loaded.value.shape[..] {
                     [rows] => (rows, 1),

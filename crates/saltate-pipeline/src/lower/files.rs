@@ -1,5 +1,6 @@
 //! Arrays from files: an observation's `data_source`, and a `gain`.
 
+use saltate_spec::Severity;
 use std::collections::btree_map::Entry;
 use std::path::Path;
 
@@ -38,8 +39,7 @@ impl Lowerer<'_> {
             None => {
                 let loaded = saltate_io::read_samples(path)?;
                 for doubt in loaded.warnings {
-                    let warning = self.problems.warning(&self.dag.origin.place, doubt.to_string());
-                    warning.helps.extend(doubt.help().map(String::from));
+                    self.problems.report_file(Severity::Warning, &self.dag.origin.place, "", &doubt);
                 }
                 loaded.value
             }

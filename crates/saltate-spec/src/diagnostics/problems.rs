@@ -119,11 +119,9 @@ impl Problems {
             .filter(move |problem| seen.insert((problem.severity, &problem.place, &problem.message)))
     }
 
-    /// The same problems, all as warnings.
-    pub fn into_warnings(mut self) -> Self {
-        self.list.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
-        self.errors = 0;
-        self
+    /// Adds what a reader of files had to say, with its help. `lead` goes before its message.
+    pub fn report_file(&mut self, severity: Severity, place: &Place, lead: &str, cause: &saltate_io::Error) {
+        self.report(severity, place, format!("{lead}{cause}")).helps.extend(cause.help().map(String::from));
     }
 }
 

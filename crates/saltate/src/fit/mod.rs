@@ -19,7 +19,7 @@ use prepare::{Purpose, Stage, prepare};
 pub use results::{FitEnding, FitResults};
 use saltate_io::write::AtomicFile;
 use saltate_pipeline::Data;
-use saltate_spec::{Place, Problems};
+use saltate_spec::{Place, Problems, Severity};
 
 use crate::code::Compiler;
 use crate::error::{Error, Result, Warning, unless_errors};
@@ -87,15 +87,13 @@ impl Optimization {
     fn arrays(&self, problems: &mut Problems) -> Option<Vec<(String, Data)>> {
         let (mut all, place) = (self.data.clone(), Place::flag("--data"));
         for (name, path) in &self.files {
-            let loaded = saltate_io::read_samples(path);
-            let loaded = loaded
-                .map_err(|error| {
-                    problems.error(&place, error.to_string()).helps.extend(error.help().map(String::from))
-                })
+            let loaded = saltate_io::read_samples(path)
+                .map_err(|error| problems.report_file(Severity::Error, &place, "", &error))
                 .ok()?;
-            for doubt in loaded.warnings {
-                problems.warning(&place, doubt.to_string()).helps.extend(doubt.help().map(String::from));
-            }
+            loaded
+                .warnings
+                .iter()
+                .for_each(|doubt| problems.report_file(Severity::Warning, &place, "", doubt));
             all.push((name.clone(), Data { shape: loaded.value.shape, values: loaded.value.values }));
         }
         Some(all)
