@@ -52,3 +52,15 @@ fn ctrl_c_keeps_the_best_values() {
     let lowest = result["history"].as_array().unwrap().iter().filter_map(Value::as_f64).fold(1.0, f64::min);
     assert_eq!((&result["status"], &result["loss"]), (&"stopped".into(), &lowest.into()));
 }
+
+#[test]
+fn data_whose_header_has_the_nodes_in_another_order_are_refused() {
+    let nodes = "network: {nodes: [{id: 0, label: V1}, {id: 1, label: M1}]}\n";
+    let spec = nodes.to_owned() + SPEC;
+    let observed = spec.replace("{trace: ", "{seen: {data_source: {path: want.csv}}, trace: ");
+    let folder =
+        Folder::with(&[("fit.yaml", &spec), ("run.yaml", &observed), ("want.csv", "M1,V1\n1,2\n3,4\n")]);
+    for line in ["fit fit.yaml --name quick --data want=want.csv", "run run.yaml"] {
+        assert!(folder.fail(line, 1).contains("`M1` where the nodes have `V1`"), "{line}");
+    }
+}

@@ -23,6 +23,13 @@ impl<T> From<T> for Loaded<T> {
 }
 
 impl<T> Loaded<T> {
+    /// Refuses a header that has the labels of the `nodes` in another order.
+    pub fn in_order_of(self, nodes: &[String]) -> Result<Self> {
+        let Some((own, node)) = misplaced_label(&self.labels, nodes) else { return Ok(self) };
+        Err(Error::new(format!("its header has `{own}` where the nodes have `{node}`"))
+            .with_help("columns are matched by position: list them in the order of the nodes"))
+    }
+
     /// Names the file or member in the warnings and in the error.
     pub(crate) fn within(loaded: Result<Self>, name: &str) -> Result<Self> {
         let loaded = loaded.map_err(|error| error.within(name))?;
@@ -31,6 +38,12 @@ impl<T> Loaded<T> {
             ..loaded
         })
     }
+}
+
+/// The first of `labels` that names one of the `nodes` but stands in another's place, and that other.
+pub fn misplaced_label<'a>(labels: &'a [String], nodes: &'a [String]) -> Option<(&'a String, &'a String)> {
+    let known: std::collections::HashSet<_> = nodes.iter().take(labels.len()).collect();
+    labels.iter().zip(nodes).find(|(own, node)| own != node && known.contains(own))
 }
 
 /// Reads a square matrix from text, `.npy`, `.npz` or `.mat`. Of several arrays in an `.npz`, `preferred` is taken.

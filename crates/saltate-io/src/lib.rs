@@ -22,7 +22,7 @@ pub use array::Array;
 pub use connectome::{Connectome, Regions};
 pub use dtype::Kind;
 pub use error::{Error, Result};
-pub use files::{Loaded, read_matrix, read_samples};
+pub use files::{Loaded, misplaced_label, read_matrix, read_samples};
 pub use matrix::Matrix;
 pub use npy::NpyReader;
 pub use npz::Npz;

@@ -82,9 +82,7 @@ pub(crate) fn same_labels(weights: &Given, lengths: &Given, problems: &mut Probl
 
 /// Refuses a matrix whose margins have the labels of the nodes in another order.
 pub(crate) fn same_order(weights: &Given, labels: &[String], problems: &mut Problems) -> Option<()> {
-    let known: rustc_hash::FxHashSet<_> = labels.iter().collect();
-    let is_misplaced = |(own, label): &(&String, &String)| own != label && known.contains(own);
-    let Some((own, label)) = weights.labels.iter().zip(labels).find(is_misplaced) else { return Some(()) };
+    let Some((own, label)) = saltate_io::misplaced_label(&weights.labels, labels) else { return Some(()) };
     let message =
         format!("the weights{} have the label `{own}` where the nodes have `{label}`", weights.origin);
     problems.error(&weights.place, message).help("nodes are matched by position: list them in one order");

@@ -16,6 +16,8 @@ pub struct Context<'a> {
     /// The output variables, which an observation without a source reads.
     pub outputs: &'a [String],
     pub nodes: usize,
+    /// To check the headers of files against.
+    pub node_labels: &'a [String],
     pub modes: usize,
     pub dt: f64,
     /// Steps after the transient. For a resumed run, those before the checkpoint count too.

@@ -56,6 +56,7 @@ impl Run {
         };
         let context = Context {
             variables: &names,
+            node_labels: &[],
             coupling_inputs: &names[2..],
             outputs: &names[..2],
             nodes: self.nodes,

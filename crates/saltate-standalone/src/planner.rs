@@ -46,6 +46,7 @@ pub(crate) fn plan(
     };
     let context = Context {
         variables: &recipe.variables,
+        node_labels: &[],
         coupling_inputs: &recipe.coupling_inputs,
         outputs: &recipe.outputs,
         nodes: model.nodes,

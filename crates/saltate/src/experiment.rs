@@ -126,6 +126,7 @@ impl Experiment {
             coupling_inputs: &self.model.coupling_inputs,
             outputs: &self.model.output.iter().map(name).collect::<Vec<_>>(),
             nodes: self.model.nodes,
+            node_labels: &self.model.node_labels,
             modes: self.model.modes,
             dt: self.dt,
             rows: (schedule.end - schedule.observe_from) as usize,

@@ -1,6 +1,5 @@
 //! Arrays from files: an observation's `data_source`, and a `gain`.
 
-use saltate_spec::Severity;
 use std::collections::btree_map::Entry;
 use std::path::Path;
 
@@ -37,9 +36,14 @@ impl Lowerer<'_> {
         let array = match key {
             Some(key) => saltate_io::Npz::open(path)?.numbers(key)?,
             None => {
-                let loaded = saltate_io::read_samples(path)?;
+                let loaded = saltate_io::read_samples(path)?.in_order_of(self.context.node_labels)?;
                 for doubt in loaded.warnings {
-                    self.problems.report_file(Severity::Warning, &self.dag.origin.place, "", &doubt);
+                    self.problems.report_file(
+                        saltate_spec::Severity::Warning,
+                        &self.dag.origin.place,
+                        "",
+                        &doubt,
+                    );
                 }
                 loaded.value
             }

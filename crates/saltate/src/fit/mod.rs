@@ -84,10 +84,11 @@ impl Optimization {
         Some(found)
     }
 
-    fn arrays(&self, problems: &mut Problems) -> Option<Vec<(String, Data)>> {
+    fn arrays(&self, spec: &Spec, problems: &mut Problems) -> Option<Vec<(String, Data)>> {
         let (mut all, place) = (self.data.clone(), Place::flag("--data"));
         for (name, path) in &self.files {
             let loaded = saltate_io::read_samples(path)
+                .and_then(|loaded| loaded.in_order_of(&spec.network.labels()))
                 .map_err(|error| problems.report_file(Severity::Error, &place, "", &error))
                 .ok()?;
             loaded
@@ -137,7 +138,7 @@ impl Spec {
 
     fn compile_fit(&self, optimization: &Optimization, settings: &Settings, purpose: Purpose) -> Result<Fit> {
         let mut problems = self.problems.clone();
-        let chosen = optimization.resolve(self, &mut problems).zip(optimization.arrays(&mut problems));
+        let chosen = optimization.resolve(self, &mut problems).zip(optimization.arrays(self, &mut problems));
         let (mut written, data) = unless_errors(chosen, &problems)?;
         if purpose == Purpose::Objective {
             written.stages.truncate(1);
