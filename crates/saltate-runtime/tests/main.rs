@@ -106,7 +106,7 @@ fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, chunks: &[usize]) -> Vec<
 
 #[test]
 fn every_instruction_set_and_chunking_gives_the_same_right_sums() {
-    for plan in [plan(1, 0), plan(11, 0), plan(2, 5), plan(3, 100)] {
+    for plan in [plan(1, 0), plan(11, 0), plan(2, 5), plan(3, 100), plan(3, 170)] {
         for (kernels, tolerance) in [(Kernels::F64(kernels()), 1e-13), (Kernels::F32(kernels()), 1e-4)] {
             let portable = by_engine(&plan, &kernels, Cpu::PORTABLE, &[32; 6]);
             assert!(

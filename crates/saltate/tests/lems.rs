@@ -34,6 +34,7 @@ fn jneuroml(spec: &Spec) -> Option<Vec<f64>> {
     let find = "import pyneuroml, pathlib; print(*pathlib.Path(pyneuroml.__file__).parent.glob('lib/jNeuroML*.jar'))";
     let jar = Command::new("python3").args(["-c", find]).output().ok().filter(|found| found.status.success());
     let (Some(jar), Ok(_)) = (jar, Command::new("java").arg("-version").output()) else {
+        assert!(std::env::var("CI").as_deref() != Ok("true"), "jNeuroML needs Java and Python's pyneuroml");
         // The test harness would hide `eprintln!`.
         std::io::stderr().write_all(b"skipped: jNeuroML needs Java and Python's pyneuroml\n").unwrap();
         return None;
