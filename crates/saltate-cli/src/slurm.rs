@@ -12,7 +12,8 @@ fn quoted(word: &OsStr) -> Vec<u8> {
 
 /// The arguments after `sweep`, without those that the script sets itself.
 fn carried_over(words: &[OsString]) -> Vec<Vec<u8>> {
-    let (mut rest, mut kept) = (words.iter().skip(2), Vec::new());
+    let mut rest = words.iter().skip(2);
+    let mut kept = Vec::new();
     while let Some(word) = rest.next() {
         match word.to_string_lossy().as_ref() {
             "-o" | "--output" | "--slurm" => drop(rest.next()),
@@ -35,7 +36,8 @@ pub(crate) fn script(words: &[OsString], spec: &Path, output: &Path, shards: u32
     // Under the Python package, the executable is Python, and the first word is the command's script.
     let named = words.first().map(PathBuf::from).filter(|path| path.is_absolute());
     let binary = named.map_or_else(std::env::current_exe, Ok)?;
-    let (folder, output) = (std::env::current_dir()?, std::path::absolute(output)?);
+    let folder = std::env::current_dir()?;
+    let output = std::path::absolute(output)?;
     for (start, path) in [("cd ", folder), ("saltate=", binary), ("output=", output)] {
         script.extend([start.as_bytes(), &quoted(path.as_os_str()), b"\n"].concat());
     }

@@ -100,13 +100,16 @@ pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
     let of_rate = |leaves: &[Expr], rate| {
         leaves.iter().copied().filter(|&leaf| split.rate(leaf) == rate).collect::<Vec<_>>()
     };
-    let (constants, clocks) = (of_rate(&leaves, Rate::Lane), of_rate(&leaves, Rate::Step));
+    let constants = of_rate(&leaves, Rate::Lane);
+    let clocks = of_rate(&leaves, Rate::Step);
     let clock_leaves = split.leaves(&clocks, Rate::Step);
     let mut uniforms = [of_rate(&leaves, Rate::Run), of_rate(&clock_leaves, Rate::Run)].concat();
     uniforms.sort_unstable();
     uniforms.dedup();
 
-    let (mut feeds, mut clock_feeds, mut per_lane) = (Vec::new(), Vec::new(), Vec::new());
+    let mut feeds = Vec::new();
+    let mut clock_feeds = Vec::new();
+    let mut per_lane = Vec::new();
     let mut slots: ExprMap<Slot> =
         uniforms.iter().enumerate().map(|(at, &expr)| (expr, Slot::Uniform(at))).collect();
     let mut clock_slots = slots.clone();
@@ -150,7 +153,8 @@ pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
         plan: Arc::default(),
     };
     // The two kernels read one table of constants, so their rows must be equally wide.
-    let (constants, clocks) = (constants.len(), clocks.len());
+    let constants = constants.len();
+    let clocks = clocks.len();
     programs.sources.shape.constants = constants;
     programs.step.shape = Shape { constants, clocks, inputs: feeds.len(), ..programs.step.shape };
     let cost = programs.step.graph.nodes().iter().map(cost).sum();

@@ -42,7 +42,8 @@ pub fn render(model: &Dynamics) -> String {
             }
         };
         for assignment in &reset.affect {
-            let (target, value) = (name(&assignment.target), formula(&assignment.value));
+            let target = name(&assignment.target);
+            let value = formula(&assignment.value);
             lines.push(format!(r"{target} &\leftarrow {value} \quad \text{{if }} {when}"));
         }
     }

@@ -124,7 +124,9 @@ fn logarithm(graph: &mut Graph, x: Expr, base: Option<Expr>) -> Expr {
 fn heaviside(graph: &mut Graph, arguments: &[Expr]) -> Expr {
     let x = arguments[0];
     let [zero, half, one] = [0.0, 0.5, 1.0].map(|value| graph.constant(value));
-    let (above, below, on) = (graph.less(zero, x), graph.less(x, zero), graph.binary(Binary::Equal, x, zero));
+    let above = graph.less(zero, x);
+    let below = graph.less(x, zero);
+    let on = graph.binary(Binary::Equal, x, zero);
     let nan = graph.constant(f64::NAN);
     let on_edge = graph.select(on, arguments.get(1).copied().unwrap_or(half), nan);
     let not_above = graph.select(below, zero, on_edge);

@@ -52,12 +52,14 @@ fn steep(graph: &mut Graph, slope: Expr, dx: Expr) -> Expr {
 
 /// `sign*x*x + offset`
 fn square_plus(graph: &mut Graph, sign: f64, x: Expr, offset: f64) -> Expr {
-    let (signed, offset) = (graph.scale(sign, x), graph.constant(offset));
+    let signed = graph.scale(sign, x);
+    let offset = graph.constant(offset);
     graph.fma(signed, x, offset)
 }
 
 fn over_root(graph: &mut Graph, numerator: f64, radicand: Expr, dx: Expr) -> Expr {
-    let (numerator, root) = (graph.constant(numerator), graph.unary(Unary::Sqrt, radicand));
+    let numerator = graph.constant(numerator);
+    let root = graph.unary(Unary::Sqrt, radicand);
     let slope = graph.div(numerator, root);
     steep(graph, slope, dx)
 }
@@ -122,7 +124,8 @@ fn binary(graph: &mut Graph, op: Binary, [a, b]: [Expr; 2], y: Expr, [da, db]: [
             // A sigmoid is flat where its exponential overflows, or that one's derivative does.
             let [huge, infinity, zero] = [1e20, f64::INFINITY, 0.0].map(|value| graph.constant(value));
             let [divisor, slope] = [b, quotient].map(|value| graph.unary(Unary::Abs, value));
-            let (is_flat, is_finite) = (graph.less(huge, divisor), graph.less(slope, infinity));
+            let is_flat = graph.less(huge, divisor);
+            let is_finite = graph.less(slope, infinity);
             let otherwise = graph.select(is_flat, zero, quotient);
             Some(graph.select(is_finite, quotient, otherwise))
         }
@@ -147,7 +150,8 @@ fn binary(graph: &mut Graph, op: Binary, [a, b]: [Expr; 2], y: Expr, [da, db]: [
             combine(graph, da, [(slope, db)])
         }
         Binary::Atan2 => {
-            let (minus_a, b_squared) = (graph.neg(a), graph.mul(b, b));
+            let minus_a = graph.neg(a);
+            let b_squared = graph.mul(b, b);
             let numerator = combine(graph, None, [(b, da), (minus_a, db)])?;
             let radius_squared = graph.fma(a, a, b_squared);
             Some(graph.div(numerator, radius_squared))

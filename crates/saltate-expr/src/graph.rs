@@ -218,7 +218,9 @@ impl Graph {
 
     /// Like [`Graph::reachable`], but leaves out the operands of nodes for which `is_leaf` holds.
     pub fn reachable_until(&self, roots: &[Expr], mut is_leaf: impl FnMut(Expr) -> bool) -> Vec<Expr> {
-        let (mut seen, mut found, mut pending) = (FxHashSet::default(), Vec::new(), roots.to_vec());
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
+        let mut pending = roots.to_vec();
         while let Some(expr) = pending.pop() {
             if seen.insert(expr) {
                 found.push(expr);

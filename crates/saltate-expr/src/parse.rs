@@ -158,7 +158,9 @@ fn expression(pair: Pair<Rule>, depth: usize) -> Result<Syntax, Fault> {
 
 /// A bound on how deep the operators of one flat expression nest.
 fn operator_nesting(expression: &Pair<Rule>) -> usize {
-    let (mut negations, mut tight, mut deepest) = (0, 0, 0);
+    let mut negations = 0;
+    let mut tight = 0;
+    let mut deepest = 0;
     for pair in expression.clone().into_inner() {
         match pair.as_rule() {
             Rule::and | Rule::or => (negations, tight) = (0, 0),
@@ -175,7 +177,9 @@ fn operator_nesting(expression: &Pair<Rule>) -> usize {
 }
 
 fn primary(pair: Pair<Rule>, depth: usize) -> Result<Operand, Fault> {
-    let (span, text, rule) = (span(&pair), pair.as_str(), pair.as_rule());
+    let span = span(&pair);
+    let text = pair.as_str();
+    let rule = pair.as_rule();
     let form = match rule {
         Rule::number => Form::Number(
             text.replace(|letter: char| !letter.is_ascii(), "-")
@@ -202,7 +206,8 @@ fn primary(pair: Pair<Rule>, depth: usize) -> Result<Operand, Fault> {
 }
 
 fn postfix(inner: Syntax, operator: Pair<Rule>, depth: usize) -> Result<Operand, Fault> {
-    let (span, rule) = (inner.span.start..span(&operator).end, operator.as_rule());
+    let span = inner.span.start..span(&operator).end;
+    let rule = operator.as_rule();
     let parts = operator.into_inner();
     let form = match rule {
         Rule::call => Form::Call(inner.into(), parts.map(|p| argument(p, depth)).collect::<Result<_, _>>()?),
@@ -228,14 +233,16 @@ fn argument(pair: Pair<Rule>, depth: usize) -> Result<Argument, Fault> {
 }
 
 fn lambda(pair: Pair<Rule>, depth: usize) -> Result<Syntax, Fault> {
-    let (span, mut parts) = (span(&pair), pair.into_inner());
+    let span = span(&pair);
+    let mut parts = pair.into_inner();
     let name = parts.nth(1).expect("a name follows the word").as_str().to_owned();
     let body = expression(parts.next().expect("a body follows the name"), depth)?;
     Ok(Syntax { form: Form::Lambda(name, body.into()), span })
 }
 
 fn subscript(pair: Pair<Rule>, depth: usize) -> Result<Subscript, Fault> {
-    let (mut bounds, mut colons) = ([None, None, None], 0);
+    let mut bounds = [None, None, None];
+    let mut colons = 0;
     for part in pair.into_inner() {
         match part.as_rule() {
             Rule::ellipsis => return Ok(Subscript::Ellipsis),

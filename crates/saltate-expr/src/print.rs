@@ -30,7 +30,9 @@ pub fn listing(
     let uses = order.iter().flat_map(|&expr| graph.node(expr).operands()).chain(values);
     let shared: FxHashSet<Expr> = uses.filter(|&expr| !seen.insert(expr)).collect();
 
-    let (mut lines, mut printed, mut taken) = (Vec::new(), ExprMap::default(), FxHashSet::default());
+    let mut lines = Vec::new();
+    let mut printed = ExprMap::default();
+    let mut taken = FxHashSet::default();
     for expr in order {
         let node = graph.node(expr);
         let mut text = print_node(node, &name, &printed);

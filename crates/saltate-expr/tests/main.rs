@@ -226,7 +226,8 @@ proptest! {
         let mut graph = Graph::default();
         let root = read(&mut graph, &text);
         let inner_values: Vec<f64> = graph.reachable(&[root]).iter().map(|&e| evaluate(&graph, e, values)).collect();
-        let (before, after) = (evaluate(&graph, root, values), simplified_value(&text, values));
+        let before = evaluate(&graph, root, values);
+        let after = simplified_value(&text, values);
         if inner_values.iter().all(|value| value.is_finite()) {
             let allowed = 8.0 * rounding_error(&graph, root, values) + 1e-14;
             prop_assert!(allowed.is_nan() || (after - before).abs() <= allowed, "{before} became {after}");
@@ -242,7 +243,8 @@ proptest! {
             let at = |shift| evaluate(&graph, root, [values[0] + shift, values[1], values[2], values[3], values[4], values[5]]);
             (at(h) - at(-h)) / (2.0 * h)
         };
-        let (fine, coarse) = (difference(1e-6), difference(1e-5));
+        let fine = difference(1e-6);
+        let coarse = difference(1e-5);
         let ordinary = graph.reachable(&[root]).iter().all(|&e| evaluate(&graph, e, values).abs() < 1e4);
         if ordinary && (fine - coarse).abs() < 1e-5 {
             let exact = evaluate(&graph, tangent, values);

@@ -16,7 +16,8 @@ impl Array {
             return Self { shape, values: stored };
         }
         let strides: Vec<usize> = (0..shape.len()).map(|axis| shape[..axis].iter().product()).collect();
-        let (mut index, mut offset) = (vec![0; shape.len()], 0);
+        let mut index = vec![0; shape.len()];
+        let mut offset = 0;
         let next = |_| {
             let value = stored[offset];
             for axis in (0..shape.len()).rev() {

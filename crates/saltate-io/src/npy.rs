@@ -130,7 +130,8 @@ struct Header {
 impl Header {
     fn read(source: &mut impl Read) -> Result<Self> {
         const MAX_HEADER_BYTES: u32 = 1 << 16;
-        let (mut start, mut length) = ([0; 8], [0; 4]);
+        let mut start = [0; 8];
+        let mut length = [0; 4];
         source.read_exact(&mut start)?;
         match &start[..7] {
             b"\x93NUMPY\x01" => source.read_exact(&mut length[..2])?,

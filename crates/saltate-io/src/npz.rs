@@ -73,7 +73,8 @@ impl Npz {
         if !["format", "shape", "data"].iter().all(|name| self.contains(name)) {
             return Ok(None);
         }
-        let (format, shape) = (self.string("format")?, self.numbers("shape")?.values);
+        let format = self.string("format")?;
+        let shape = self.numbers("shape")?.values;
         let mut part_failed = false;
         let part =
             |name: &str| self.numbers(name).map(|part| part.values).inspect_err(|_| part_failed = true);

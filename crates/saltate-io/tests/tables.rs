@@ -33,7 +33,8 @@ fn every_spelling_gives_the_clean_table() {
         "\"V1\" \"V2\" \"V3\"\n\"1\" 0 1.5 -2\n\"2\" 3 0 0\n\"3\" 0 5 0.25\n",
         ",0,1.5,-2\n,3,0,0\n,0,5,0.25\n",
     ] {
-        let (matrix, samples) = (matrix(text).unwrap(), samples(text).unwrap());
+        let matrix = matrix(text).unwrap();
+        let samples = samples(text).unwrap();
         assert_eq!(matrix.value.to_dense().unwrap(), EXPECTED, "{text}");
         assert_eq!(samples.value.values, EXPECTED, "{text}");
         assert_eq!((matrix.warnings, samples.warnings), (vec![], vec![]), "{text}");
@@ -128,7 +129,8 @@ fn random_text_never_panics_and_both_parsers_agree() {
                 state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
                 pieces[(state >> 33) as usize % count]
             };
-            let (separator, noise) = (piece(pieces.len()), piece(pieces.len()));
+            let separator = piece(pieces.len());
+            let noise = piece(pieces.len());
             let mut row = |noise| [piece(6), separator, noise, piece(6), piece(pieces.len()), "\n"].concat();
             let text = row("") + &row(noise);
             std::fs::write(path, &text).unwrap();

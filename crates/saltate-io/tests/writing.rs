@@ -37,7 +37,8 @@ fn interleaved_arrays_that_end_early_read_back() -> Outcome {
     assert_eq!(npz.numbers("ok")?.values, [1.0, 0.0]);
     assert_eq!(npz.strings("nodes")?, ["τ", "", "left"]);
     assert_eq!(npz.string("meta")?, "{}");
-    let (mut reader, mut values) = (npz.reader("obs.x")?, Vec::new());
+    let mut reader = npz.reader("obs.x")?;
+    let mut values = Vec::new();
     assert_eq!(reader.kind(), Kind::F32);
     for index in 0..=250 {
         reader.read_next(700, &mut values)?;
@@ -72,7 +73,8 @@ fn a_leftover_is_removed_and_writers_do_not_collide() -> Outcome {
     let path = folder.path().join("out");
     fs::write(&path, "earlier")?;
     fs::write(folder.path().join(".out.0.partial"), "killed")?;
-    let (mut first, mut second) = (AtomicFile::create(&path)?, AtomicFile::create(&path)?);
+    let mut first = AtomicFile::create(&path)?;
+    let mut second = AtomicFile::create(&path)?;
     first.write_all(b"first")?;
     second.write_all(b"second")?;
     second.commit()?;

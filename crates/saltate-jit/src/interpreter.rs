@@ -22,7 +22,9 @@ impl Interpreter {
         let operands = tape.insts.iter().flat_map(|inst| inst.operands().iter().copied());
         operands.chain(tape.roots()).for_each(|id| uses[id as usize] += 1);
 
-        let (mut code, mut free, mut registers) = (Vec::<(Inst, Id)>::new(), Vec::new(), 0);
+        let mut code = Vec::<(Inst, Id)>::new();
+        let mut free = Vec::new();
+        let mut registers = 0;
         for inst in &tape.insts {
             let mut args = [0; 3];
             for (arg, &operand) in args.iter_mut().zip(inst.operands()) {
@@ -35,7 +37,8 @@ impl Interpreter {
             code.push((Inst { op: inst.op, args }, result));
         }
         let held = |ids: &[Id]| ids.iter().map(|&id| code[id as usize].1).collect();
-        let (next_state, outputs) = (held(&tape.next_state), held(&tape.outputs));
+        let next_state = held(&tape.next_state);
+        let outputs = held(&tape.outputs);
         Self {
             shape: tape.shape,
             code,
@@ -68,7 +71,8 @@ impl Interpreter {
         tile: usize,
         registers: &mut [Tile<T>],
     ) {
-        let (shape, cell) = (self.shape, step * frame.tiles + tile);
+        let shape = self.shape;
+        let cell = step * frame.tiles + tile;
         for &(Inst { op, args: [a, b, c] }, result) in &self.code {
             registers[result as usize] = match op {
                 Op::Load(Slot::Uniform(k)) => Tile::splat(frame.uniforms[k]),

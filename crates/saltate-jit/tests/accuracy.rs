@@ -21,7 +21,8 @@ fn exp_range<T: Real>() -> (f64, f64) {
 }
 
 fn arguments<T: Real>() -> Vec<(T, T)> {
-    let (mut random, (low, high)) = (Random(1), exp_range::<T>());
+    let mut random = Random(1);
+    let (low, high) = exp_range::<T>();
     let mut values = EDGES.to_vec();
     for _ in 0..SAMPLES {
         let sign = random.pick(&[1.0, -1.0]);
@@ -41,7 +42,8 @@ fn arguments<T: Real>() -> Vec<(T, T)> {
 }
 
 fn pairs<T: Real>() -> Vec<(T, T)> {
-    let (mut random, (low, high)) = (Random(2), exp_range::<T>());
+    let mut random = Random(2);
+    let (low, high) = exp_range::<T>();
     let mut pairs: Vec<_> = EDGES.iter().flat_map(|&a| EDGES.map(|b| (a, b))).collect();
     for _ in 0..SAMPLES {
         let near_one = 1.0 + random.between(-1.0, 1.0) * random.between(-30.0, 0.0).exp();

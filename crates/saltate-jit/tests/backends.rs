@@ -13,7 +13,8 @@ fn options(backend: Backend, lanes: usize) -> Options {
 
 fn power_of_state() -> Program {
     let mut program = Program::new("power");
-    let (x, exponent) = (program.read(Slot::State(0)), program.read(Slot::Uniform(0)));
+    let x = program.read(Slot::State(0));
+    let exponent = program.read(Slot::Uniform(0));
     program.next_state = vec![program.graph.binary(Binary::Pow, x, exponent)];
     program
 }
@@ -69,7 +70,8 @@ fn sine_and_cosine_share_their_work() {
 #[test]
 fn each_back_end_shows_its_own_code() {
     for (backend, mark) in [(Backend::Cranelift, "block"), (Backend::Avx2, "ymm"), (Backend::Avx512, "zmm")] {
-        let (program, options) = (power_of_state(), options(backend, 64));
+        let program = power_of_state();
+        let options = options(backend, 64);
         if backend.is_supported() {
             assert!(assembly::<f32>(&program, &options).unwrap().contains(mark));
             assert_eq!(compile::<f32>(&program, &options).unwrap().backend(), backend);

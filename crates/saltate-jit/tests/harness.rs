@@ -88,7 +88,8 @@ impl<T: Real> Memory<T> {
     /// What is written has one tile to spare, which shows a write past the end.
     pub(crate) fn new(shape: Shape, steps: usize, tiles: usize, mut draw: impl FnMut() -> f64) -> Self {
         let mut numbers = |count| (0..count).map(|_| T::from_f64(draw())).collect::<Vec<_>>();
-        let (uniforms, clocks) = (numbers(shape.uniforms), numbers(steps * shape.clocks));
+        let uniforms = numbers(shape.uniforms);
+        let clocks = numbers(steps * shape.clocks);
         let cells = steps * tiles;
         let counts = [
             tiles * shape.constants,
@@ -130,7 +131,8 @@ pub(crate) fn tabulate<T: Real>(
     points: &[(T, T)],
 ) -> Vec<T> {
     let mut program = Program::new("table");
-    let (a, b) = (program.read(Slot::Input(0)), program.read(Slot::Input(1)));
+    let a = program.read(Slot::Input(0));
+    let b = program.read(Slot::Input(1));
     let value = function(&mut program.graph, a, b);
     program.push_output(value);
     let mut memory = Memory::new(program.shape, 1, points.len().div_ceil(LANES), || 0.0);

@@ -26,7 +26,8 @@ pub(crate) fn program(random: &mut Random, size: usize, smooth: bool) -> Program
         let most = random.pick(&[2, 4, 14]);
         pool.extend((0..random.below(most)).map(|k| program.read(slot(k))));
     }
-    let (leaves, unaries) = (pool.len(), unaries());
+    let leaves = pool.len();
+    let unaries = unaries();
     for _ in 0..size {
         let [a, b, c] =
             [6, 40, pool.len()].map(|reach| random.pick(&pool[pool.len().saturating_sub(reach)..]));
@@ -66,7 +67,8 @@ fn by_hand<T: Real>(
 ) -> Memory<T> {
     let shape = program.shape;
     for cell in 0..memory.steps * memory.tiles {
-        let (step, tile) = (cell / memory.tiles, cell % memory.tiles);
+        let step = cell / memory.tiles;
+        let tile = cell % memory.tiles;
         let read = |&slot| match slot {
             Slot::Uniform(k) => Tile::splat(memory.uniforms[k]),
             Slot::Clock(k) => Tile::splat(memory.clocks[step * shape.clocks + k]),
@@ -143,7 +145,8 @@ fn smooth_programs_agree_with_the_evaluator() {
         });
         let written = memory.after(&program, &Options::default()).written(LANES);
         for (value, expected) in written.into_iter().zip(expected.written(LANES)) {
-            let (value, expected) = (f64::from_bits(value), f64::from_bits(expected));
+            let value = f64::from_bits(value);
+            let expected = f64::from_bits(expected);
             assert!(
                 (value - expected).abs() <= 1e-11 * (1.0 + expected.abs()),
                 "seed {seed}: {value} and {expected}"

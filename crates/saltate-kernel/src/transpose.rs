@@ -18,8 +18,8 @@ pub(crate) unsafe fn with_avx2<T: Real>(rows: [&Tile<T>; LANES]) -> [Tile<T>; LA
             for first_row in [0, 4] {
                 for column in [0, 2, 4, 6] {
                     let from = |row: usize| rows[first_row + row].lanes.as_ptr().cast::<f64>().add(column);
-                    let (even, odd) =
-                        (_mm256_loadu2_m128d(from(2), from(0)), _mm256_loadu2_m128d(from(3), from(1)));
+                    let even = _mm256_loadu2_m128d(from(2), from(0));
+                    let odd = _mm256_loadu2_m128d(from(3), from(1));
                     _mm256_storeu_pd(
                         out.add(column).cast::<f64>().add(first_row),
                         _mm256_unpacklo_pd(even, odd),
@@ -33,8 +33,10 @@ pub(crate) unsafe fn with_avx2<T: Real>(rows: [&Tile<T>; LANES]) -> [Tile<T>; LA
         } else {
             for column in [0, 4] {
                 let from = |row: usize| rows[row].lanes.as_ptr().cast::<f32>().add(column);
-                let (a, b) = (_mm256_loadu2_m128(from(4), from(0)), _mm256_loadu2_m128(from(5), from(1)));
-                let (c, d) = (_mm256_loadu2_m128(from(6), from(2)), _mm256_loadu2_m128(from(7), from(3)));
+                let a = _mm256_loadu2_m128(from(4), from(0));
+                let b = _mm256_loadu2_m128(from(5), from(1));
+                let c = _mm256_loadu2_m128(from(6), from(2));
+                let d = _mm256_loadu2_m128(from(7), from(3));
                 let low = (_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d));
                 let high = (_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d));
                 for (column, (ab, cd)) in [(column, low), (column + 2, high)] {

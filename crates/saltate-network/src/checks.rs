@@ -40,7 +40,8 @@ pub(crate) fn connection_count(count: f64, place: &Place, problems: &mut Problem
 
 /// The number of nodes.
 pub(crate) fn square(weights: &Given, problems: &mut Problems) -> Option<usize> {
-    let (rows, columns) = (weights.matrix.rows(), weights.matrix.columns());
+    let rows = weights.matrix.rows();
+    let columns = weights.matrix.columns();
     if rows != columns {
         problems
             .error(
@@ -54,7 +55,8 @@ pub(crate) fn square(weights: &Given, problems: &mut Problems) -> Option<usize> 
 }
 
 pub(crate) fn same_shape(given: &Given, what: &str, n_nodes: usize, problems: &mut Problems) -> Option<()> {
-    let (rows, columns) = (given.matrix.rows(), given.matrix.columns());
+    let rows = given.matrix.rows();
+    let columns = given.matrix.columns();
     if (rows, columns) != (n_nodes, n_nodes) {
         let message = format!(
             "{what}{} are {rows} x {columns}, but the weights are {n_nodes} x {n_nodes}",

@@ -62,7 +62,9 @@ pub(crate) fn matrix_file(
 }
 
 pub(crate) fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
-    let (x, y, z) = (a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+    let x = a[0] - b[0];
+    let y = a[1] - b[1];
+    let z = a[2] - b[2];
     (x * x + y * y + z * z).sqrt()
 }
 

@@ -124,7 +124,8 @@ fn check_declared_count(
             .help(format!("the run has {n_nodes}; correct the number or remove it"));
     }
     if let Some(last) = spec.nodes.last().filter(|_| spec.nodes.len() != n_nodes) {
-        let (listed, origin) = (spec.nodes.len(), &weights.origin);
+        let listed = spec.nodes.len();
+        let origin = &weights.origin;
         problems
             .error(
                 &last.place,

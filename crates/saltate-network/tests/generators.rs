@@ -70,7 +70,8 @@ fn spatial_sources_follow_the_kernel() {
     for scale in [30.0, 8.0, 2.0] {
         let network = network(&keys("Spatial", &[("n", 1200.0), ("k", 1.0), ("scale", scale)], ""));
         let points = network.positions();
-        let (mut mean, mut variance) = (0.0, 0.0);
+        let mut mean = 0.0;
+        let mut variance = 0.0;
         for a in points {
             let mut moments = [0.0; 3];
             for b in points.iter().filter(|b| a != *b) {
@@ -103,7 +104,9 @@ fn spatial_nodes_have_k_distinct_sources() {
 /// Users publish results by their seed, so these values may never change.
 #[test]
 fn a_seed_always_gives_the_same_graph() {
-    let (n, k, p) = (("n", 60.0), ("k", 4.0), ("p", 0.3));
+    let n = ("n", 60.0);
+    let k = ("k", 4.0);
+    let p = ("p", 0.3);
     let cases: [(&str, &[(&str, f64)]); 6] = [
         ("ErdosRenyi", &[n, p]),
         ("WattsStrogatz", &[n, k, p]),

@@ -12,8 +12,10 @@ fn transform(matrix: &str, rhs: &str) -> String {
 #[test]
 fn equations_act_on_every_entry() {
     let plain = network(MATRICES);
-    let (weights, lengths) = (dense(&plain), plain.length_matrix().to_dense().unwrap());
-    let (rows, columns) = ([8.0, 0.0, 4.0, 8.0], [1.0, 2.0, 9.0, 8.0]);
+    let weights = dense(&plain);
+    let lengths = plain.length_matrix().to_dense().unwrap();
+    let rows = [8.0, 0.0, 4.0, 8.0];
+    let columns = [1.0, 2.0, 9.0, 8.0];
     type Formula = fn(f64, f64, f64, f64) -> f64;
     let cases: [(&str, Formula); 9] = [
         ("g * W / max(W)", |w, _, _, _| w / 4.0),

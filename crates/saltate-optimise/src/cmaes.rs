@@ -35,7 +35,8 @@ impl Cmaes {
         } else if search.iterations == 0 {
             return Ok(Ending::NotFinite);
         }
-        let (count, mut cloud) = (search.start.len(), Cloud::new(self, search.start.len()));
+        let count = search.start.len();
+        let mut cloud = Cloud::new(self, search.start.len());
         for _ in 0..search.iterations {
             let draws: Vec<Vec<f64>> =
                 (0..self.population).map(|_| (0..count).map(|_| normal()).collect()).collect();
@@ -111,8 +112,10 @@ impl Cloud {
 
     /// `ranked` are a generation's draws, the best first.
     fn learn(&mut self, ranked: &[&[f64]]) {
-        let (n, mu) = (self.mean.len() as f64, 1.0 / dot(&self.weights, &self.weights));
-        let (c_sigma, c_c) = ((mu + 2.0) / (n + mu + 5.0), (4.0 + mu / n) / (n + 4.0 + 2.0 * mu / n));
+        let n = self.mean.len() as f64;
+        let mu = 1.0 / dot(&self.weights, &self.weights);
+        let c_sigma = (mu + 2.0) / (n + mu + 5.0);
+        let c_c = (4.0 + mu / n) / (n + 4.0 + 2.0 * mu / n);
         let c_1 = 2.0 / ((n + 1.3).powi(2) + mu);
         let c_mu = (2.0 * (mu - 2.0 + 1.0 / mu) / ((n + 2.0).powi(2) + mu)).min(1.0 - c_1);
         let damping = 1.0 + c_sigma + 2.0 * (((mu - 1.0) / (n + 1.0)).sqrt() - 1.0).max(0.0);

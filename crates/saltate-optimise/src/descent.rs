@@ -30,7 +30,8 @@ impl Descent {
     }
 
     pub fn minimise<L: Landscape>(&self, search: &Search, landscape: &mut L) -> Result<Ending, L::Error> {
-        let (mut x, mut moments) = (search.start.clone(), vec![(0.0, 0.0); search.start.len()]);
+        let mut x = search.start.clone();
+        let mut moments = vec![(0.0, 0.0); search.start.len()];
         for done in 0..=search.iterations {
             let (loss, gradient) = landscape.gradient(&x)?;
             if !loss.is_finite() {

@@ -46,7 +46,8 @@ impl Lbfgs {
             return Ok(Ending::NotFinite);
         }
         let search = &here.widen_scales(search);
-        let (mut pairs, mut done) = (VecDeque::new(), 0);
+        let mut pairs = VecDeque::new();
+        let mut done = 0;
         while done < search.iterations {
             let next = match here.search_line(&here.direction(&pairs, search), search, landscape)? {
                 Ok(next) => next,
@@ -111,7 +112,8 @@ impl Place {
         };
         let mut pairs: Vec<Pair> = pairs.iter().map(|(s, y)| (free(s), free(y))).collect();
         pairs.retain(|(s, y)| dot(s, y) > 1e-10 * (dot(s, s) * dot(y, y)).sqrt());
-        let (mut q, mut weights) = (free(&self.gradient), Vec::new());
+        let mut q = free(&self.gradient);
+        let mut weights = Vec::new();
         for (s, y) in &pairs {
             let weight = dot(s, &q) / dot(s, y);
             add(&mut q, -weight, y);
@@ -134,7 +136,9 @@ impl Place {
         search: &Search,
         landscape: &mut L,
     ) -> Result<Result<Place, Ending>, L::Error> {
-        let (mut short, mut long, mut length) = (0.0, f64::INFINITY, 1.0);
+        let mut short = 0.0;
+        let mut long = f64::INFINITY;
+        let mut length = 1.0;
         let mut found: Result<Place, Ending> = Err(Ending::Converged);
         for _ in 0..MOST_TRIALS {
             let moved = |(at, range): (usize, &crate::Range)| {

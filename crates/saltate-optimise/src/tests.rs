@@ -80,8 +80,8 @@ fn descent_takes_the_steps_of_optax() {
         (Descent::new(Rule::Adamax, 1e-4), [-1.062166274194, 1.105617116925]),
     ];
     for (descent, want) in cases {
-        let (mut walk, learning_rate) =
-            (Walk(rosenbrock, Vec::new()), if descent.rule == Rule::Sgd { 1e-3 } else { 0.05 });
+        let mut walk = Walk(rosenbrock, Vec::new());
+        let learning_rate = if descent.rule == Rule::Sgd { 1e-3 } else { 0.05 };
         Descent { learning_rate, ..descent }.minimise(&search(&[-1.2, 1.0], OPEN, 20), &mut walk).unwrap();
         assert_eq!(walk.1.len(), 21);
         assert_near(&walk.1[20].0, &want, 1e-8);
@@ -110,8 +110,8 @@ fn a_region_of_nan_is_avoided_or_ends_the_descent() {
     for found in both(cliff, &search(&[3.0], OPEN, 100)) {
         assert_near(&found, &[0.01], 1e-5);
     }
-    let (descent, mut walk) =
-        (Descent { learning_rate: 1.0, ..Descent::new(Rule::Sgd, 0.0) }, Walk(cliff, Vec::new()));
+    let descent = Descent { learning_rate: 1.0, ..Descent::new(Rule::Sgd, 0.0) };
+    let mut walk = Walk(cliff, Vec::new());
     assert_eq!(descent.minimise(&search(&[2.5], OPEN, 100), &mut walk), Ok(Ending::NotFinite));
     assert_eq!(walk.1.len(), 3);
 }

@@ -37,8 +37,10 @@ const RUN: Run =
 impl Run {
     /// The value and its derivative; rows count from the first of the transient.
     fn sample(&self, row: usize, variable: usize, cell: usize) -> (f64, f64) {
-        let (t, k) = (row as f64, (1 + cell + 5 * variable) as f64);
-        let (slow, fast) = ((0.043 * t + k).sin(), (0.011 * k * t + 0.002 * t * t).cos());
+        let t = row as f64;
+        let k = (1 + cell + 5 * variable) as f64;
+        let slow = (0.043 * t + k).sin();
+        let fast = (0.011 * k * t + 0.002 * t * t).cos();
         let value = 0.1 * k.sqrt() + (self.gain * slow).tanh() + self.gain * self.gain * 0.4 * fast;
         (value, slow / (self.gain * slow).cosh().powi(2) + self.gain * 0.8 * fast)
     }
@@ -67,8 +69,10 @@ impl Run {
             transient_rows: self.transient,
             network: &network,
         };
-        let (observations, functions) = (&spec.observations[..], &spec.functions[..]);
-        let (directions, as_written) = (self.directions, self.as_written);
+        let observations = &spec.observations[..];
+        let functions = &spec.functions[..];
+        let directions = self.directions;
+        let as_written = self.as_written;
         plan(&Request { observations, functions, directions, as_written, ..request }, &context, problems)
     }
 

@@ -22,7 +22,9 @@ fn every_model_of_the_library_runs() {
 
 #[test]
 fn bold_follows_its_definition_with_a_transient_and_any_period() {
-    let (run, taps, block) = (Run { transient: 83, ..RUN }, 30, 8);
+    let run = Run { transient: 83, ..RUN };
+    let taps = 30;
+    let block = 8;
     for window in [3, 16, 21] {
         let settings =
             format!("period: {}, parameters: {{hrf_length: {{value: 120.0}}}}", window as f64 * run.dt);
@@ -38,7 +40,8 @@ fn bold_follows_its_definition_with_a_transient_and_any_period() {
             Err(_) => 0.0,
         };
         let bold = |index: usize| {
-            let (i, node) = ((index as isize / 3 + 1) * window / block, index % 3);
+            let i = (index as isize / 3 + 1) * window / block;
+            let node = index % 3;
             let y = h(taps - 1) * mean(i, node)
                 + (0..taps - 1).map(|j| h(j) * mean(i - 1 - j, node)).sum::<f64>();
             (y - 1.0) * 5.6 * 0.02
@@ -54,7 +57,8 @@ fn the_balloon_integrates_the_transient_first() {
     let run = Run { nodes: 1, dt: 2.5, rows: 400, transient: 100, ..RUN };
     let keys = "{source: x, iri: 'tvbo:BalloonWindkessel', period: 200.0, parameters: {rho: {value: 0.4}}}";
     let seen = run.observe(&observation(keys)).remove(0);
-    let ([mut s, mut f, mut v, mut q], mut want) = ([0.0, 1.0, 1.0, 1.0f64], Vec::new());
+    let [mut s, mut f, mut v, mut q] = [0.0, 1.0, 1.0, 1.0f64];
+    let mut want = Vec::new();
     for step in 0..1250 {
         let z = run.sample(step * 2 / 5, 0, 0).0;
         let extracted = f * (1.0 - 0.6f64.powf(1.0 / f)) / 0.4;

@@ -53,7 +53,8 @@ fn bits(results: &[Observed]) -> Vec<Vec<u64>> {
 /// The saved state after all of `run`, pushed in chunks.
 fn saved_after(run: Run, spec: &Spec, sizes: &[usize]) -> Vec<u8> {
     let prepared = run.prepare(spec);
-    let (mut pipeline, total) = (prepared.start(), prepared.plan().transient_rows + run.rows);
+    let mut pipeline = prepared.start();
+    let total = prepared.plan().transient_rows + run.rows;
     for (turn, &size) in sizes.iter().cycle().enumerate() {
         let count = size.min(total - pipeline.pushed());
         if count == 0 {
@@ -125,7 +126,8 @@ fn a_result_keeps_its_bits_among_others() {
 #[test]
 fn what_depends_on_the_length_is_not_resumed() {
     for text in ["mean(X[floor(shape(X, 0)/2):])", "sum(X/shape(X, 0))"] {
-        let (spec, run) = (observation(text), Run { rows: 4000, ..RUN });
+        let spec = observation(text);
+        let run = Run { rows: 4000, ..RUN };
         let longer = Run { rows: 6000, ..run }.prepare(&spec);
         let error = longer.restore(&saved_after(run, &spec, &[500])).err().expect(text);
         assert!(error.to_string().contains("`seen`") && error.to_string().contains("length"), "{error}");
@@ -135,7 +137,8 @@ fn what_depends_on_the_length_is_not_resumed() {
 #[test]
 fn damaged_state_is_refused() {
     let spec = observation("mean(X)");
-    let (prepared, saved) = (RUN.prepare(&spec), saved_after(RUN, &spec, &[50]));
+    let prepared = RUN.prepare(&spec);
+    let saved = saved_after(RUN, &spec, &[50]);
     let flipped = |at: usize| {
         saved.iter().enumerate().map(|(index, byte)| byte ^ u8::from(index == at)).collect::<Vec<u8>>()
     };

@@ -66,7 +66,8 @@ impl Canvas {
         let place = image.place;
         let [left, top, right, bottom] = [place.left, place.top, place.right, place.bottom]
             .map(|at| (at * PIXELS_PER_POINT).round() as usize);
-        let (stride, mut colours) = (self.0.width() as usize, image.resampled(right - left, bottom - top));
+        let stride = self.0.width() as usize;
+        let mut colours = image.resampled(right - left, bottom - top);
         for row in self.0.data_mut().as_chunks_mut().0.chunks_exact_mut(stride).take(bottom).skip(top) {
             for (pixel, [red, green, blue]) in row[left..right].iter_mut().zip(&mut colours) {
                 *pixel = [red, green, blue, 255];

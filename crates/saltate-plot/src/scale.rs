@@ -42,7 +42,8 @@ impl Scale {
 
     /// No more than about `most` round values, with their labels.
     pub(crate) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
-        let (low, high) = (self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1]));
+        let low = self.ends[0].min(self.ends[1]);
+        let high = self.ends[0].max(self.ends[1]);
         let most = most.max(2) as f64;
         match &self.kind {
             AxisKind::Linear => labelled(2.0 * low, 2.0 * high, round_step((high - low) / most * 2.0)),

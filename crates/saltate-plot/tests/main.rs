@@ -69,7 +69,8 @@ fn pieces_in_any_order_give_the_same_picture() {
 
 #[test]
 fn every_picture_takes_awkward_values() {
-    let (a, b) = (|| swept("a", &[1.0, 2.0, 3.0]), || swept("b", &[0.0, 0.0]));
+    let a = || swept("a", &[1.0, 2.0, 3.0]);
+    let b = || swept("b", &[0.0, 0.0]);
     let shapes = [
         vec![],
         vec![time(0)],
@@ -125,7 +126,9 @@ fn a_map_has_its_first_axis_across_and_its_second_upwards() {
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut pixels).unwrap().width as usize;
     let at = |x: usize, y: usize| &pixels[3 * (y * width + x)..][..3];
-    let (lowest, highest, missing) = ([66, 6, 86], [252, 232, 38], [170, 170, 170]);
+    let lowest = [66, 6, 86];
+    let highest = [252, 232, 38];
+    let missing = [170, 170, 170];
     assert_eq!([at(500, 300), at(1300, 300)], [highest, lowest]);
     assert_eq!([at(500, 700), at(1300, 700)], [lowest, missing]);
 }

@@ -47,7 +47,9 @@ impl Fit {
         output: Option<PathBuf>,
         listener: Option<Py<PyAny>>,
     ) -> PyResult<(String, Vec<String>)> {
-        let (mut results, mut raised, mut told) = (None::<FitResults>, None, None);
+        let mut results = None::<FitResults>;
+        let mut raised = None;
+        let mut told = None;
         let run = |watch: &mut dyn FnMut(_) -> _| {
             let launch =
                 self.0.launch().on_progress(|FitProgress { stage, iteration, loss, overall, .. }| {

@@ -16,8 +16,8 @@ pub(crate) fn watched<T>(
     listener: Option<&Py<PyAny>>,
     work: impl FnOnce(&mut dyn FnMut(Progress) -> ControlFlow<()>) -> Result<T, saltate::Error>,
 ) -> PyResult<T> {
-    let (mut raised, mut due) =
-        (None, Instant::now() + if listener.is_some() { Duration::ZERO } else { INTERVAL });
+    let mut raised = None;
+    let mut due = Instant::now() + if listener.is_some() { Duration::ZERO } else { INTERVAL };
     let outcome = work(&mut |Progress { done, total, .. }| {
         if raised.is_none() && Instant::now() >= due {
             let tell =

@@ -58,7 +58,8 @@ fn hash_numbers(numbers: impl IntoIterator<Item = f64>) -> u64 {
 impl Identity {
     /// The hash for [`Identity::network`].
     pub fn hash_network(plan: &Plan, point: &Point) -> u64 {
-        let (wiring, speed) = (&plan.wiring, point.values(&plan.parameters, plan.wiring.speed).typical());
+        let wiring = &plan.wiring;
+        let speed = point.values(&plan.parameters, plan.wiring.speed).typical();
         let ends = wiring
             .row_starts
             .iter()
@@ -144,7 +145,8 @@ impl Checkpoint {
             return Err(format!("it has format version {version}, which needs a later saltate"));
         }
         let mut word = || Ok::<_, String>(u64::from_le_bytes(take(8)?.try_into().map_err(|_| CUT_SHORT)?));
-        let (length, sum) = (word()?, word()?);
+        let length = word()?;
+        let sum = word()?;
         let body = take(length)?;
         if (body.len() as u64) < length {
             return Err(format!("{CUT_SHORT}: it has {} of {length} bytes", body.len()));

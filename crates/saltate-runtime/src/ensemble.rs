@@ -92,7 +92,8 @@ impl<'a> Ensemble<'a> {
         sink: &mut dyn Sink,
         mut hooks: Hooks,
     ) -> Result<Outcome, Error> {
-        let (groups, points) = (self.groups(&job.plan), self.batch.points.len());
+        let groups = self.groups(&job.plan);
+        let points = self.batch.points.len();
         let together = hooks.final_state.is_some() || hooks.checkpoint.is_some() || hooks.drive.is_some();
         if together && groups.len() > 1 {
             check_memory(&job.plan, &self.batch.points, job.kernels.precision().size())?;
@@ -134,8 +135,11 @@ struct Wave<'a> {
 
 impl Wave<'_> {
     fn run(&mut self, sink: &mut dyn Sink, hooks: &mut Hooks) -> Result<Outcome, Error> {
-        let (job, engine) = (self.job, self.runs[0].engine());
-        let (first, end, chunk) = (engine.step(), job.schedule.end, engine.chunk() as u64);
+        let job = self.job;
+        let engine = self.runs[0].engine();
+        let first = engine.step();
+        let end = job.schedule.end;
+        let chunk = engine.chunk() as u64;
         let per_step =
             job.row_size().div_ceil(job.schedule.stride as usize) + job.plan.drives * job.plan.nodes;
         let most_values = if self.groups.len() > 1 || self.groups[0].len() > 1 || engine.pool().is_some() {
@@ -144,9 +148,13 @@ impl Wave<'_> {
             ROUND_VALUES
         };
         let most_chunks = (most_values / (per_step * self.groups[0].len()).max(1)) as u64 / chunk;
-        let (mut step, mut chunks, mut saved_at, mut outcome) = (first, 1, Instant::now(), Outcome::Finished);
+        let mut step = first;
+        let mut chunks = 1;
+        let mut saved_at = Instant::now();
+        let mut outcome = Outcome::Finished;
         while step < end && outcome == Outcome::Finished {
-            let (began, target) = (Instant::now(), end.min(step + chunks * chunk));
+            let began = Instant::now();
+            let target = end.min(step + chunks * chunk);
             self.advance(step - first..target - first, target, hooks)?;
             step = target;
             for (run, group) in self.runs.iter_mut().zip(self.groups) {
@@ -194,7 +202,8 @@ impl Wave<'_> {
     fn advance(&mut self, steps: Range<u64>, target: u64, hooks: &mut Hooks) -> Result<(), Error> {
         let mut drives = vec![Vec::new(); self.runs.len()];
         if let Some(drive) = &mut hooks.drive {
-            let (nodes, lanes) = (self.job.plan.nodes, self.job.plan.nodes * self.batch.points.len());
+            let nodes = self.job.plan.nodes;
+            let lanes = self.job.plan.nodes * self.batch.points.len();
             let mut values = vec![0.0; self.job.plan.drives * lanes];
             for step in steps {
                 drive(step, &mut values)?;

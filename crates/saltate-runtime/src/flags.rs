@@ -79,7 +79,8 @@ impl Span<'_> {
     /// The nearest whole number of steps.
     pub fn steps(self, dt: f64) -> Result<u64, Remark> {
         let Self { name, value } = self;
-        let (steps, limit) = ((value / dt).round_ties_even(), (MAX_STEPS / 4) as f64);
+        let steps = (value / dt).round_ties_even();
+        let limit = (MAX_STEPS / 4) as f64;
         if value >= 0.0 && steps <= limit {
             Ok(steps as u64)
         } else if value > 0.0 {
@@ -94,7 +95,8 @@ impl Span<'_> {
     pub fn as_duration(self, dt: f64) -> Result<(u64, Option<Remark>), Remark> {
         self.positive()?;
         self.steps(dt)?;
-        let (Self { name, value }, (steps, is_whole)) = (self, count_steps(self.value, dt));
+        let Self { name, value } = self;
+        let (steps, is_whole) = count_steps(self.value, dt);
         let warning = (!is_whole).then(|| {
             Remark::new(format!("`{name}` {value} is not a whole number of steps of {dt}"))
                 .help(format!("the run takes {steps}, and ends at {}", steps as f64 * dt))
@@ -110,7 +112,9 @@ impl Schedule {
 
     /// Refuses a schedule without a row, and names the flag that is to blame.
     pub fn checked(self) -> Result<Self, (&'static str, Remark)> {
-        let (cut, steps, stride) = (self.rows_from - self.warm, self.end - self.warm, self.stride);
+        let cut = self.rows_from - self.warm;
+        let steps = self.end - self.warm;
+        let stride = self.stride;
         Self::check_stride(stride).map_err(|remark| ("--sample-every", remark))?;
         if cut >= steps {
             let help = "make it shorter than the duration; `transient_time` in the spec runs before the duration instead";

@@ -191,7 +191,8 @@ impl Parameters {
         numbers: &[f64],
         nodes: usize,
     ) -> Result<(Vec<usize>, Vec<String>), PathError> {
-        let (mut changed, mut warnings) = (Vec::new(), Vec::new());
+        let mut changed = Vec::new();
+        let mut warnings = Vec::new();
         for (index, values) in self.assign(path, numbers, nodes)? {
             let parameter = &mut self.entries[index];
             parameter.take(values);

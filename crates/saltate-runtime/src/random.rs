@@ -127,7 +127,8 @@ impl Stream {
     #[inline(always)]
     fn pair(&self, key: u64, pairs: Words, who: &Identities) -> [[f64; LANES]; 2] {
         let nodes = if self.shared { [0; LANES] } else { who.nodes };
-        let (mut first, mut second) = ([0.0; LANES], [0.0; LANES]);
+        let mut first = [0.0; LANES];
+        let mut second = [0.0; LANES];
         for lane in 0..LANES {
             let words = philox([pairs[lane], pairs[lane] >> 32, nodes[lane], who.trials[lane]], key);
             first[lane] = unit_interval(words[0], words[1]);
@@ -150,7 +151,8 @@ const LOW: u64 = 0xffff_ffff;
 #[inline(always)]
 fn philox(mut counter: [u64; 4], key: u64) -> [u64; 4] {
     for round in 0..10 {
-        let (a, b) = ((counter[0] & LOW) * 0xD251_1F53, (counter[2] & LOW) * 0xCD9E_8D57);
+        let a = (counter[0] & LOW) * 0xD251_1F53;
+        let b = (counter[2] & LOW) * 0xCD9E_8D57;
         let keys = [(key & LOW) + round * 0x9E37_79B9, (key >> 32) + round * 0xBB67_AE85];
         counter = [(b >> 32) ^ counter[1] ^ keys[0], b, (a >> 32) ^ counter[3] ^ keys[1], a];
     }

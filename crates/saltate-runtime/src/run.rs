@@ -67,8 +67,8 @@ impl Run {
             rows: Vec::new(),
             pipeline: job.observer.as_ref().map(|observer| observer.prepared.start()),
         };
-        let (tracks, handed_out) =
-            (engine.divergences().iter().map(track).collect(), job.schedule.rows_by(engine.step()));
+        let tracks = engine.divergences().iter().map(track).collect();
+        let handed_out = job.schedule.rows_by(engine.step());
         Self { job, engine, tracks, handed_out, scratch: Vec::new() }
     }
 
@@ -102,8 +102,8 @@ impl Run {
 
     fn record(&mut self, start: u64, end: u64) {
         let Job { plan, schedule, recorded, .. } = &*self.job;
-        let (first, count) =
-            (schedule.rows_begun_by(start), schedule.rows_begun_by(end) - schedule.rows_begun_by(start));
+        let first = schedule.rows_begun_by(start);
+        let count = schedule.rows_begun_by(end) - schedule.rows_begun_by(start);
         if count == 0 || recorded.is_empty() {
             return;
         }
@@ -179,7 +179,8 @@ impl Run {
     }
 
     pub(crate) fn restore(&mut self, saved: &[SavedTrack]) -> Result<(), Error> {
-        let (schedule, step) = (&self.job.schedule, self.engine.step());
+        let schedule = &self.job.schedule;
+        let step = self.engine.step();
         let waiting = (schedule.rows_begun_by(step) - schedule.rows_by(step)) as usize * self.job.row_size();
         for (track, saved) in self.tracks.iter_mut().zip(saved) {
             let refusal = |reason: String| Error::Refused(format!("cannot resume: {reason}"));

@@ -96,7 +96,9 @@ impl Cursor {
     /// The last piece up to `last` that `has_begun`, or else the first.
     fn seek(&mut self, last: usize, has_begun: impl Fn(usize) -> bool) -> usize {
         let guess = (self.piece + self.stride).min(last);
-        let (mut low, mut high, mut reach) = (guess, guess + 1, 1);
+        let mut low = guess;
+        let mut high = guess + 1;
+        let mut reach = 1;
         while low > 0 && !has_begun(low) {
             (high, low, reach) = (low, low.saturating_sub(reach), reach * 2);
         }

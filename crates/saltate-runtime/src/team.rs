@@ -16,7 +16,8 @@ impl Drop for Dismissal<'_> {
 
 /// Runs `work` on one of the pool's threads, while the others keep looking for the tasks that it makes.
 pub(crate) fn with_threads_awake(pool: &ThreadPool, work: impl FnOnce() + Send) {
-    let (work, is_over) = (Mutex::new(Some(work)), AtomicBool::new(false));
+    let work = Mutex::new(Some(work));
+    let is_over = AtomicBool::new(false);
     pool.broadcast(|_| {
         let own = work.lock().ok().and_then(|mut work| work.take());
         if let Some(work) = own {

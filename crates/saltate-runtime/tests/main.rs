@@ -78,7 +78,8 @@ fn plan(every: usize, longest_delay: usize) -> Plan {
 }
 
 fn by_definition(plan: &Plan, steps: usize) -> Vec<f64> {
-    let (wiring, mut states) = (&plan.wiring, vec![(0..NODES).map(|node| node as f64).collect::<Vec<_>>()]);
+    let wiring = &plan.wiring;
+    let mut states = vec![(0..NODES).map(|node| node as f64).collect::<Vec<_>>()];
     for n in 0..steps {
         let term = |at: usize| {
             wiring.weights[at]
@@ -96,7 +97,8 @@ fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, chunks: &[usize]) -> Vec<
         threads: 1,
         cpu,
     };
-    let (mut engine, mut rows) = (start(Arc::new(plan.clone()), kernels, batch).unwrap(), Vec::new());
+    let mut engine = start(Arc::new(plan.clone()), kernels, batch).unwrap();
+    let mut rows = Vec::new();
     for &count in chunks {
         engine.advance(count, &[]);
         engine.read(1, &[0], Rows { first: 0, stride: 1, count }, &mut rows);

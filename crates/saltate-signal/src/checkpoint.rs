@@ -26,7 +26,8 @@ impl Prepared {
     pub fn restore(&self, bytes: &[u8]) -> Result<Pipeline, Error> {
         let (pushed, transient_rows, saved) = decode(bytes)?;
         let mut saved: HashMap<u64, Stage> = saved.into_iter().collect();
-        let (plan, mut pipeline) = (self.plan(), self.start());
+        let plan = self.plan();
+        let mut pipeline = self.start();
         for (index, node) in plan.nodes.iter().enumerate() {
             let twin = saved.remove(&node.signature);
             let missed_rows = twin.is_none() && pushed > 0 && matches!(node.op, Op::Source(_));

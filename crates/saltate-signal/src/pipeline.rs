@@ -79,7 +79,8 @@ impl Prepared {
     /// If a kernel that the plan names is missing.
     pub fn new(plan: impl Into<Arc<Plan>>, kernels: &[Arc<dyn Kernel<f64>>]) -> Self {
         let plan: Arc<Plan> = plan.into();
-        let (mut readers, mut kept) = (vec![Vec::new(); plan.nodes.len()], vec![0; plan.nodes.len()]);
+        let mut readers = vec![Vec::new(); plan.nodes.len()];
+        let mut kept = vec![0; plan.nodes.len()];
         for (index, node) in plan.nodes.iter().enumerate() {
             assert!(node.kernel.is_none_or(|kernel| kernel < kernels.len()), "a kernel is missing");
             node.inputs.iter().enumerate().for_each(|(slot, &input)| readers[input].push((index, slot)));
@@ -139,7 +140,8 @@ impl Pipeline {
 
     /// Which of the next `rows` rows matter.
     pub fn wanted(&self, rows: usize) -> Selection {
-        let (plan, chunk) = (self.prepared.plan(), self.pushed..self.pushed + rows);
+        let plan = self.prepared.plan();
+        let chunk = self.pushed..self.pushed + rows;
         sources(plan).map(|(_, source)| source.wanted(plan, &chunk)).fold(Selection::all(0), Selection::union)
     }
 
@@ -194,9 +196,11 @@ impl Pipeline {
     /// `values` holds the `given` rows of the next `rows`.
     fn feed(&mut self, rows: usize, given: Selection, values: &[f64]) {
         let prepared = self.prepared.clone();
-        let (common, plan) = (&*prepared.0, prepared.plan());
+        let common = &*prepared.0;
+        let plan = prepared.plan();
         assert_eq!(values.len(), given.count * plan.row_width(), "whole rows are pushed");
-        let (chunk, batch) = (self.pushed..self.pushed + rows, (BATCH / plan.cells.max(1)).max(4));
+        let chunk = self.pushed..self.pushed + rows;
+        let batch = (BATCH / plan.cells.max(1)).max(4);
         for from in (0..given.count).step_by(batch) {
             let to = (from + batch).min(given.count);
             for (index, source) in sources(plan) {
@@ -217,13 +221,14 @@ impl Pipeline {
     }
 
     fn take(&mut self, common: &Common, index: usize, source: &Source, values: &[f64], rows: Selection) {
-        let (plan, stage) = (&*common.plan, &mut self.stages[index]);
+        let plan = &*common.plan;
+        let stage = &mut self.stages[index];
         let Some(last) = source.last else {
             source.copy(plan, values, rows, &mut stage.queue);
             return self.wake_readers(common, index);
         };
-        let (memory, kept) =
-            (&mut stage.progress.memory, last.saturating_mul(source.variables.len() * plan.cells));
+        let memory = &mut stage.progress.memory;
+        let kept = last.saturating_mul(source.variables.len() * plan.cells);
         source.copy(plan, values, rows, memory);
         if memory.len() / 2 >= kept {
             keep_last(memory, kept);
@@ -260,7 +265,8 @@ impl Pipeline {
     }
 
     fn advance(&mut self, common: &Common, index: usize) {
-        let (nodes, node) = (&common.plan.nodes, &common.plan.nodes[index]);
+        let nodes = &common.plan.nodes;
+        let node = &common.plan.nodes[index];
         let (earlier, rest) = self.stages.split_at_mut(index);
         let stage = &mut rest[0];
         if node.waits && !earlier[node.inputs[0]].done {
@@ -324,7 +330,8 @@ fn within(wanted: Selection, given: Selection, from: usize, to: usize) -> Select
     if wanted.count == 0 {
         return wanted;
     }
-    let (first, step) = ((wanted.first - given.first) / given.step, (wanted.step / given.step).max(1));
+    let first = (wanted.first - given.first) / given.step;
+    let step = (wanted.step / given.step).max(1);
     let before = |end: usize| end.saturating_sub(first).div_ceil(step).min(wanted.count);
     Selection { first: first + before(from) * step, step, count: before(to) - before(from) }
 }

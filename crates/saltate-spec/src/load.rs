@@ -74,7 +74,8 @@ pub fn load_text(text: &str, name: &str, folder: &Path, options: Options) -> Loa
 
 /// Loads a model or an experiment of the library.
 pub fn load_library(name: &str, options: Options) -> Loaded {
-    let (mut problems, nowhere) = (Problems::new(), Place::default());
+    let mut problems = Problems::new();
+    let nowhere = Place::default();
     match library::find_any(name) {
         Some(entry) if matches!(entry.kind, Kind::Dynamics | Kind::Experiment) => return entry.load(options),
         Some(entry) => {

@@ -45,7 +45,8 @@ pub fn main(experiment: Experiment) -> ExitCode {
 }
 
 fn parse(words: Vec<OsString>) -> Result<Flags, String> {
-    let (mut flags, mut words) = (Flags::default(), words.into_iter());
+    let mut flags = Flags::default();
+    let mut words = words.into_iter();
     while let Some(word) = words.next() {
         let word = word.to_string_lossy();
         let (flag, mut joined) =

@@ -100,7 +100,8 @@ impl Experiment {
 
     /// Sets the model time to run, and returns any warnings.
     pub fn set_duration(&mut self, duration: f64) -> Result<Vec<Remark>, Error> {
-        let (plan, before) = (&self.stored.variants[0].plan, self.stored.schedule);
+        let plan = &self.stored.variants[0].plan;
+        let before = self.stored.schedule;
         let (steps, warning) = Span { name: "--duration", value: duration }.as_duration(plan.dt)?;
         let schedule = Schedule { end: before.warm + steps, ..before };
         Schedule { stride: 1, ..schedule }.checked().map_err(|(_, remark)| remark)?;
@@ -150,7 +151,8 @@ impl Experiment {
 
     /// Runs, and writes an `.npz` or `.csv` file, or with `-` CSV to standard output.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (job, mut meta) = (self.job()?, self.meta.clone());
+        let job = self.job()?;
+        let mut meta = self.meta.clone();
         meta["seed"] = self.stored.seed.value.into();
         meta["run"]["steps"] = job.schedule.end.into();
         meta["run"]["sample_every"] = job.schedule.stride.into();

@@ -111,9 +111,13 @@ pub fn kernel<T: Real, const C: usize, const S: usize, const I: usize, const O: 
 
 /// Every coefficient is a node's own, so that any parameter can be given a value for each node.
 pub fn kernel_set<M: Model>(plan: &Plan, pairwise: Vec<Arc<dyn Kernel<M::Real>>>) -> KernelSet<M::Real> {
-    let (none, entries) = (Shape::default(), plan.per_lane.clone());
-    let (parameters, constants, states) = (M::Parameters::COUNT, M::Coefficients::COUNT, M::State::COUNT);
-    let (clocks, sources) = (M::Clock::COUNT, M::Sources::COUNT);
+    let none = Shape::default();
+    let entries = plan.per_lane.clone();
+    let parameters = M::Parameters::COUNT;
+    let constants = M::Coefficients::COUNT;
+    let states = M::State::COUNT;
+    let clocks = M::Clock::COUNT;
+    let sources = M::Sources::COUNT;
     let outputs = sources + M::Row::COUNT;
     KernelSet {
         shared_setup: looped(
@@ -144,7 +148,8 @@ pub fn kernel_set<M: Model>(plan: &Plan, pairwise: Vec<Arc<dyn Kernel<M::Real>>>
             Shape { clocks, constants, states, inputs: M::Inputs::COUNT, outputs, ..none },
             #[inline(always)]
             |cell| {
-                let (coefficients, inputs) = (Slots::load(cell.constants), Slots::load(cell.inputs));
+                let coefficients = Slots::load(cell.constants);
+                let inputs = Slots::load(cell.inputs);
                 let (state, row) =
                     M::step(&coefficients, &Slots::load(cell.state), &inputs, &Slots::splat(cell.clocks));
                 state.store(cell.state);

@@ -126,9 +126,11 @@ impl Compiler {
         if observations.plan.outputs.is_empty() {
             return Ok(None);
         }
-        let (earlier, mut kernels) = (std::mem::take(&mut self.pipeline_kernels), Vec::new());
+        let earlier = std::mem::take(&mut self.pipeline_kernels);
+        let mut kernels = Vec::new();
         for program in &observations.programs {
-            let (text, began) = (format!("{:?} {program}", program.shape), Instant::now());
+            let text = format!("{:?} {program}", program.shape);
+            let began = Instant::now();
             let kernel = match earlier.get(&text) {
                 Some(kernel) => kernel.clone(),
                 None => kernel(program, &self.wide_options()).inspect(|_| self.time += began.elapsed())?,

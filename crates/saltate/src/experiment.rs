@@ -35,8 +35,8 @@ impl Experiment {
         let drives =
             settings.drives.iter().map(|target| Located::new(target.clone(), Place::flag("drive"))).collect();
         let model = build(&spec.written, &spec.network, &Extras { monitors, drives }, problems);
-        let (integration, is_map) =
-            (&spec.written.integration, model.as_ref().is_some_and(|model| model.discrete));
+        let integration = &spec.written.integration;
+        let is_map = model.as_ref().is_some_and(|model| model.discrete);
         let method = timing::method(integration, settings, is_map, problems);
         let dt = timing::step_size(integration, settings, is_map, problems);
         let mut model = model?;
@@ -138,7 +138,8 @@ impl Experiment {
     }
 
     fn network_matrix(&self, source: &str) -> Result<Data, String> {
-        let (network, mut problems) = (&self.spec.network, Problems::new());
+        let network = &self.spec.network;
+        let mut problems = Problems::new();
         let values =
             match (source.strip_prefix("network.edges."), source.strip_prefix("network.observations.")) {
                 (Some(label), _) => network.edge_matrix(&Located::nowhere(label.into()), &mut problems),
@@ -177,7 +178,8 @@ impl Experiment {
         }
         let mut points: Vec<Point> =
             (0..count as u32).map(|trial| Point { changes: Vec::new(), trial }).collect();
-        let (nodes, place) = (self.model.nodes, Place::flag("initial_states"));
+        let nodes = self.model.nodes;
+        let place = Place::flag("initial_states");
         for (state, values) in &settings.initial_states {
             let found = self.model.parameters.find(&format!("initial_value.{state}"));
             let found = found.map_err(|error| {
@@ -268,7 +270,8 @@ fn split_monitors(
     record: &[String],
     problems: &mut Problems,
 ) -> (Vec<(String, Located<String>)>, Vec<String>) {
-    let (mut monitors, mut names) = (Vec::new(), Vec::new());
+    let mut monitors = Vec::new();
+    let mut names = Vec::new();
     for monitor in record {
         let (name, expression) =
             monitor.split_once('=').map_or((monitor.as_str(), None), |(name, rest)| (name, Some(rest)));

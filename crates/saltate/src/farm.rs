@@ -78,8 +78,8 @@ impl Farm {
     ) -> Result<()> {
         let trials = self.trials.points.len();
         let runs = points.start * trials..points.end * trials;
-        let (batches, total) =
-            (runs.len().div_ceil(self.per_batch), (runs.len() as u64).saturating_mul(self.job.schedule.end));
+        let batches = runs.len().div_ceil(self.per_batch);
+        let total = (runs.len() as u64).saturating_mul(self.job.schedule.end);
         let workers = if self.scan.is_some() { 1 } else { self.trials.threads.clamp(1, batches.max(1)) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(workers).build().map_err(Error::invalid)?;
         let shared = Shared { changes, runs, next_batch: 0.into(), steps: 0.into(), stop: false.into() };
@@ -89,7 +89,8 @@ impl Farm {
                 let shared = &shared;
                 scope.spawn(move |_| self.work(self.trials.threads / workers, shared, &sender));
             }
-            let (mut early, mut due) = (BTreeMap::new(), 0);
+            let mut early = BTreeMap::new();
+            let mut due = 0;
             let mut gather = || {
                 while due < batches {
                     early.extend(receiver.recv_timeout(REPORT_INTERVAL));
@@ -112,7 +113,8 @@ impl Farm {
 
     /// Takes batches of runs until none is left.
     fn work(&self, threads: usize, shared: &Shared, sender: &mpsc::SyncSender<(usize, Outcome)>) {
-        let (trials, mut engine) = (&self.trials, None);
+        let trials = &self.trials;
+        let mut engine = None;
         loop {
             let index = shared.next_batch.fetch_add(1, Relaxed);
             let first = shared.runs.start + index * self.per_batch;
@@ -134,7 +136,8 @@ impl Farm {
     }
 
     fn run_batch(&self, kept: &mut Option<Box<dyn Engine>>, batch: Batch, shared: &Shared) -> Outcome {
-        let (count, scan) = (batch.points.len(), self.scan);
+        let count = batch.points.len();
+        let scan = self.scan;
         let mut engine = match kept.take() {
             // After a point that diverged, a scan starts afresh.
             Some(mut engine) if scan.is_some() && engine.divergences().iter().all(Option::is_none) => {
@@ -147,10 +150,11 @@ impl Farm {
             engine.advance((scan.unwrap_or(0) - engine.step()).min(engine.chunk() as u64) as usize, &[]);
         }
         let Schedule { warm, observe_from, stride, end, .. } = self.job.schedule;
-        let (mut step, slice) = (engine.step(), SLICE * engine.chunk() as u64);
+        let mut step = engine.step();
+        let slice = SLICE * engine.chunk() as u64;
         let schedule = Schedule::new(step, warm, end - warm, observe_from - warm, stride);
-        let (mut run, mut rows) =
-            (Run::new(Arc::new(Job { schedule, ..self.job.clone() }), engine), vec![Vec::new(); count]);
+        let mut run = Run::new(Arc::new(Job { schedule, ..self.job.clone() }), engine);
+        let mut rows = vec![Vec::new(); count];
         while step < schedule.end {
             if shared.stop.load(Relaxed) {
                 return Ok(Vec::new());

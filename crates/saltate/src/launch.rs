@@ -114,7 +114,9 @@ impl<'a> Launch<'a> {
             plot.map(PlotFile::create).transpose()?.map(|file| (file, Captions::new(&simulation.experiment)));
         let earlier_step = simulation.state.as_ref().filter(|_| goes_on).map(|(state, _)| state.step);
         let ready = simulation.ready(earlier_step)?;
-        let (job, batch, began) = (&ready.job, &ready.batch, Instant::now());
+        let job = &ready.job;
+        let batch = &ready.batch;
+        let began = Instant::now();
         let identity = (keeps_state || goes_on || simulation.settings.checkpoint.is_some())
             .then(|| simulation.identity(batch));
         let mut start = ready.resumed.as_ref().map(|saved| &saved.snapshot);
@@ -131,7 +133,8 @@ impl<'a> Launch<'a> {
             start = Some(state);
         }
 
-        let (settings, first_step) = (&simulation.settings, start.map_or(0, |state| state.step));
+        let settings = &simulation.settings;
+        let first_step = start.map_or(0, |state| state.step);
         let mut drives = Drives::new(
             &settings.code.drives,
             drives,
@@ -145,7 +148,8 @@ impl<'a> Launch<'a> {
             sketches: plot.as_ref().map(|(_, captions)| RunSketches::new(captions, &layout)),
         };
 
-        let (has_drives, mut final_state) = (!drives.is_empty(), Snapshot::default());
+        let has_drives = !drives.is_empty();
+        let mut final_state = Snapshot::default();
         let mut fill = |step: u64, values: &mut [f64]| {
             drives.fill(step, (first_step + step) as f64 * job.plan.dt, values)
         };

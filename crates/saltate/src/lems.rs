@@ -55,7 +55,8 @@ fn render(mut experiment: Experiment, settings: &Settings, problems: &mut Proble
     experiment.use_euler(problems);
     let step = experiment.step(&experiment.recorded, problems);
     let seed = experiment.batch(Vec::new(), settings, problems).seed;
-    let (spec, recorded) = (&experiment.spec.written, &experiment.recorded);
+    let spec = &experiment.spec.written;
+    let recorded = &experiment.recorded;
     let simulation = lems::Simulation { spec, step: &step, recorded, steps: schedule.end, seed };
     (!problems.has_errors()).then(|| lems::render(&simulation, problems))
 }

@@ -20,7 +20,8 @@ impl Spec {
     #[doc(hidden)]
     pub fn symbols(&self) -> Vec<String> {
         let Some(model) = self.model() else { return Vec::new() };
-        let (events, mut names) = (self.written.events_with(model), self.states());
+        let events = self.written.events_with(model);
+        let mut names = self.states();
         let second_order = model.states.iter().filter(|state| state.second_order);
         names.extend(second_order.map(|state| format!("{}_t", state.name)));
         names.extend(
@@ -63,7 +64,8 @@ impl Spec {
     }
 
     fn undeclared(&self, model: &Dynamics) -> Vec<String> {
-        let (declared, mut found) = (self.symbols(), Vec::<String>::new());
+        let declared = self.symbols();
+        let mut found = Vec::<String>::new();
         let derived = model.derived_variables.iter().map(|derived| &derived.equation);
         for equation in model.states.iter().flat_map(|state| &state.equation).chain(derived) {
             for name in names_in(equation) {

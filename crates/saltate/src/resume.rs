@@ -29,7 +29,8 @@ pub(crate) fn schedule(
     recorded: &[String],
     problems: &mut Problems,
 ) -> Option<Schedule> {
-    let (old, step) = (saved.schedule, saved.snapshot.step);
+    let old = saved.schedule;
+    let step = saved.snapshot.step;
     let end = if has_duration || step == old.end { step.max(old.warm) + lengths.steps } else { old.end };
     let cuts_anew = lengths.cut > 0 && lengths.cut != old.observe_from - old.warm;
     let rows_from = match cuts_anew {

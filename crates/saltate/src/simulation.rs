@@ -53,7 +53,8 @@ pub(crate) struct Ready {
 
 impl Simulation {
     pub(crate) fn new(spec: &Spec, settings: &Settings) -> Result<Self> {
-        let (began, mut problems) = (Instant::now(), spec.problems.clone());
+        let began = Instant::now();
+        let mut problems = spec.problems.clone();
         let Some(experiment) = Experiment::new(spec, &settings.code, &mut problems) else {
             return Err(Error::of_problems(&problems));
         };
@@ -137,7 +138,8 @@ impl Simulation {
 
     /// How the parameters of `settings` differ from those of the code, if that is all that it need not know.
     fn changes_for(&self, settings: &Settings) -> Option<Vec<(usize, Values)>> {
-        let (compiled, model) = (&self.experiment.settings, &self.experiment.model);
+        let compiled = &self.experiment.settings;
+        let model = &self.experiment.model;
         if settings.code == *compiled {
             return Some(Vec::new());
         }
@@ -206,7 +208,8 @@ impl Simulation {
     }
 
     fn prepare(&mut self, step: Option<u64>, mut problems: Problems) -> Result<Ready> {
-        let (experiment, settings) = (&self.experiment, &self.settings);
+        let experiment = &self.experiment;
+        let settings = &self.settings;
         let resume_from = settings.resume.clone().filter(|_| step.is_none());
         let resumed = resume_from.as_ref().and_then(|path| resume::read(path, &mut problems));
         let schedule = experiment.lengths(settings, &mut problems).and_then(|lengths| match &resumed {
@@ -237,8 +240,8 @@ impl Simulation {
             }
         }
 
-        let (observations, recorded) =
-            (observations.unwrap_or_default(), (0..experiment.recorded.len()).collect());
+        let observations = observations.unwrap_or_default();
+        let recorded = (0..experiment.recorded.len()).collect();
         let wanted = experiment.wanted(&experiment.recorded, &observations);
         self.lower(wanted, &batch.points[0], &mut problems)?;
         if let (Some(path), Some(saved)) = (&resume_from, &resumed) {
@@ -275,8 +278,8 @@ impl Simulation {
         };
         if !self.code.as_ref().is_some_and(serves) {
             let free = (0..parameters.len()).filter(|_| !self.settings.code.fold_parameters).collect();
-            let (mut step, variation) =
-                (self.experiment.step(&wanted, problems), Variation { free, per_lane });
+            let mut step = self.experiment.step(&wanted, problems);
+            let variation = Variation { free, per_lane };
             unless_errors(Some(()), problems)?;
             if self.settings.code.fold_parameters {
                 step.drop_zero_terms();

@@ -79,7 +79,8 @@ fn a_journal_of_version_1_keeps_its_points() {
     let journal = "rich-1.npz.7863ee41.journal";
     std::fs::copy(stored(journal), folder.path().join(journal)).unwrap();
     let output = folder.path().join("rich-1.npz");
-    let report = rich().sweep(&Exploration::new(), &Settings::new()).unwrap().launch().write(&output).unwrap();
+    let report =
+        rich().sweep(&Exploration::new(), &Settings::new()).unwrap().launch().write(&output).unwrap();
     assert_mentions(&report.to_string(), &["5 kept"]);
     for name in ["obs.power", "obs.bold"] {
         assert_close(&array(&output, name), &array(&stored("rich-1.sweep.npz"), name), 1e-11);

@@ -62,7 +62,9 @@ pub(crate) fn main(args: Args) -> Outcome {
             .map(|path| Ok((path.display().to_string(), load(path, args.allow_unknown_keys)?)))
             .collect(),
     };
-    let (specs, mut out, mut results) = (specs?, stdout().lock(), Vec::new());
+    let specs = specs?;
+    let mut out = stdout().lock();
+    let mut results = Vec::new();
     let width = specs.iter().map(|(name, _)| name.chars().count()).fold(8, usize::max);
     if !args.json {
         writeln!(
@@ -103,7 +105,8 @@ fn measure(name: &str, spec: &Spec, backend: (&'static str, Backend)) -> Result<
     }
     // Observations may need the spec's own duration.
     let may_grow = spec.observations().is_empty();
-    let (mut steps, mut times) = (64, Vec::new());
+    let mut steps = 64;
+    let mut times = Vec::new();
     while times.len() < REPEATS {
         if may_grow {
             simulation
@@ -138,8 +141,8 @@ impl Measurement {
 
     fn to_row(&self, width: usize) -> String {
         let Self { workload, backend, compile_ms, step_ns, gain, .. } = self;
-        let (node_ns, connection_ns) =
-            (self.node_ns(), self.connection_ns().map_or("-".into(), |ns| format!("{ns:.3}")));
+        let node_ns = self.node_ns();
+        let connection_ns = self.connection_ns().map_or("-".into(), |ns| format!("{ns:.3}"));
         format!(
             "{workload:width$}  {backend:9} {compile_ms:11.2} {step_ns:12.1} {node_ns:8.2} {connection_ns:>14} {gain:6.2}"
         )

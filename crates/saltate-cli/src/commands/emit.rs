@@ -27,7 +27,8 @@ enum Language {
 }
 
 pub(crate) fn main(args: Args) -> Outcome {
-    let (spec, settings) = (args.flags.load_to_write(&[&Some(args.output.clone())])?, args.flags.settings());
+    let spec = args.flags.load_to_write(&[&Some(args.output.clone())])?;
+    let settings = args.flags.settings();
     let is_stdout = args.output.as_os_str() == "-";
     match args.to {
         Language::Rust if is_stdout => {

@@ -16,7 +16,8 @@ pub(crate) fn main(args: Args) -> Outcome {
         return Ok(out.write_all(saltate::library_entry(&name)?.yaml().as_bytes())?);
     }
     let width = |text: fn(saltate::LibraryEntry) -> usize| saltate::library().map(text).max().unwrap_or(0);
-    let (name_width, kind_width) = (width(|entry| entry.name().len()), width(|entry| entry.kind().len()));
+    let name_width = width(|entry| entry.name().len());
+    let kind_width = width(|entry| entry.kind().len());
     for entry in saltate::library() {
         writeln!(out, "{:name_width$}  {:kind_width$}  {}", entry.name(), entry.kind(), entry.summary())?;
     }

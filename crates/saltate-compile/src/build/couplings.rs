@@ -13,7 +13,8 @@ type Components = Vec<Vec<Expr>>;
 
 impl<'a> Builder<'a> {
     pub(super) fn define_couplings(&mut self) {
-        let (couplings, modes) = (&self.spec.couplings, self.model.modes);
+        let couplings = &self.spec.couplings;
+        let modes = self.model.modes;
         let inputs: Vec<&CouplingInput> =
             self.dynamics.coupling_inputs.iter().filter(|input| !input.local).collect();
         self.model.coupling_inputs =
@@ -124,8 +125,8 @@ impl<'a> Builder<'a> {
 
         let mut at_target = self.states_by_name("_i", |_| true, Symbol::State);
         at_target.extend(self.states_by_name("", |_| true, Symbol::State));
-        let (sent, own) =
-            (self.components(&incoming, Symbol::Sender), self.components(&local, Symbol::State));
+        let sent = self.components(&incoming, Symbol::Sender);
+        let own = self.components(&local, Symbol::State);
         at_target.extend(["x_i", "local_states"].map(|name| (name.to_owned(), own.clone())));
         let mut at_source = self.states_by_name("_j", |_| true, Symbol::Sender);
         at_source.extend(self.states_by_name("", |first| incoming.contains(&first), Symbol::Sender));
@@ -142,7 +143,8 @@ impl<'a> Builder<'a> {
             if !is_connected {
                 return self.constant(0.0);
             }
-            let (name, place) = (coupling.name.clone(), coupling.pre.place.clone());
+            let name = coupling.name.clone();
+            let place = coupling.pre.place.clone();
             self.model.gathers.push(Gather { coupling: name, place, delayed: coupling.delayed, pre });
             self.model.symbol(Symbol::Gathered(self.model.gathers.len() - 1))
         };
@@ -175,10 +177,8 @@ impl<'a> Builder<'a> {
             };
             names.iter().map(&mut find).collect()
         };
-        let (mut incoming, local) = (
-            listed("incoming_states", &coupling.incoming_states),
-            listed("local_states", &coupling.local_states),
-        );
+        let mut incoming = listed("incoming_states", &coupling.incoming_states);
+        let local = listed("local_states", &coupling.local_states);
         let reads_target = self.names_in(&coupling.pre).iter().any(|name| name == "x_i");
         if incoming.is_empty() && (local.is_empty() || reads_target) {
             incoming = states
@@ -253,7 +253,8 @@ impl<'a> Builder<'a> {
         parts: impl IntoIterator<Item = &'s Syntax>,
         setting: Setting,
     ) -> usize {
-        let (mut indexed, mut counts) = (Vec::new(), Vec::new());
+        let mut indexed = Vec::new();
+        let mut counts = Vec::new();
         let mut visit = |part: &'s Syntax| match &part.form {
             Form::Index(array, subscripts) if matches!(subscripts[..], [Subscript::At(_)]) => {
                 indexed.push(&**array)

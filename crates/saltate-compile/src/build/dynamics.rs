@@ -85,7 +85,8 @@ impl<'a> Builder<'a> {
         let names: Vec<&str> = all.iter().map(|(_, start)| start.name.as_str()).collect();
         let own = self.own_values(|node| &node.state, "state variable", &names);
         for ((state, start), own) in all.iter().zip(&own) {
-            let (first, initial) = (self.model.states.len(), self.initial_values(start, own));
+            let first = self.model.states.len();
+            let initial = self.initial_values(start, own);
             let is_position = start.name == state.name;
             let about = if is_position { state.about.clone() } else { About::default() };
             let values = self.add_states(&start.name, &about, Role::Declared, &initial);
@@ -129,7 +130,8 @@ impl<'a> Builder<'a> {
         initial: &[Expr],
     ) -> Vec<Expr> {
         let mut add = |(mode, &initial): (usize, &Expr)| {
-            let (name, about) = (self.name_in_mode(name, mode), about.clone());
+            let name = self.name_in_mode(name, mode);
+            let about = about.clone();
             self.model.states.push(State {
                 name,
                 about,
@@ -150,7 +152,8 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn define_dynamics(&mut self) {
-        let (dynamics, modes) = (self.dynamics, self.model.modes);
+        let dynamics = self.dynamics;
+        let modes = self.model.modes;
         let setting = Setting::new(&[], Sight::Everything);
         // The derived values are the first definitions, in this order.
         for (index, derived) in
@@ -168,10 +171,12 @@ impl<'a> Builder<'a> {
                     format!("`{}` has `equation_order: 2`, which a map cannot have", state.name),
                 );
             }
-            let (first, driven) = (self.states[&state.name], self.driven_state(state));
+            let first = self.states[&state.name];
+            let driven = self.driven_state(state);
             if let Some(start) = &state.start {
                 // The initial value is NaN, unless the caller sets one.
-                let (start, given) = (self.formula(start, setting), self.model.states[first].initial);
+                let start = self.formula(start, setting);
+                let given = self.model.states[first].initial;
                 let is_set = self.model.graph.binary(Binary::Equal, given, given);
                 self.model.states[first].initial = self.model.graph.select(is_set, given, start);
             }
@@ -189,7 +194,8 @@ impl<'a> Builder<'a> {
     }
 
     fn define_noise(&mut self) {
-        let (integration, states) = (&self.spec.integration, &self.dynamics.states);
+        let integration = &self.spec.integration;
+        let states = &self.dynamics.states;
         let targets = integration.noise.as_ref().map_or(&[][..], |noise| &noise.targets);
         for target in targets.iter().filter(|target| states.iter().all(|state| state.name != ***target)) {
             self.problems
@@ -240,7 +246,8 @@ impl<'a> Builder<'a> {
             return;
         };
         let seeding = noise.and_then(|noise| noise.seed).map_or(Seeding::FromRun, Seeding::Default);
-        let (first, driven) = (self.states[&state.name], self.driven_state(state));
+        let first = self.states[&state.name];
+        let driven = self.driven_state(state);
         for (mode, sigma) in sigmas.into_iter().enumerate() {
             let stream = Stream::named(&format!("noise.{}[{mode}]", state.name), Law::Normal, seeding);
             let draw = self.model.symbol(Symbol::Feed(Feed::Random(stream)));
@@ -250,7 +257,8 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn define_outputs(&mut self, extras: &Extras) {
-        let (dynamics, known) = (self.dynamics, self.model.variables_by_name());
+        let dynamics = self.dynamics;
+        let known = self.model.variables_by_name();
         let states =
             dynamics.states.iter().map(|state| Located::new(state.name.clone(), state.place.clone()));
         let default: Vec<_> = states.chain(dynamics.output_transforms.iter().cloned()).collect();
@@ -296,7 +304,8 @@ impl<'a> Builder<'a> {
 
 fn bounds(state: &spec::State) -> Bounds {
     let domain = state.domain.clone().unwrap_or_default();
-    let (lo, hi) = (domain.lo.unwrap_or(f64::NEG_INFINITY), domain.hi.unwrap_or(f64::INFINITY));
+    let lo = domain.lo.unwrap_or(f64::NEG_INFINITY);
+    let hi = domain.hi.unwrap_or(f64::INFINITY);
     match state.enforce {
         Enforce::None => Bounds::Open,
         Enforce::Clamp => Bounds::Clamp { lo, hi },

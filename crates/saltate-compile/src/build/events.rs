@@ -60,7 +60,8 @@ impl<'a> Builder<'a> {
                 },
                 spec::When::PresetTimes(times) => When::AtTimes(times.value.clone()),
             };
-            let (name, place) = (self.name_in_mode(&reset.name, mode), reset.place.clone());
+            let name = self.name_in_mode(&reset.name, mode);
+            let place = reset.place.clone();
             self.model.resets.push(Reset { name, place, when, gate, assignments });
         }
     }

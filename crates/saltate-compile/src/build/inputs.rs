@@ -167,7 +167,8 @@ impl<'a> Builder<'a> {
     /// Two states remember whether a node has fired, and when.
     fn waveform(&mut self, trigger: &'a Trigger) -> Vec<Expr> {
         let own = self.declare_scope(Owner::Other, &[&trigger.name], &trigger.parameters);
-        let (modes, first) = (self.model.modes, self.model.states.len());
+        let modes = self.model.modes;
+        let first = self.model.states.len();
         let [zero, one] = [0.0, 1.0].map(|value| self.constant(value));
         let [fired, onset] = ["fired", "onset"].map(|what| {
             self.add_states(
@@ -177,10 +178,8 @@ impl<'a> Builder<'a> {
                 &vec![zero; modes],
             )
         });
-        let (now, start) = (
-            self.model.symbol(Symbol::Time),
-            self.model.symbol(Symbol::Clock(ClockFeed::Time(Moment::Start))),
-        );
+        let now = self.model.symbol(Symbol::Time);
+        let start = self.model.symbol(Symbol::Clock(ClockFeed::Time(Moment::Start)));
         let elapsed = onset.iter().map(|&onset| self.model.graph.sub(now, onset)).collect();
         let tau = Bindings::from_iter([("tau".to_owned(), Binding::Modes(elapsed))]);
         let level =
@@ -196,14 +195,17 @@ impl<'a> Builder<'a> {
                     _ => self.constant(default),
                 });
             let graph = &mut self.model.graph;
-            let (is_falling, negated) = (graph.less(direction, zero), graph.neg(levels[mode]));
+            let is_falling = graph.less(direction, zero);
+            let negated = graph.neg(levels[mode]);
             let level = graph.select(is_falling, negated, levels[mode]);
-            let (has_opened, is_open) = (graph.binary(Binary::LessEqual, lo, start), graph.less(start, hi));
-            let (in_window, is_armed) =
-                (graph.binary(Binary::And, has_opened, is_open), graph.unary(Unary::Not, fired[mode]));
+            let has_opened = graph.binary(Binary::LessEqual, lo, start);
+            let is_open = graph.less(start, hi);
+            let in_window = graph.binary(Binary::And, has_opened, is_open);
+            let is_armed = graph.unary(Unary::Not, fired[mode]);
             let gate = graph.binary(Binary::And, in_window, is_armed);
             signals.push(graph.select(fired[mode], waves[mode], zero));
-            let (name, place) = (self.name_in_mode(&trigger.name, mode), trigger.place.clone());
+            let name = self.name_in_mode(&trigger.name, mode);
+            let place = trigger.place.clone();
             let assignments = vec![(first + mode, one), (first + modes + mode, start)];
             self.model.resets.push(Reset {
                 name,

@@ -152,7 +152,8 @@ impl Builder<'_> {
         if lags.iter().all(|lag| lag.time(1.0) == 0.0) {
             lags = Vec::new();
         }
-        let (row_starts, sources) = (network.row_starts().to_vec(), network.sources().to_vec());
+        let row_starts = network.row_starts().to_vec();
+        let sources = network.sources().to_vec();
         self.model.wiring =
             Wiring { row_starts, sources, weights: network.weights().to_vec(), lags, speed }.into();
     }
@@ -173,10 +174,13 @@ impl Builder<'_> {
         place: &Place,
         kind: Kind,
     ) -> (usize, Vec<Expr>) {
-        let (first, zero) = (self.model.definitions.len(), self.constant(0.0));
+        let first = self.model.definitions.len();
+        let zero = self.constant(0.0);
         let modes = self.model.modes;
         let mut add = |mode| {
-            let (name, about, place) = (self.name_in_mode(name, mode), about.clone(), place.clone());
+            let name = self.name_in_mode(name, mode);
+            let about = about.clone();
+            let place = place.clone();
             self.model.definitions.push(Definition {
                 name,
                 about,

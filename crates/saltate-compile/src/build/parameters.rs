@@ -125,15 +125,18 @@ impl<'a> Builder<'a> {
         owner: Owner,
     ) -> Expr {
         let stream = Stream { shared: owner == Owner::Other, ..stream };
-        let (unit, offset) = (self.model.symbol(Symbol::Feed(Feed::Random(stream))), self.constant(offset));
+        let unit = self.model.symbol(Symbol::Feed(Feed::Random(stream)));
+        let offset = self.constant(offset);
         let graph = &mut self.model.graph;
         let scaled = graph.scale(scale, unit);
-        let (draw, is_set) = (graph.add(offset, scaled), graph.binary(Binary::Equal, parameter, parameter));
+        let draw = graph.add(offset, scaled);
+        let is_set = graph.binary(Binary::Equal, parameter, parameter);
         graph.select(is_set, parameter, draw)
     }
 
     pub(super) fn values(&mut self, owner: Owner, name: &str, value: &Located<Value>) -> Values {
-        let (nodes, wiring) = (self.model.nodes, &self.model.wiring);
+        let nodes = self.model.nodes;
+        let wiring = &self.model.wiring;
         let count = match &value.value {
             Value::Scalar(number) => return Values::Scalar(*number),
             Value::List(list) if list.len() == nodes => return Values::PerNode(list.clone()),

@@ -36,7 +36,8 @@ impl Builder<'_> {
         let factors = match (listed, weights) {
             (None, weights) => weights.map(|weights| weights.value.clone()),
             (Some(listed), weights) => {
-                let (mut factors, mut seen) = (vec![0.0; nodes], FxHashSet::default());
+                let mut factors = vec![0.0; nodes];
+                let mut seen = FxHashSet::default();
                 let by_node = by_node && weights.is_some_and(|weights| weights.len() == nodes);
                 for (position, node) in listed
                     .iter()

@@ -38,12 +38,15 @@ impl Builder<'_> {
     }
 
     fn read_samples(&mut self, stimulus: &Stimulus) -> Option<Samples> {
-        let (name, nodes) = (&stimulus.name, self.model.nodes);
+        let name = &stimulus.name;
+        let nodes = self.model.nodes;
         let (times, table, (key, place), interpolation) = match &stimulus.signal {
             Signal::Equation(_) => return None,
             Signal::Samples { times, values, interpolation } => {
-                let (listed, table) = (self.sample_times(name, times), self.table("values", values));
-                let (listed, table) = (listed?, table?);
+                let listed = self.sample_times(name, times);
+                let table = self.table("values", values);
+                let listed = listed?;
+                let table = table?;
                 if table.rows != listed.len() {
                     let message =
                         format!("`{name}` has {} rows of `values` for {} `times`", table.rows, listed.len());
@@ -131,7 +134,8 @@ impl Builder<'_> {
             );
         }
         if let Some(at) = table.values.windows(2).position(|pair| pair[0] >= pair[1]) {
-            let (earlier, later) = (table.values[at], table.values[at + 1]);
+            let earlier = table.values[at];
+            let later = table.values[at + 1];
             let message =
                 format!("the `times` of `{name}` must be strictly increasing, but {later} follows {earlier}");
             return self.refuse(&times.place, message, "sort the samples, and drop repeated times");
@@ -178,7 +182,8 @@ impl Builder<'_> {
                         );
                     }
                 };
-                let (header, mut values) = (loaded.labels, loaded.value.values);
+                let header = loaded.labels;
+                let mut values = loaded.value.values;
                 if key != "times" && columns > 1 && [header.len(), self.model.nodes] == [columns; 2] {
                     let order = self.columns_of_nodes(&header, &array.place)?;
                     values = values.chunks(columns).flat_map(|row| order.iter().map(|&at| row[at])).collect();

@@ -125,7 +125,8 @@ impl<'a> Builder<'a> {
 
     /// The names in an equation and in the functions that it calls, but for their arguments.
     pub(super) fn names_in(&mut self, equation: &'a Equation) -> Vec<String> {
-        let (mut names, mut called) = (Vec::new(), FxHashSet::default());
+        let mut names = Vec::new();
+        let mut called = FxHashSet::default();
         let mut pending: Vec<(&Equation, &[saltate_spec::Argument])> = vec![(equation, &[])];
         while let Some((equation, arguments)) = pending.pop() {
             for formula in equation.formulas() {
@@ -164,8 +165,8 @@ impl<'a> Builder<'a> {
             None => self.constant(0.0),
         };
         equation.conditionals.iter().rfold(otherwise, |otherwise, case| {
-            let (condition, value) =
-                (self.formula(&case.condition, setting), self.formula(&case.expression, setting));
+            let condition = self.formula(&case.condition, setting);
+            let value = self.formula(&case.expression, setting);
             self.model.graph.select(condition, value, otherwise)
         })
     }

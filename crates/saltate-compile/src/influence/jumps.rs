@@ -31,7 +31,9 @@ pub(super) fn jumps(model: &Model, switch: Expr, equations: &[Expr], free: &[usi
     }
     let node = graph.node(switch);
     let mut operands = graph.evaluator(&node.operands().collect::<Vec<_>>());
-    let (mut values, vars, mut has_edge) = (graph.evaluator(equations), graph.vars(equations), false);
+    let mut values = graph.evaluator(equations);
+    let vars = graph.vars(equations);
+    let mut has_edge = false;
     for trial in 0..TRIALS {
         let mut sample: Sample = vars.iter().map(|&var| (var, guess(model, var, free, trial))).collect();
         let moved = movable[trial as usize % movable.len()];
@@ -84,7 +86,8 @@ fn level(node: Node, operands: &[f64]) -> f64 {
 
 fn find_zero(mut x: f64, mut level: impl FnMut(f64) -> f64) -> Option<f64> {
     for _ in 0..NEWTON_STEPS {
-        let (scale, here) = (x.abs().max(1.0), level(x));
+        let scale = x.abs().max(1.0);
+        let here = level(x);
         let step = here * FAR * scale / (level(x + FAR * scale) - here);
         x -= step;
         if step.abs() < 0.01 * NEAR * scale {

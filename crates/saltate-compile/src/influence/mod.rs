@@ -58,7 +58,8 @@ impl Model {
         let written: Vec<Expr> = observed.iter().flat_map(|&at| self.variables[at].values.clone()).collect();
         let observed = self.expand(&written);
         let web = Web::new(self);
-        let (all, smooth) = (web.reach(&observed, false), web.reach(&observed, true));
+        let all = web.reach(&observed, false);
+        let smooth = web.reach(&observed, true);
         let obstacles = web.obstacles(&all, free);
         let influence = |&index: &usize| {
             if !all.parameters.contains(&index) {
@@ -110,7 +111,8 @@ impl<'a> Web<'a> {
 
     /// If `smoothly`, only along the ways that a derivative takes.
     fn reach(&self, roots: &[Expr], smoothly: bool) -> Reach {
-        let (model, mut pending) = (self.model, roots.to_vec());
+        let model = self.model;
+        let mut pending = roots.to_vec();
         let mut reach = Reach { equations: roots.to_vec(), ..Reach::default() };
         while let Some(expr) = pending.pop() {
             if !reach.nodes.insert(expr) {
@@ -152,7 +154,8 @@ impl<'a> Web<'a> {
     }
 
     fn obstacles(&self, all: &Reach, free: &[usize]) -> Obstacles {
-        let (graph, mut switches) = (&self.model.graph, BTreeMap::<Expr, Vec<Expr>>::new());
+        let graph = &self.model.graph;
+        let mut switches = BTreeMap::<Expr, Vec<Expr>>::new();
         for &equation in &all.equations {
             for expr in graph.reachable(&[equation]).into_iter().filter(|&expr| is_switch(graph.node(expr))) {
                 switches.entry(expr).or_default().push(equation);
@@ -190,8 +193,8 @@ impl<'a> Web<'a> {
 
     /// Why a parameter has no useful gradient, even if it also acts smoothly.
     fn roughness(&self, index: usize, obstacles: &Obstacles) -> Option<String> {
-        let (model, timings) =
-            (self.model, obstacles.timings.iter().map(|timing| timing.1).collect::<Vec<_>>());
+        let model = self.model;
+        let timings = obstacles.timings.iter().map(|timing| timing.1).collect::<Vec<_>>();
         let holds_it = |jump: &&Expr| {
             model.symbols.within(&model.graph, &[**jump]).any(|symbol| *symbol == Symbol::Parameter(index))
         };

@@ -117,8 +117,8 @@ impl Model {
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let count = |n: usize, thing: &str| format!("{n} {thing}{}", if n == 1 { "" } else { "s" });
-        let (nodes, connections) =
-            (count(self.nodes, "node"), count(self.wiring.weights.len(), "connection"));
+        let nodes = count(self.nodes, "node");
+        let connections = count(self.wiring.weights.len(), "connection");
         writeln!(f, "model {}: {nodes}, {connections}, {}", self.name, count(self.modes, "mode"))?;
         self.describe_parameters(f)?;
         if !self.definitions.is_empty() {

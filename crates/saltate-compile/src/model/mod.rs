@@ -175,7 +175,8 @@ impl Model {
 
     /// Adds a parameter that no path reaches.
     pub(crate) fn add_hidden(&mut self, name: String, values: Values) -> usize {
-        let (scopes, overrides) = (Vec::new(), Arc::default());
+        let scopes = Vec::new();
+        let overrides = Arc::default();
         self.parameters.entries.push(Parameter {
             owner: Owner::Other,
             scopes,

@@ -153,7 +153,8 @@ impl Step {
     }
 
     fn text(&self, expr: Expr) -> String {
-        let (model, graph) = (&self.model, &self.model.graph);
+        let model = &self.model;
+        let graph = &self.model.graph;
         // Shared parts are printed each time, which can take exponential room.
         if graph.reachable(&[expr]).len() > 40 {
             return "...".into();
@@ -197,7 +198,8 @@ impl Step {
         let ends = self.ends(pre);
         let is_one_sided = |expr: Expr| ends[&expr].is_one_sided();
         let mut plan = Pairwise { at_target: Vec::new(), at_source: Vec::new(), per_connection: Vec::new() };
-        let (mut slots, mut own) = (ExprMap::default(), Vec::new());
+        let mut slots = ExprMap::default();
+        let mut own = Vec::new();
         for expr in self.model.graph.reachable_until(&[pre], is_one_sided) {
             match (self.model.graph.node(expr), self.model.symbols.of(&self.model.graph, expr)) {
                 (Node::Const(_), _) => {}
@@ -226,7 +228,8 @@ impl Step {
             |expr| slots.get(&expr).copied(),
             |_| None,
         );
-        let (weight, sum) = (program.read(Slot::Input(0)), program.read(Slot::State(0)));
+        let weight = program.read(Slot::Input(0));
+        let sum = program.read(Slot::State(0));
         let added = program.graph.fma(weight, program.next_state[0], sum);
         // Padding has weight 0, and may have any value.
         program.next_state[0] = program.graph.select(weight, added, sum);

@@ -83,7 +83,8 @@ fn combine(graph: &mut Graph, node: Node, sums: &ExprMap<Sum>) -> Option<Sum> {
             Sum { products: [&sums[&a].products[..], &b.products].concat(), cancels: true }
         }
         Node::Binary(op @ (Binary::Mul | Binary::Div), a, b) => {
-            let (a, b) = (&sums[&a], &sums[&b]);
+            let a = &sums[&a];
+            let b = &sums[&b];
             if a.cancels && b.cancels || op == Binary::Div && b.products.len() > 1 {
                 return None;
             }
@@ -108,7 +109,8 @@ fn negated(graph: &mut Graph, sum: &Sum) -> Sum {
 
 /// The addition theorems, for an angle that is a target's plus a source's.
 fn sine_or_cosine(graph: &mut Graph, op: Unary, angle: &Sum) -> Option<Sum> {
-    let (mut at_target, mut at_source) = (Vec::new(), Vec::new());
+    let mut at_target = Vec::new();
+    let mut at_source = Vec::new();
     for product in &angle.products {
         match product.source {
             None => at_target.push(product.target),

@@ -22,7 +22,8 @@ impl Step {
         &mut self,
         mut slopes: impl FnMut(&mut Self, Moment, &[Expr]) -> Slopes,
     ) -> Vec<Expr> {
-        let (x, dt) = (self.start(), self.dt);
+        let x = self.start();
+        let dt = self.dt;
         let k1 = slopes(self, Moment::Start, &x);
         let next = match self.method {
             Method::Euler => {
@@ -37,7 +38,8 @@ impl Step {
                 self.advance(&noisy, dt / 2.0, &sum)
             }
             Method::Rk4 => {
-                let (mut sum, mut k) = (k1.clone(), k1);
+                let mut sum = k1.clone();
+                let mut k = k1;
                 for (reach, moment, weight) in
                     [(0.5, Moment::Middle, 2.0), (0.5, Moment::Middle, 2.0), (1.0, Moment::End, 1.0)]
                 {
@@ -92,7 +94,8 @@ impl Step {
 
     /// Adds `sigma*sqrt(dt)*xi`. Multiplicative noise reads `start`, which makes it Ito's.
     fn with_noise(&mut self, values: &[Expr], start: &[Expr]) -> Vec<Expr> {
-        let (graph, root_dt) = (&mut self.model.graph, self.dt.sqrt());
+        let graph = &mut self.model.graph;
+        let root_dt = self.dt.sqrt();
         let add = |(state, &value): (&crate::model::State, &Expr)| {
             let Some(noise) = state.noise else { return value };
             let amplitude = graph.scale(root_dt, noise.sigma);
@@ -122,7 +125,8 @@ impl Step {
     fn wrap(&mut self, state: usize, value: Expr) -> Expr {
         let Bounds::Wrap { lo, hi } = self.model.states[state].bounds else { return value };
         let graph = &mut self.model.graph;
-        let (width, lo) = (graph.constant(hi - lo), graph.constant(lo));
+        let width = graph.constant(hi - lo);
+        let lo = graph.constant(lo);
         let offset = graph.sub(value, lo);
         let wrapped = graph.binary(Binary::Mod, offset, width);
         graph.add(lo, wrapped)

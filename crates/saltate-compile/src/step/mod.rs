@@ -121,7 +121,8 @@ impl Step {
             .collect();
         let defined = self.complete(&defined, sums);
         let simplified = if self.method == Method::Identity {
-            let (became, one) = (stabilise(&mut self.model.graph, &rates), self.model.graph.constant(1.0));
+            let became = stabilise(&mut self.model.graph, &rates);
+            let one = self.model.graph.constant(1.0);
             let plain = |value| Scaled { value, factor: one, rest: value };
             let roots = rates.iter().map(|rate| plain(became[rate])).collect();
             Simplified { roots, inner: became.into_iter().map(|(old, new)| (old, plain(new))).collect() }
@@ -181,8 +182,10 @@ impl Step {
 
     /// Adds a state that starts at 0, and stays there until it is given a next value.
     fn add_bookkeeping(&mut self, name: String) -> usize {
-        let (initial, about) = (self.model.graph.constant(0.0), About::default());
-        let (role, bounds) = (Role::Bookkeeping, Bounds::Open);
+        let initial = self.model.graph.constant(0.0);
+        let about = About::default();
+        let role = Role::Bookkeeping;
+        let bounds = Bounds::Open;
         self.model.states.push(State { name, about, role, rate: None, initial, bounds, noise: None });
         self.initial.push(initial);
         self.rates.push(None);
@@ -197,7 +200,8 @@ impl Step {
         let used =
             used.filter_map(|symbol| if let Symbol::Parameter(index) = symbol { Some(*index) } else { None });
         for index in used.chain(per_connection).filter(|&index| model.declarations[index].unset) {
-            let (spec, path) = (&model.declarations[index].spec, model.parameters.entries[index].path());
+            let spec = &model.declarations[index].spec;
+            let path = model.parameters.entries[index].path();
             problems
                 .error(&spec.place, format!("the parameter `{}` is used, but has no value", spec.name))
                 .help(format!("give it a `value`, or run with `--set {path}=...`"));

@@ -35,7 +35,8 @@ impl Step {
         });
         let before: Vec<Expr> =
             (0..integrated.len()).map(|state| self.model.symbol(Symbol::State(state))).collect();
-        let (resets, sums) = (self.model.resets.clone(), self.sums.clone());
+        let resets = self.model.resets.clone();
+        let sums = self.sums.clone();
         let events = resets.iter().map(|reset| self.after(reset, before.clone(), &sums)).collect();
         Outline { stages, integrated, events }
     }

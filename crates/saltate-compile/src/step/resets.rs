@@ -37,10 +37,10 @@ impl Step {
                 let after = self.value_at(*level, &state, Moment::Row, sums);
                 let graph = &mut self.model.graph;
                 let zero = graph.constant(0.0);
-                let (was_below, is_up) =
-                    (graph.less(before, zero), graph.binary(Binary::LessEqual, zero, after));
-                let (was_above, is_down) =
-                    (graph.less(zero, before), graph.binary(Binary::LessEqual, after, zero));
+                let was_below = graph.less(before, zero);
+                let is_up = graph.binary(Binary::LessEqual, zero, after);
+                let was_above = graph.less(zero, before);
+                let is_down = graph.binary(Binary::LessEqual, after, zero);
                 branches.push((graph.binary(Binary::And, was_below, is_up), &reset.assignments));
                 branches.push((graph.binary(Binary::And, was_above, is_down), falling));
             }
@@ -95,7 +95,8 @@ impl Step {
 
     fn reset_initial_state(&mut self, reset: &Reset, sums: &[Option<Expr>], problems: &mut Problems) {
         let assigned = self.assign(self.initial.clone(), reset.gate, &reset.assignments, sums);
-        let (zero, mut is_too_early) = (self.model.graph.constant(0.0), false);
+        let zero = self.model.graph.constant(0.0);
+        let mut is_too_early = false;
         self.initial = self.model.replace(&assigned, |symbol| match symbol {
             Symbol::Parameter(_) => Replacement::Keep,
             other => {

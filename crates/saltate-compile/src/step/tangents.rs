@@ -115,7 +115,8 @@ impl PairwiseSum {
         moved_sources: &[Option<usize>],
         speeds: &FxHashMap<usize, usize>,
     ) {
-        let (Self { plan, program }, mut seeds) = (self, Seeds::default());
+        let Self { plan, program } = self;
+        let mut seeds = Seeds::default();
         let mut seed = |program: &mut Program, slot: Slot, tangent: Slot| {
             let var = program.slots.iter().position(|&own| own == slot);
             let tangent = program.read(tangent);

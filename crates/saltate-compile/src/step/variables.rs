@@ -19,8 +19,8 @@ impl Step {
         let recorded: FxHashSet<Expr> =
             variables.iter().flat_map(|variable| variable.values.clone()).collect();
         for state in (0..forgetful.len()).filter(|&state| forgetful[state]) {
-            let (name, value) =
-                (self.model.states[state].name.clone(), self.model.symbol(Symbol::State(state)));
+            let name = self.model.states[state].name.clone();
+            let value = self.model.symbol(Symbol::State(state));
             if self.is_checked(state) && !recorded.contains(&value) {
                 variables.push(crate::model::Variable { name, values: vec![value] });
             }

@@ -81,7 +81,8 @@ pub(super) fn write(simulation: &Simulation, xml: &mut Xml, problems: &mut Probl
 impl Writer<'_> {
     /// The model's own names come first, so that they are the ones to survive a clash.
     fn declare(&mut self, start: &mut Start) {
-        let (simulation, model) = (self.simulation, self.simulation.model());
+        let simulation = self.simulation;
+        let model = self.simulation.model();
         for site in (0..model.nodes).map(Site::of) {
             for (state, &initial) in model.states.iter().zip(&simulation.step.initial) {
                 let name = self.name_at(&state.name, site.node);
@@ -104,7 +105,8 @@ impl Writer<'_> {
 
     /// Each state that moves, and its derivative. A map assigns its next values instead.
     fn rates(&mut self) -> Vec<(String, String)> {
-        let (model, mut rates) = (self.simulation.model(), Vec::new());
+        let model = self.simulation.model();
+        let mut rates = Vec::new();
         let is_plain = |&expr: &Expr| {
             missing_function(model.graph.node(expr)).is_none()
                 && !matches!(
@@ -172,7 +174,8 @@ impl Writer<'_> {
                 ]
             }
             When::AtTimes(times) => {
-                let (steps, mut due) = (self.steps(), self.simulation.step.steps_at(times));
+                let steps = self.steps();
+                let mut due = self.simulation.step.steps_at(times);
                 due.dedup();
                 due.iter().map(|step| (format!("({steps} .eq. {})", step + 1), &reset.assignments)).collect()
             }
@@ -191,7 +194,8 @@ impl Writer<'_> {
         }
         for (flag, assignments) in branches {
             for &(state, value) in assignments {
-                let (state, value) = (self.state(state, site.node), self.value(value, site));
+                let state = self.state(state, site.node);
+                let value = self.value(value, site);
                 self.assign(Some(format!("{flag} .gt. 0")), &state, value);
                 self.after.clear();
             }
@@ -200,7 +204,8 @@ impl Writer<'_> {
 
     /// The state that holds each column.
     fn outputs(&mut self, start: &mut Start) -> Vec<String> {
-        let (simulation, model) = (self.simulation, self.simulation.model());
+        let simulation = self.simulation;
+        let model = self.simulation.model();
         let mut outputs = Vec::new();
         for site in simulation.recorded_nodes().into_iter().map(Site::of) {
             for variable in simulation.recorded.iter().map(|&index| &model.variables[index]) {
@@ -224,7 +229,8 @@ impl Writer<'_> {
     }
 
     fn print(mut self, rates: &[(String, String)], outputs: &[String], xml: &mut Xml) {
-        let (simulation, model) = (self.simulation, self.simulation.model());
+        let simulation = self.simulation;
+        let model = self.simulation.model();
         if let Some(name) = self.counter.take() {
             self.actions.insert(0, Action { test: None, state: name.clone(), value: format!("{name} + 1") });
             self.states.push(Declared { name, about: Some("The time is this times DT".into()), value: 0.0 });

@@ -110,7 +110,8 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn parameter(&mut self, index: usize, site: Site) -> String {
-        let (model, value) = (self.model(), site.parameter(self.simulation, index));
+        let model = self.model();
+        let value = site.parameter(self.simulation, index);
         let parameter = &model.parameters.entries[index];
         if matches!(parameter.values, Values::PerConnection(_)) || !value.is_finite() {
             return number(value);
@@ -194,7 +195,8 @@ impl<'a> Writer<'a> {
             }
             Node::Unary(op, x) => return unary(op, &self.value(x, site)),
             Node::Binary(op, a, b) => {
-                let (a, b) = (self.value(a, site), self.value(b, site));
+                let a = self.value(a, site);
+                let b = self.value(b, site);
                 let sign = match op {
                     Binary::Min => ".lt.",
                     Binary::Max => ".gt.",
@@ -238,7 +240,8 @@ impl<'a> Writer<'a> {
     }
 
     fn symbol(&mut self, expr: Expr, symbol: &Symbol, site: Site) -> String {
-        let (model, is_event) = (self.model(), self.phase == Phase::Events);
+        let model = self.model();
+        let is_event = self.phase == Phase::Events;
         match *symbol {
             Symbol::Parameter(index) => self.parameter(index, site),
             Symbol::Defined(index) if is_event && model.definitions[index].kind == Kind::Coupling => {
@@ -285,7 +288,8 @@ impl<'a> Writer<'a> {
     }
 
     fn gather(&mut self, index: usize, node: usize) -> String {
-        let (model, dt) = (self.model(), self.simulation.step.dt);
+        let model = self.model();
+        let dt = self.simulation.step.dt;
         let gather = &model.gathers[index];
         let speed = self.simulation.parameter(model.wiring.speed, 0);
         let mut terms = Vec::new();
@@ -316,22 +320,25 @@ impl<'a> Writer<'a> {
             let what = format!("the {} samples of `{}`", values.len(), recording.name);
             return self.refuse(&what, &format!("it has no tables; give at most {MOST_SAMPLES}"));
         }
-        let (simulation, now) = (self.simulation, format!("({} * DT)", self.steps()));
+        let simulation = self.simulation;
+        let now = format!("({} * DT)", self.steps());
         let time = |k: usize| match &samples.times {
             Times::Listed(times) => times[k],
             Times::Regular { rate, onset } => simulation.parameter(*onset, 0) + k as f64 / rate,
         };
         let piece = |k: usize| {
-            let (width, change) = (time(k + 1) - time(k), number(values[k + 1] - values[k]));
-            let (from, x) =
-                (number(values[k]), format!("(({now} - {}) / {})", number(time(k)), number(width)));
+            let width = time(k + 1) - time(k);
+            let change = number(values[k + 1] - values[k]);
+            let from = number(values[k]);
+            let x = format!("(({now} - {}) / {})", number(time(k)), number(width));
             if !samples.cubic || k == 0 {
                 return format!("{from} + ({x} * {change})");
             }
             let earlier = number((values[k] - values[k - 1]) * width / (time(k) - time(k - 1)));
             format!("{from} + (({x} ^ 2) * (2 - {x}) * {change}) + ({x} * ((1 - {x}) ^ 2) * {earlier})")
         };
-        let (last, mut cases) = (values.len() - 1, Vec::new());
+        let last = values.len() - 1;
+        let mut cases = Vec::new();
         if matches!(samples.times, Times::Regular { .. }) {
             let outside =
                 format!("({now} .lt. {}) .or. ({now} .gt. {})", number(time(0)), number(time(last)));

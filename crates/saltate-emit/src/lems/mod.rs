@@ -65,7 +65,8 @@ pub fn render(simulation: &Simulation, problems: &mut Problems) -> String {
         None => component::write(simulation, &mut xml, problems),
     };
     let dt = simulation.step.dt;
-    let (length, step) = (simulation.time(simulation.steps as f64 * dt), simulation.time(dt));
+    let length = simulation.time(simulation.steps as f64 * dt);
+    let step = simulation.time(dt);
     xml.open("Simulation", &[("id", "sim"), ("length", &length), ("step", &step), ("target", "net")]);
     let file = format!("results/{}.dat", xml::identifier(&simulation.spec.name));
     xml.open("OutputFile", &[("id", "out"), ("fileName", &file)]);

@@ -25,9 +25,11 @@ fn is_of(stimulus: &Stimulus, parameter: &Parameter) -> bool {
 impl<'a> Cells<'a> {
     /// `None` unless the standard types say all of the model.
     pub(super) fn of(simulation: &'a Simulation<'a>, problems: &mut Problems) -> Option<Self> {
-        let (spec, model) = (simulation.spec, simulation.model());
+        let spec = simulation.spec;
+        let model = simulation.model();
         let dynamics = spec.dynamics.as_ref()?;
-        let (kind, events) = (dynamics.neuroml_type.as_ref()?, spec.events_with(dynamics));
+        let kind = dynamics.neuroml_type.as_ref()?;
+        let events = spec.events_with(dynamics);
         let is_state = |&index: &usize| {
             let variable = &model.variables[index];
             matches!(model.symbols.of(&model.graph, variable.values[0]), Some(Symbol::State(_)))
@@ -67,7 +69,8 @@ impl<'a> Cells<'a> {
 
     /// Writes the components and the network, and returns the quantities to record.
     pub(super) fn write(&self, xml: &mut Xml) -> Vec<String> {
-        let (simulation, model) = (self.simulation, self.simulation.model());
+        let simulation = self.simulation;
+        let model = self.simulation.model();
         xml.leaf("Include", &[("file", "PyNN.xml")]);
         let mut names = Names::new();
         for taken in ["net", "sim"] {
@@ -75,7 +78,8 @@ impl<'a> Cells<'a> {
         }
         // Cells with equal values share a population: its component, its name and its size.
         let mut populations: Vec<(String, String, usize)> = Vec::new();
-        let (mut by_values, mut cells) = (HashMap::new(), Vec::new());
+        let mut by_values = HashMap::new();
+        let mut cells = Vec::new();
         for node in 0..model.nodes {
             let is_own = |own: &Parameter| {
                 own.owner == Owner::Dynamics && own.name != EULER_STEP && !BOOKKEEPING.contains(&&*own.name)
@@ -92,7 +96,8 @@ impl<'a> Cells<'a> {
         }
         let mut inputs = Vec::new();
         for stimulus in &simulation.spec.events.stimuli {
-            let (id, values) = (names.fresh(&stimulus.name), self.values(0, |own| is_of(stimulus, own)));
+            let id = names.fresh(&stimulus.name);
+            let values = self.values(0, |own| is_of(stimulus, own));
             component(xml, stimulus.neuroml_type.as_deref().unwrap_or_default(), &id, &values);
             inputs.extend(targets(stimulus).into_iter().map(|(node, weight)| (id.clone(), node, weight)));
         }
@@ -101,10 +106,12 @@ impl<'a> Cells<'a> {
             xml.leaf("population", &[("id", id), ("component", component), ("size", &size.to_string())]);
         }
         for (generator, node, weight) in inputs {
-            let (id, (population, cell)) = (names.fresh(&format!("{generator}_to_{node}")), &cells[node]);
+            let id = names.fresh(&format!("{generator}_to_{node}"));
+            let (population, cell) = &cells[node];
             let population = &populations[*population].1;
             xml.open("inputList", &[("id", &id), ("component", &generator), ("population", population)]);
-            let (target, weight) = (format!("../{cell}"), format!("{weight:?}"));
+            let target = format!("../{cell}");
+            let weight = format!("{weight:?}");
             xml.leaf(
                 "inputW",
                 &[("id", "0"), ("target", &target), ("destination", "synapses"), ("weight", &weight)],

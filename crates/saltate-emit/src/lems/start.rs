@@ -33,7 +33,8 @@ impl<'a> Start<'a> {
     }
 
     fn symbol(&mut self, symbol: &Symbol, site: Site) -> f64 {
-        let (simulation, model) = (self.simulation, self.simulation.model());
+        let simulation = self.simulation;
+        let model = self.simulation.model();
         let initial = &simulation.step.initial;
         match *symbol {
             Symbol::Parameter(index) => site.parameter(simulation, index),

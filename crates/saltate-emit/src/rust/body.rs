@@ -91,7 +91,8 @@ impl<'a> Body<'a> {
         let known = leaves.into_iter().map(|(expr, text)| (expr, (text, Binding::Atom))).collect();
         let (labels, factors, lines, calls, shared) = Default::default();
         let mut body = Self { graph, names, known, shared, labels, factors, indent: "    ", lines, calls };
-        let (mut seen, mut pending) = (HashSet::new(), roots.to_vec());
+        let mut seen = HashSet::new();
+        let mut pending = roots.to_vec();
         while let Some(expr) = pending.pop() {
             if !seen.insert(expr) {
                 body.shared.insert(expr);

@@ -15,8 +15,10 @@ use super::text::{list, plain};
 
 impl Writer {
     pub(super) fn slopes(&mut self, outline: &Outline) -> Option<Signature> {
-        let (scope, mut fields) = (&self.scope, Vec::new());
-        let (model, mut merged) = (scope.model(), BTreeSet::new());
+        let scope = &self.scope;
+        let mut fields = Vec::new();
+        let model = scope.model();
+        let mut merged = BTreeSet::new();
         let stages = outline.stages.iter().flat_map(|(_, state)| state).chain(&outline.integrated);
         let used: BTreeSet<usize> = (model
             .symbols
@@ -73,7 +75,8 @@ impl Writer {
 
     /// `None` for an event that changes nothing.
     pub(super) fn event(&mut self, index: usize, after: &[Expr]) -> Option<Signature> {
-        let (fields, reset) = (self.changes(after, Symbol::State), self.scope.model().resets[index].clone());
+        let fields = self.changes(after, Symbol::State);
+        let reset = self.scope.model().resets[index].clone();
         let Node::Select(fires, ..) = self.scope.model().graph.node(fields.first()?.value) else {
             return Some(self.assignment(&reset, &fields, None));
         };
@@ -89,7 +92,8 @@ impl Writer {
         let name = self.scope.names.fresh(&format!("on_{}", reset.name));
         let owners: Vec<_> = fields.iter().map(|field| (reset.name.as_str(), field.value)).collect();
         let reads = self.scope.read(&owners, false);
-        let (scope, states) = (&self.scope, &self.scope.model().states);
+        let scope = &self.scope;
+        let states = &self.scope.model().states;
         let when = match &reset.when {
             When::True(condition) => format!("Its condition: {}", scope.formula("", *condition)),
             When::Crossing { level, .. } => {
@@ -149,7 +153,8 @@ impl Writer {
     }
 
     pub(super) fn step(&mut self, outline: &Outline, slopes: Option<&Signature>, events: &[Signature]) {
-        let (dt, method) = (self.scope.step.dt, self.scope.step.method);
+        let dt = self.scope.step.dt;
+        let method = self.scope.step.method;
         let mut stages = Vec::new();
         for (moment, state) in &outline.stages {
             let Some(slopes) = slopes else { break };
@@ -163,7 +168,8 @@ impl Writer {
         let reads = self.scope.read(&owned(&all), false);
         self.scope.numbers.clear();
 
-        let (scope, leaves) = (&self.scope, reads.1.keys().copied().collect::<Vec<_>>());
+        let scope = &self.scope;
+        let leaves = reads.1.keys().copied().collect::<Vec<_>>();
         let mut function = Function::new(scope, reads, &values(&all), FREE);
         function.body.factors = vec![(dt, "DT"), (dt / 2.0, "DT / 2.0"), (dt / 6.0, "DT / 6.0")];
         label_noise(scope, &mut function, &values(&all));

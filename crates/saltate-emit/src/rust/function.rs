@@ -91,7 +91,8 @@ impl<'a> Function<'a> {
         let arguments: Vec<String> =
             structs.chain(loose.iter().map(|field| format!("{}: {number}", field.name))).collect();
 
-        let (outer, name) = (&body.indent[4..], path.rsplit(':').next().unwrap_or(path));
+        let outer = &body.indent[4..];
+        let name = path.rsplit(':').next().unwrap_or(path);
         let mut text = comment(&format!("{outer}///"), doc) + outer + "#[inline(always)]\n";
         text += &list(outer.len(), &format!("pub fn {name}("), &arguments, &format!(") -> {result} {{"));
         for (&group, used) in reads.iter().filter(|(group, used)| **group != Group::Start && !used.is_empty())
@@ -112,7 +113,8 @@ pub(super) struct Written {
 
 /// `let State { x, y, .. } = *state;`
 fn unpacking(scope: &Scope, group: Group, used: &BTreeSet<usize>, indent: usize) -> String {
-    let (fields, (name, kind)) = (scope.fields(group), group.argument());
+    let fields = scope.fields(group);
+    let (name, kind) = group.argument();
     // These structs may gain fields from the functions that are written later.
     let is_whole = group == Group::State && used.len() == fields.len();
     let items: Vec<&str> =

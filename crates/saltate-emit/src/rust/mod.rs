@@ -26,7 +26,8 @@ pub use variant::Variant;
 pub fn shared_parameters(step: &mut Step) -> Vec<usize> {
     let pre: Vec<_> = step.forms.iter().map(|form| step.model.gathers[form.gather].pre).collect();
     let mut roots = step.model.expand(&pre);
-    let (model, mut is_timed) = (&step.model, saltate_expr::ExprMap::default());
+    let model = &step.model;
+    let mut is_timed = saltate_expr::ExprMap::default();
     let is_shared = |index: usize| {
         let entry = &model.parameters.entries[index];
         !entry.is_per_node() && !entry.scopes.is_empty()

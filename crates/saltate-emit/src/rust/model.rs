@@ -164,7 +164,9 @@ impl Writer {
                 after.insert(value, self.scope.step.model.symbol(Symbol::State(state)));
             }
         }
-        let (mut names, mut fields, step) = (Names::new(), Vec::new(), &mut self.scope.step);
+        let mut names = Names::new();
+        let mut fields = Vec::new();
+        let step = &mut self.scope.step;
         let roots: Vec<Expr> = step.variables.iter().flat_map(|variable| variable.values.clone()).collect();
         let became = step.model.graph.rewrite(&roots, |graph, old, node| {
             after.get(&old).copied().unwrap_or_else(|| graph.insert(node))

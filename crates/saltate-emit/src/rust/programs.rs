@@ -24,7 +24,9 @@ pub(super) fn render(
     wanted: &Arguments,
     (number, float): (&str, &str),
 ) -> Small {
-    let (graph, roots, mut names) = (&program.graph, program.roots(), Names::new());
+    let graph = &program.graph;
+    let roots = program.roots();
+    let mut names = Names::new();
     let arguments =
         wanted.each_ref().map(|kind| kind.iter().map(|name| names.fresh(name)).collect::<Vec<_>>());
     let mut leaves = ExprMap::default();
@@ -50,7 +52,8 @@ pub(super) fn render(
         .iter()
         .map(|&root| body.typed(root, "partial").replace("Real::", &format!("{number}::")))
         .collect();
-    let (shape, call) = (program.shape, format!("model::{name}({})", read.join(", ")));
+    let shape = program.shape;
+    let call = format!("model::{name}({})", read.join(", "));
     let (result, last, pair) = match &values[..] {
         [value] if shape.states == 0 => {
             (number.to_owned(), format!("    {value}\n"), format!("([], [{call}])"))

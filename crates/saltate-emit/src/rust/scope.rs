@@ -145,7 +145,9 @@ impl Scope {
     /// is one that computes ahead, and so reads parameters and times themselves.
     pub(super) fn read(&mut self, roots: &[(&str, Expr)], is_set_up: bool) -> (Reads, ExprMap<String>) {
         self.survey();
-        let (mut reads, mut leaves, mut seen) = (Reads::new(), ExprMap::default(), BTreeSet::new());
+        let mut reads = Reads::new();
+        let mut leaves = ExprMap::default();
+        let mut seen = BTreeSet::new();
         let mut pending: Vec<(String, Expr)> =
             roots.iter().rev().map(|&(owner, root)| (owner.into(), root)).collect();
         while let Some((owner, expr)) = pending.pop() {
@@ -223,7 +225,8 @@ impl Scope {
 
     /// A name and a description.
     fn introduce(&self, symbol: &Symbol) -> (String, String) {
-        let (model, name) = (self.model(), self.model().name_of(symbol));
+        let model = self.model();
+        let name = self.model().name_of(symbol);
         let when = |moment| match moment {
             Moment::Start => "at the start of the step",
             Moment::Middle => "in the middle of the step",
@@ -231,7 +234,8 @@ impl Scope {
         };
         match *symbol {
             Symbol::Parameter(index) => {
-                let (entry, spec) = (&model.parameters.entries[index], &model.declarations[index].spec);
+                let entry = &model.parameters.entries[index];
+                let spec = &model.declarations[index].spec;
                 let path = if entry.scopes.is_empty() || entry.owner == Owner::Dynamics {
                     String::new()
                 } else {
@@ -284,7 +288,8 @@ impl Scope {
     /// The name and the description of a value that the spec defines.
     pub(super) fn definition(&self, value: Expr) -> Option<(String, String)> {
         let &(index, is_unscaled) = self.defined.get(&value)?;
-        let (name, doc) = (&self.model().definitions[index].name, self.describe_definition(index));
+        let name = &self.model().definitions[index].name;
+        let doc = self.describe_definition(index);
         Some(match is_unscaled {
             true => (
                 format!("{name}_unscaled"),
@@ -310,7 +315,8 @@ impl Scope {
 
     /// `head` and the value in the spec's own notation, as a sentence of Markdown; empty if that would be very long.
     pub(super) fn formula(&self, head: &str, value: Expr) -> String {
-        let (model, mut pending) = (self.model(), vec![value]);
+        let model = self.model();
+        let mut pending = vec![value];
         for _ in 0..LARGEST_FORMULA {
             let Some(expr) = pending.pop() else {
                 let text =

@@ -80,7 +80,8 @@ pub(super) fn comment(prefix: &str, text: &str) -> String {
 
 /// `open`, the items and `close` on one line if they fit, else with a line for each item.
 pub(super) fn list(indent: usize, open: &str, items: &[String], close: &str) -> String {
-    let (pad, space) = (" ".repeat(indent), if open.ends_with('{') && !items.is_empty() { " " } else { "" });
+    let pad = " ".repeat(indent);
+    let space = if open.ends_with('{') && !items.is_empty() { " " } else { "" };
     let line = format!("{pad}{open}{space}{}{space}{close}\n", items.join(", "));
     if line.len() <= WIDTH && line.lines().count() == 1 {
         return line;

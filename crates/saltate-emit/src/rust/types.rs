@@ -82,7 +82,8 @@ impl Writer {
     }
 
     fn clock(&mut self) -> String {
-        let (mut text, mut calls) = (String::new(), Vec::new());
+        let mut text = String::new();
+        let mut calls = Vec::new();
         let fields = self.scope.fields(Group::Stimuli).to_vec();
         if !fields.is_empty() {
             text += &self.plain_struct(
@@ -122,17 +123,16 @@ impl Writer {
     }
 
     fn parameters(&mut self) -> String {
-        let (fields, number) = (self.scope.fields(Group::Parameters).to_vec(), self.double());
+        let fields = self.scope.fields(Group::Parameters).to_vec();
+        let number = self.double();
         let entries = &self.scope.model().parameters.entries;
         let item = |(field, entry): (&Field, usize)| {
             format!("{}: {number}::from({})", field.name, literal(entries[entry].values.typical()))
         };
         let items: Vec<String> = fields.iter().zip(self.parameter_entries()).map(item).collect();
         let doc = "The parameters. A run starts from their defaults.";
-        let (declaration, default) = (
-            self.plain_struct("Parameters", doc, &fields, number),
-            list(METHOD.len(), "Self {", &items, "}"),
-        );
+        let declaration = self.plain_struct("Parameters", doc, &fields, number);
+        let default = list(METHOD.len(), "Self {", &items, "}");
         format!(
             "{declaration}\nimpl Default for Parameters {{\n    fn default() -> Self {{\n{default}    }}\n}}\n"
         )

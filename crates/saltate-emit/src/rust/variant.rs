@@ -24,7 +24,8 @@ impl Variant {
     pub fn new(mut step: Step, single: bool, observing: &[(&Program, &str)]) -> Self {
         let plan = Plan::clone(&hoist(&mut step, &Variation::default()).plan);
         let mut writer = Writer::new(step, single);
-        let (float, mut names) = (if single { "f32" } else { "f64" }, writer.scope.names.clone());
+        let float = if single { "f32" } else { "f64" };
+        let mut names = writer.scope.names.clone();
         let pairwise = pairwise(&writer, float, &mut names);
         let observing: Vec<Small> = observing
             .iter()
@@ -33,10 +34,8 @@ impl Variant {
         let smalls = || pairwise.iter().chain(&observing);
         writer.pieces.calls.extend(smalls().flat_map(|small| &small.calls));
 
-        let (pieces, double) = (
-            &writer.pieces,
-            "\n/// Parameters, time and observations are in double precision.\npub type Double = Lanes<f64>;\n",
-        );
+        let pieces = &writer.pieces;
+        let double = "\n/// Parameters, time and observations are in double precision.\npub type Double = Lanes<f64>;\n";
         let imports: Vec<&str> = ["Lanes"].into_iter().chain(pieces.calls.iter().copied()).collect();
         let model = include_str!("../../template/model.txt")
             .replace(
@@ -62,7 +61,8 @@ impl Variant {
 }
 
 fn pairwise(writer: &Writer, float: &str, names: &mut Names) -> Vec<Small> {
-    let (scope, model) = (&writer.scope, writer.scope.model());
+    let scope = &writer.scope;
+    let model = writer.scope.model();
     let sources = |sources: &[usize], end: &str| {
         sources.iter().map(|&at| format!("{}_{end}", scope.sources[at].name)).collect::<Vec<_>>()
     };

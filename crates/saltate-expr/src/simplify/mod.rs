@@ -116,11 +116,13 @@ impl Pass<'_> {
             }
             Node::Unary(Unary::Neg, x) => Some(self.term(x).negated()),
             Node::Binary(Binary::Mul, a, b) => {
-                let (a, b) = (self.term(a), self.term(b));
+                let a = self.term(a);
+                let b = self.term(b);
                 self.algebra.product(&a, &b)
             }
             Node::Binary(Binary::Div, a, b) if !is_fixed => {
-                let (a, b) = (self.term(a), self.term(b));
+                let a = self.term(a);
+                let b = self.term(b);
                 self.algebra.quotient(&a, &b)
             }
             _ => None,

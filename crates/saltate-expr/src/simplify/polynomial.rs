@@ -17,7 +17,8 @@ type Polynomial = BTreeMap<Monomial, f64>;
 
 /// The single product `m` with `u = m*z`, if there is one that does more than divide `z` out.
 pub(super) fn ratio(graph: &mut Graph, u: Expr, z: Expr) -> Option<Expr> {
-    let (u, z) = (expand(graph, u, &mut { MOST_NODES }), expand(graph, z, &mut { MOST_NODES }));
+    let u = expand(graph, u, &mut { MOST_NODES });
+    let z = expand(graph, z, &mut { MOST_NODES });
     let pivot =
         Polynomial::from_iter(z.first_key_value().map(|(monomial, &number)| (monomial.clone(), number)));
     let inverse = invert(&pivot)?;

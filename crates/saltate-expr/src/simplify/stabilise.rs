@@ -84,7 +84,8 @@ fn multiple_of_exp(graph: &Graph, expr: Expr) -> Option<(f64, Expr)> {
 type Factor = (Expr, bool);
 
 fn factors(graph: &mut Graph, product: Expr) -> Vec<Factor> {
-    let (mut found, mut pending) = (Vec::new(), vec![(product, false)]);
+    let mut found = Vec::new();
+    let mut pending = vec![(product, false)];
     let mut visited = 0;
     while let Some((expr, divides)) = pending.pop() {
         visited += 1;
@@ -173,7 +174,8 @@ impl Multiple {
         let u = if self.shares_rounding {
             self.u
         } else {
-            let (cancels, from_z) = (graph.less(size, half), graph.mul(self.ratio, self.z));
+            let cancels = graph.less(size, half);
+            let from_z = graph.mul(self.ratio, self.z);
             graph.select(cancels, from_z, self.u)
         };
         let slope = graph.fma(b, self.z, a);

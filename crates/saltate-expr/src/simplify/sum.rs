@@ -39,7 +39,8 @@ impl Algebra<'_> {
                 if total.symbol == term.symbol {
                     total.number += term.number;
                 } else {
-                    let (a, b) = (self.coefficient(&total), self.coefficient(term));
+                    let a = self.coefficient(&total);
+                    let b = self.coefficient(term);
                     (total.number, total.symbol) = (1.0, Some(self.graph.add(a, b)));
                 }
             }
@@ -182,7 +183,8 @@ fn is_power_of_two_multiple(term: &Term) -> bool {
 
 /// Groups of terms with equal keys, in order of first appearance. A term without a key stays alone.
 fn grouped<K: Hash + Eq>(terms: Vec<Term>, key: impl Fn(&Term) -> Option<K>) -> Vec<Vec<Term>> {
-    let (mut groups, mut positions) = (Vec::<Vec<Term>>::new(), FxHashMap::default());
+    let mut groups = Vec::<Vec<Term>>::new();
+    let mut positions = FxHashMap::default();
     for term in terms {
         let at = key(&term).map_or(groups.len(), |key| *positions.entry(key).or_insert(groups.len()));
         if at == groups.len() {

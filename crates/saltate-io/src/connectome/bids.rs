@@ -60,7 +60,8 @@ fn find(folder: &Path, pattern: &str, matches: impl Fn(&str) -> bool) -> Result<
 
 /// The column `label`, in the order of the column `matrix_index` if there is one.
 fn parse_labels(text: &str) -> Result<Vec<String>> {
-    let (mut lines, mut cells) = (cells::lines(text), Vec::new());
+    let mut lines = cells::lines(text);
+    let mut cells = Vec::new();
     let header = lines.find_map(|line| {
         [Separator::Tab, Separator::Semicolon, Separator::Comma].into_iter().find_map(|separator| {
             separator.split(line.text, &mut cells);

@@ -80,7 +80,8 @@ impl<R: Read> Read for Declared<R> {
 }
 
 fn unpack(archive: &mut Archive, member: &str) -> Result<Vec<u8>> {
-    let (mut source, mut bytes) = (open(archive, member)?, Vec::new());
+    let mut source = open(archive, member)?;
+    let mut bytes = Vec::new();
     if is_bzip2(member) {
         bzip2::read::MultiBzDecoder::new(source).take(MAX_BZIP2_BYTES + 1).read_to_end(&mut bytes)?;
         limits::check_bytes(bytes.len() as u64, MAX_BZIP2_BYTES)?;
@@ -92,7 +93,8 @@ fn unpack(archive: &mut Archive, member: &str) -> Result<Vec<u8>> {
 
 /// Lines of `label x y z`, perhaps with more columns. A line without a position is a title or a header.
 fn parse_centres(text: &str) -> Regions {
-    let (mut regions, mut cells) = (Regions::default(), Vec::new());
+    let mut regions = Regions::default();
+    let mut cells = Vec::new();
     for line in cells::lines(text).take(limits::MAX_SIDE) {
         let separators = [Separator::Semicolon, Separator::Tab, Separator::Blanks, Separator::Comma];
         let region = separators.into_iter().find_map(|separator| {

@@ -26,7 +26,8 @@ pub(super) fn read(path: &Path, choose: impl Fn(&[Variable]) -> Result<usize>) -
     let bytes = std::fs::read(path)?;
     let (header, rest) = bytes.split_at_checked(HEADER_BYTES).ok_or_else(cut_short)?;
     let mut file = Elements { rest, big_endian: header.ends_with(b"MI") };
-    let (mut elements, mut variables) = (Vec::new(), Vec::new());
+    let mut elements = Vec::new();
+    let mut variables = Vec::new();
     while !file.rest.is_empty() {
         let element = file.next()?;
         let start = file.unpack(element, DESCRIPTION_BYTES)?;
@@ -78,7 +79,9 @@ impl<'a> Elements<'a> {
         match kind {
             MATRIX => Ok(data.into()),
             COMPRESSED => {
-                let (mut stream, mut tag, mut content) = (ZlibDecoder::new(data), [0; TAG_BYTES], Vec::new());
+                let mut stream = ZlibDecoder::new(data);
+                let mut tag = [0; TAG_BYTES];
+                let mut content = Vec::new();
                 stream.read_exact(&mut tag)?;
                 let size = wanted.min(self.word(&tag, 1)?.into());
                 limits::check_bytes(size, MAX_MAT_BYTES)?;
@@ -132,7 +135,8 @@ impl<'a> Elements<'a> {
             return super::dense(shape, self.numbers()?);
         }
         // MATLAB may store room for more values than the matrix has.
-        let (mut indices, starts) = (self.numbers()?, self.numbers()?);
+        let mut indices = self.numbers()?;
+        let starts = self.numbers()?;
         indices.truncate(starts.last().map_or(0, |&count| count as usize));
         // MATLAB tags the single bytes of a logical matrix as doubles.
         let mut values = if flags & LOGICAL_FLAG != 0 { vec![1.0; indices.len()] } else { self.numbers()? };

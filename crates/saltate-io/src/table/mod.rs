@@ -98,7 +98,8 @@ impl<'a> Table<'a> {
         let last = cells::lines(text).last().ok_or_else(|| Error::new("it is empty: it holds no numbers"))?;
         let mut cells = Vec::new();
         separator.split(last.text, &mut cells);
-        let (width, last_label) = (cells.len(), cells[0]);
+        let width = cells.len();
+        let last_label = cells[0];
         let has_labels = width > 1 && number(last_label).is_none();
         let skipped = usize::from(has_labels);
         let last_fault = (skipped..width).find(|&column| number(cells[column]).is_none());
@@ -148,8 +149,10 @@ impl<'a> Table<'a> {
     }
 
     fn read_rows(&mut self, lines: impl Iterator<Item = Line<'a>>, has_labels: bool) -> Result<()> {
-        let (mut cells, mut numbers) = (Vec::new(), Numbers::new(self.separator));
-        let (skipped, mut previous) = (usize::from(has_labels), None);
+        let mut cells = Vec::new();
+        let mut numbers = Numbers::new(self.separator);
+        let skipped = usize::from(has_labels);
+        let mut previous = None;
         for line in lines {
             self.separator.split(line.text, &mut cells);
             if cells.len() > MAX_SIDE {

@@ -31,7 +31,8 @@ impl Table<'_> {
     pub(super) fn make_square(&mut self) -> Result<()> {
         /// Fewer numbers than this count up by chance too often.
         const CONVINCING: usize = 3;
-        let (rows, columns) = (self.rows(), self.columns);
+        let rows = self.rows();
+        let columns = self.columns;
         let extra_row = rows == columns + 1 && is_numbering(self.first_row());
         let extra_column = columns == rows + 1 && is_numbering(self.first_column());
         if rows == columns {

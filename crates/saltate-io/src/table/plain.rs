@@ -10,7 +10,9 @@ const MAX_LINE_BYTES: u64 = 1 << 20;
 /// `None` for anything but a plain square of numbers; the full parser then reads it or says what is wrong.
 pub(crate) fn plain_matrix(source: impl Read) -> Option<Matrix> {
     let mut source = BufReader::with_capacity(1 << 16, source);
-    let (mut line, mut row, mut matrix) = (Vec::new(), Row::default(), None);
+    let mut line = Vec::new();
+    let mut row = Row::default();
+    let mut matrix = None;
     loop {
         line.clear();
         match source.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line).ok()? as u64 {

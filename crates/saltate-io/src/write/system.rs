@@ -67,7 +67,8 @@ pub(super) fn create_unnamed(folder: &Path) -> Option<File> {
 
 #[cfg(target_os = "linux")]
 pub(super) fn give_name(file: &File, path: &Path) -> io::Result<()> {
-    let (from, to) = (c_string(&descriptor_path(file))?, c_string(path)?);
+    let from = c_string(&descriptor_path(file))?;
+    let to = c_string(path)?;
     // SAFETY: both strings end in a zero byte and outlive the call.
     let status = unsafe {
         libc::linkat(libc::AT_FDCWD, from.as_ptr(), libc::AT_FDCWD, to.as_ptr(), libc::AT_SYMLINK_FOLLOW)

@@ -28,12 +28,14 @@ impl Entry {
 
     fn central_header(&self) -> Vec<u8> {
         let sizes = record!(ZIP64_FIELD, 24u16, self.size, self.size, self.offset);
-        let (start, place) = (record!(MADE_ON_UNIX), record!(0u16, 0u16, 0u16, ORDINARY_FILE, u32::MAX));
+        let start = record!(MADE_ON_UNIX);
+        let place = record!(0u16, 0u16, 0u16, ORDINARY_FILE, u32::MAX);
         [b"PK\x01\x02", &start[..], &self.description(&sizes), &place, self.name.as_bytes(), &sizes].concat()
     }
 
     fn description(&self, extra: &[u8]) -> Vec<u8> {
-        let (stored, midnight) = (0u16, 0u16);
+        let stored = 0u16;
+        let midnight = 0u16;
         let kind = record!(VERSION, UTF8_NAME, stored, midnight, FIRST_OF_JANUARY_1980);
         [kind, record!(self.crc, u32::MAX, u32::MAX, self.name.len() as u16, extra.len() as u16)].concat()
     }
@@ -42,7 +44,8 @@ impl Entry {
 /// The central directory and the end records, for an archive whose entries end at `offset`.
 pub(super) fn directory(entries: &[Entry], offset: u64) -> Vec<u8> {
     let mut bytes: Vec<u8> = entries.iter().flat_map(Entry::central_header).collect();
-    let (count, size) = (entries.len() as u64, bytes.len() as u64);
+    let count = entries.len() as u64;
+    let size = bytes.len() as u64;
     bytes.extend(b"PK\x06\x06");
     bytes.extend(record!(44u64, MADE_ON_UNIX, VERSION, 0u32, 0u32, count, count, size, offset));
     bytes.extend(b"PK\x06\x07");

@@ -83,7 +83,8 @@ macro_rules! in_convention {
             let operands = request.cast::<T>();
             // SAFETY: only what the caller has written is read, and all writes are within the first operand.
             unsafe {
-                let (function, lanes) = ((*request).function, (*request).lanes as usize);
+                let function = (*request).function;
+                let lanes = (*request).lanes as usize;
                 for lane in 0..lanes {
                     let operand = |index: usize| operands.add(index * width + lane).read();
                     operands.add(lane).write(match (*request).masked {

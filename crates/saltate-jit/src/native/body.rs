@@ -95,16 +95,20 @@ pub(super) fn number_bytes(precision: Precision) -> usize {
 
 impl Body {
     pub(super) fn new(tape: &Tape, layout: Layout) -> Self {
-        let (shape, precision, ways) = (tape.shape, tape.precision, layout.ways);
-        let (steps, carried, literals) = (Vec::new(), Vec::new(), Vec::new());
+        let shape = tape.shape;
+        let precision = tape.precision;
+        let ways = layout.ways;
+        let steps = Vec::new();
+        let carried = Vec::new();
+        let literals = Vec::new();
         let mut body = Self { layout, precision, steps, carried, literals, shape, literal_bytes: 0 };
         if layout.along_steps
             && shape.states * ways <= MOST_CARRIED
             && (tape.insts.len() + shape.outputs) * ways <= LONGEST_CARRYING
         {
             for at in 0..shape.states * ways {
-                let (place, old) =
-                    (body.in_tile(Slot::State(at / ways), at % ways), body.push(Step::Carried));
+                let place = body.in_tile(Slot::State(at / ways), at % ways);
+                let old = body.push(Step::Carried);
                 body.carried.push(Carried { place, old, new: old });
             }
         }
@@ -135,7 +139,8 @@ impl Body {
 
     /// How many bytes a pointer advances after each pass.
     pub(super) fn stride(&self, base: Base) -> usize {
-        let (number, along_steps) = (number_bytes(self.precision), self.layout.along_steps);
+        let number = number_bytes(self.precision);
+        let along_steps = self.layout.along_steps;
         let tiles = self.lanes().div_ceil(LANES) * LANES * number;
         match base {
             Base::Clocks if along_steps => self.shape.clocks * number,
@@ -154,7 +159,8 @@ impl Body {
 
     /// Appends the instruction's value in each way to `values`.
     fn expand(&mut self, inst: &Inst, values: &mut Vec<Id>) {
-        let (ways, number) = (self.layout.ways, number_bytes(self.precision));
+        let ways = self.layout.ways;
+        let number = number_bytes(self.precision);
         let broadcast =
             |base, k: usize| Place { base, offset: (k * number) as i32, spread: Spread::Broadcast };
         let shared = match inst.op {
@@ -181,7 +187,8 @@ impl Body {
     }
 
     fn replace_state(&mut self, next: impl Iterator<Item = Id>) {
-        let (ways, mut stores) = (self.layout.ways, Vec::new());
+        let ways = self.layout.ways;
+        let mut stores = Vec::new();
         for (at, value) in next.enumerate() {
             let place = self.in_tile(Slot::State(at / ways), at % ways);
             match (self.carried.get_mut(at), self.steps[value as usize]) {
@@ -264,7 +271,8 @@ impl Body {
 
     /// The vector of one way, in the `index`th of `count` values that each tile has.
     fn place(&self, base: Base, count: usize, index: usize, way: usize) -> Place {
-        let (number, lane) = (number_bytes(self.precision), way * self.width());
+        let number = number_bytes(self.precision);
+        let lane = way * self.width();
         let offset = (((lane / LANES * count + index) * LANES + lane % LANES) * number) as i32;
         let halves = Spread::Halves((count * LANES * number) as i32);
         Place { base, offset, spread: if self.width() > LANES { halves } else { Spread::Whole } }

@@ -45,7 +45,8 @@ impl Loop {
             32.. => x86::compile(&body)?,
             _ => cranelift::compile(&body)?,
         };
-        let (strides, lanes) = (Base::ALL.map(|base| body.stride(base)), body.lanes());
+        let strides = Base::ALL.map(|base| body.stride(base));
+        let lanes = body.lanes();
         Ok(Self { machine, strides, lanes, along_steps: body.layout.along_steps, literals: body.literals })
     }
 
@@ -85,7 +86,8 @@ impl Native {
         let Self { shape, narrow, wide, .. } = self;
         let scratch_bytes = wide.as_ref().map_or(0, |wide| wide.machine.scratch_bytes);
         let slots = scratch_bytes.max(narrow.machine.scratch_bytes).div_ceil(SLOT);
-        let (mut stack, mut heap) = (MaybeUninit::<[Aligned; STACK_SLOTS]>::uninit(), Vec::<Aligned>::new());
+        let mut stack = MaybeUninit::<[Aligned; STACK_SLOTS]>::uninit();
+        let mut heap = Vec::<Aligned>::new();
         let scratch: *mut u8 = if slots <= STACK_SLOTS {
             stack.as_mut_ptr().cast()
         } else {
@@ -93,8 +95,10 @@ impl Native {
             heap.as_mut_ptr().cast()
         };
 
-        let (steps, tiles) = (frame.steps, frame.tiles);
-        let (state, outputs) = (frame.state.as_mut_ptr(), frame.outputs.as_mut_ptr());
+        let steps = frame.steps;
+        let tiles = frame.tiles;
+        let state = frame.state.as_mut_ptr();
+        let outputs = frame.outputs.as_mut_ptr();
         let cursor = |step: usize, tile: usize, lane: usize| -> Cursor {
             let cell = step * tiles + tile;
             let at = |first: *const Tile<T>, index| first.wrapping_add(index).cast::<T>().wrapping_add(lane);
@@ -126,7 +130,8 @@ impl Native {
             }
             None => (0..steps).for_each(|step| run_narrow(step, 0, tiles)),
             Some(wide) => {
-                let (passes, rest) = (tiles / (wide.lanes / LANES), tiles % (wide.lanes / LANES));
+                let passes = tiles / (wide.lanes / LANES);
+                let rest = tiles % (wide.lanes / LANES);
                 for step in 0..steps {
                     // SAFETY: these passes cover all tiles of the step but the rest.
                     unsafe { wide.run(cursor(step, 0, 0), passes) };

@@ -42,7 +42,8 @@ impl<'a> Plan<'a> {
         };
         let most_ways = (budget / tape.insts.len().max(1)).clamp(1, MOST_WAYS);
         let number = number_bytes(tape.precision);
-        let (tiles, lanes) = (lanes.div_ceil(LANES), lanes.clamp(1, LANES));
+        let tiles = lanes.div_ceil(LANES);
+        let lanes = lanes.clamp(1, LANES);
 
         let narrow_bytes = if lanes * number <= 32 { vector_bytes.min(32) } else { vector_bytes };
         let width = narrow_bytes / number;
@@ -76,7 +77,8 @@ impl<'a> Plan<'a> {
 
     pub(crate) fn compile(&self) -> Result<Native, Error> {
         let compile = |layout| Loop::new(Body::new(self.tape, layout));
-        let (narrow, wide) = (compile(self.narrow)?, self.wide.map(compile).transpose()?);
+        let narrow = compile(self.narrow)?;
+        let wide = self.wide.map(compile).transpose()?;
         Ok(Native { shape: self.tape.shape, lanes: self.lanes, narrow, wide })
     }
 

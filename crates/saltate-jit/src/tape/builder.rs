@@ -110,7 +110,8 @@ impl<T: Real> Builder<T> {
     }
 
     fn rewrite_logic(&mut self, op: Op, [a, b, _]: [Id; 3]) -> Option<Id> {
-        let (none, all) = (self.bits(b) == Some(0), self.bits(b) == Some(Self::ALL_ONES));
+        let none = self.bits(b) == Some(0);
+        let all = self.bits(b) == Some(Self::ALL_ONES);
         Some(match op {
             Op::And if none => b,
             Op::And if all => a,
@@ -118,7 +119,8 @@ impl<T: Real> Builder<T> {
             Op::Or if all => b,
             Op::NotEqual if none => self.mask_of_truth(a)?,
             Op::Equal if none => {
-                let (mask, all) = (self.mask_of_truth(a)?, self.constant(T::from_word(Self::ALL_ONES)));
+                let mask = self.mask_of_truth(a)?;
+                let all = self.constant(T::from_word(Self::ALL_ONES));
                 self.push(Op::Xor, &[mask, all])
             }
             _ => return None,

@@ -41,7 +41,8 @@ fn lower_in<T: Real>(program: &Program, known_uniforms: &[Option<f64>]) -> Resul
         };
     }
     let roots = |exprs: &[Expr]| exprs.iter().map(|expr| ids[expr.index()]).collect();
-    let (next_state, outputs) = (roots(&program.next_state), roots(&program.outputs));
+    let next_state = roots(&program.next_state);
+    let outputs = roots(&program.outputs);
     Ok(Tape { shape, precision: T::PRECISION, insts: builder.into_inner().insts, next_state, outputs }
         .without_dead_code())
 }

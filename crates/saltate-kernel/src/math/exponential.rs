@@ -53,7 +53,8 @@ impl<P: Primitives> Number<P> {
 
     #[inline(always)]
     pub fn sinh(self) -> Self {
-        let (size, square) = (self.abs(), self * self);
+        let size = self.abs();
+        let square = self * self;
         let small = (size * square).mul_add(square.polynomial(SINH), size);
         let half = size.half_exp();
         size.less(self.constant(1.0)).pick(small, half - 0.25 / half).bit_or(self.sign_bit())

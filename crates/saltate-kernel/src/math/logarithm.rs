@@ -37,7 +37,8 @@ impl<P: Primitives> Number<P> {
 
     #[inline(always)]
     fn general_power(self, y: Self) -> Self {
-        let (size, zero) = (self.abs(), self.constant(0.0));
+        let size = self.abs();
+        let zero = self.constant(0.0);
         let (high, low) = size.long_log();
         let high = size.log_at_ends(high);
         let product = y * high;
@@ -56,7 +57,8 @@ impl<P: Primitives> Number<P> {
     #[inline(always)]
     fn long_log(self) -> (Self, Self) {
         let (exponent, mantissa) = self.exponent_and_mantissa();
-        let (f, below) = (mantissa - 1.0, mantissa + 1.0);
+        let f = mantissa - 1.0;
+        let below = mantissa + 1.0;
         let inverse = 1.0 / below;
         let s = f * inverse;
         let s_rest = (-s).mul_add((1.0 - below) + mantissa, (-s).mul_add(below, f)) * inverse;

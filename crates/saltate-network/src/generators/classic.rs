@@ -26,7 +26,8 @@ pub(super) fn star(n: usize) -> Vec<Pair> {
 
 /// Jumps over the pairs that stay unconnected, whose runs are geometric.
 pub(super) fn erdos_renyi(n: usize, p: f64, directed: bool, random: &mut Random) -> Vec<Pair> {
-    let (mut pairs, rate) = (Vec::new(), -libm::log1p(-p));
+    let mut pairs = Vec::new();
+    let rate = -libm::log1p(-p);
     for source in (0..n).filter(|_| p > 0.0) {
         let mut target = if directed { 0 } else { source };
         loop {
@@ -69,7 +70,8 @@ pub(super) fn watts_strogatz(n: usize, k: usize, p: f64, random: &mut Random) ->
 
 /// Barabási and Albert (1999), from a star of `k + 1` nodes. An end of a random edge is a node drawn by degree.
 pub(super) fn barabasi_albert(n: usize, k: usize, random: &mut Random) -> Vec<Pair> {
-    let (mut pairs, mut last_chosen_by) = (star(k + 1), vec![0; n]);
+    let mut pairs = star(k + 1);
+    let mut last_chosen_by = vec![0; n];
     for new in k + 1..n {
         let earlier = pairs.len();
         while pairs.len() < earlier + k {

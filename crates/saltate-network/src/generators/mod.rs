@@ -146,7 +146,9 @@ impl Settings {
 
     /// About how many connections the graph has.
     fn connections(&self, kind: Kind) -> f64 {
-        let (n, k, ways) = (self.n as f64, self.k as f64, if self.directed { 1.0 } else { 2.0 });
+        let n = self.n as f64;
+        let k = self.k as f64;
+        let ways = if self.directed { 1.0 } else { 2.0 };
         match kind {
             Kind::Complete => n * (n - 1.0),
             Kind::Cycle | Kind::Star => ways * n,

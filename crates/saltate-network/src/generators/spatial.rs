@@ -25,7 +25,8 @@ pub(super) fn generate(settings: &Settings, random: &mut Random) -> Spatial {
     let mut positions: Vec<Point> = (0..n).map(|_| in_unit_ball(random).map(|x| x * size / 2.0)).collect();
     let mut boxes = Vec::with_capacity(2 * n);
     build_tree(&mut positions, &mut boxes);
-    let (mut weights, mut lengths) = (Matrix::zeros(0, n), Matrix::zeros(0, n));
+    let mut weights = Matrix::zeros(0, n);
+    let mut lengths = Matrix::zeros(0, n);
     let mut draw =
         Draw { positions: &positions, k, scale, random, sources: Vec::new(), taken_by: vec![usize::MAX; n] };
     for target in 0..n {
@@ -57,7 +58,8 @@ fn build_tree(points: &mut [Point], boxes: &mut Vec<[Point; 2]>) {
     let corner = |pick: fn(f64, f64) -> f64| {
         points.iter().fold(points[0], |corner, point| [0, 1, 2].map(|axis| pick(corner[axis], point[axis])))
     };
-    let (low, high) = (corner(f64::min), corner(f64::max));
+    let low = corner(f64::min);
+    let high = corner(f64::max);
     boxes.push([low, high]);
     if points.len() > 1 {
         let side = |axis: usize| high[axis] - low[axis];
@@ -87,10 +89,12 @@ impl Draw<'_> {
     }
 
     fn by_rejection(&mut self, target: usize) {
-        let (here, rate) = (self.positions[target], 1.0 / self.scale);
+        let here = self.positions[target];
+        let rate = 1.0 / self.scale;
         for _ in 0..TRIALS_PER_SOURCE * self.k {
             let source = self.random.below(self.positions.len());
-            let (x, chance) = (distance(here, self.positions[source]) * rate, self.random.uniform());
+            let x = distance(here, self.positions[source]) * rate;
+            let chance = self.random.uniform();
             // The start of the series of exp(x) rejects most candidates without the function.
             if chance * (1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0)))) < 1.0 && chance < libm::exp(-x) {
                 self.take(source, target);
@@ -107,7 +111,9 @@ impl Draw<'_> {
         if self.sources.len() == self.k {
             return;
         }
-        let (here, scale, n) = (self.positions[target], self.scale, self.positions.len());
+        let here = self.positions[target];
+        let scale = self.scale;
+        let n = self.positions.len();
         let part = |index: usize, start, count, least: f64| {
             let [low, high] = boxes[index];
             let nearest = [0, 1, 2].map(|axis| here[axis].clamp(low[axis], high[axis]));
@@ -120,8 +126,10 @@ impl Draw<'_> {
                 self.take(start, target);
                 continue;
             }
-            let (first, second) = (count / 2, count - count / 2);
-            let (first_has_least, further) = (self.random.below(count) < first, self.random.exponential());
+            let first = count / 2;
+            let second = count - count / 2;
+            let first_has_least = self.random.below(count) < first;
+            let further = self.random.exponential();
             let least_of =
                 |has_least, count: usize| if has_least { least } else { least + further / count as f64 };
             parts.push(part(index + 1, start, first, least_of(first_has_least, first)));

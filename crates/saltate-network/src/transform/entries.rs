@@ -25,7 +25,8 @@ pub(super) struct Entries<'a> {
 
 impl<'a> Entries<'a> {
     pub(super) fn new(matrix: &'a Matrix, lengths: &'a Matrix) -> Self {
-        let (mut row_sums, mut column_sums) = (vec![0.0; matrix.rows()], vec![0.0; matrix.columns()]);
+        let mut row_sums = vec![0.0; matrix.rows()];
+        let mut column_sums = vec![0.0; matrix.columns()];
         for (row, column, value) in matrix.entries() {
             row_sums[row] += value;
             column_sums[column] += value;
@@ -51,8 +52,10 @@ impl<'a> Entries<'a> {
             None
         };
         // A zero can still become NaN, by a sum that is zero or negative; so the least sums are visited too.
-        let (risky_rows, risky_columns) = (least(&self.row_sums), least(&self.column_sums));
-        let (mut evaluator, mut changed) = (graph.evaluator(&[root]), Matrix::zeros(0, n_nodes));
+        let risky_rows = least(&self.row_sums);
+        let risky_columns = least(&self.column_sums);
+        let mut evaluator = graph.evaluator(&[root]);
+        let mut changed = Matrix::zeros(0, n_nodes);
         let mut visited = Vec::new();
         for row in 0..n_nodes {
             visited.clear();
@@ -97,7 +100,8 @@ fn least(sums: &[f64]) -> [usize; 2] {
 fn keeps_zero(graph: &Graph, root: Expr) -> bool {
     let mut known: Vec<Option<f64>> = vec![None; graph.nodes().len()];
     for expr in graph.reachable(&[root]) {
-        let (node, of) = (graph.node(expr), |operand: Expr| known[operand.index()]);
+        let node = graph.node(expr);
+        let of = |operand: Expr| known[operand.index()];
         known[expr.index()] = match node {
             Node::Var(var) => [VALUE, LENGTH].contains(&var).then_some(0.0),
             _ if node.operands().all(|operand| of(operand).is_some()) => {

@@ -102,8 +102,8 @@ fn laplacian(matrix: &Matrix, kind: MatrixKind) -> Result<Matrix, Refusal> {
     for row in 0..matrix.rows() {
         let scaled = matrix.row(row).map(|(column, value)| (column, value / largest));
         let diagonal = matrix.get(row, row) / largest - scaled.clone().map(|entry| entry.1).sum::<f64>();
-        let (before, after) =
-            (scaled.clone().filter(|entry| entry.0 < row), scaled.filter(|entry| entry.0 > row));
+        let before = scaled.clone().filter(|entry| entry.0 < row);
+        let after = scaled.filter(|entry| entry.0 > row);
         changed.push_row(before.chain([(row, diagonal)]).chain(after));
     }
     let fault = changed.entries().find(|entry| !checks::is_allowed(kind, entry.2));

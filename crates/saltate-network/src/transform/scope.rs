@@ -34,8 +34,8 @@ pub(super) fn compile(
         None => graph.constant(0.0),
     };
     for conditional in equation.conditionals.iter().rev() {
-        let (condition, value) =
-            (lower(&conditional.condition, &mut graph), lower(&conditional.expression, &mut graph));
+        let condition = lower(&conditional.condition, &mut graph);
+        let value = lower(&conditional.expression, &mut graph);
         root = graph.select(condition, value, root);
     }
     (problems.error_count() == errors).then_some((graph, root))
@@ -143,7 +143,9 @@ impl Scope for Symbols<'_> {
 }
 
 fn positive_or_one(graph: &mut Graph, sum: Var) -> Expr {
-    let (sum, zero, one) = (graph.var(sum), graph.constant(0.0), graph.constant(1.0));
+    let sum = graph.var(sum);
+    let zero = graph.constant(0.0);
+    let one = graph.constant(1.0);
     let is_positive = graph.less(zero, sum);
     graph.select(is_positive, sum, one)
 }

@@ -17,7 +17,9 @@ impl Dag {
         build: impl FnOnce(&mut Graph, &[Expr]) -> Outcome<Expr>,
     ) -> Outcome<Array> {
         let axes = broadcast(operands)?;
-        let (mut graph, mut inputs, mut variables) = (Graph::default(), Vec::new(), Vec::new());
+        let mut graph = Graph::default();
+        let mut inputs = Vec::new();
+        let mut variables = Vec::new();
         for operand in operands {
             variables.push(match self.as_constant(operand.node) {
                 Some(values) if operand.rank() == 0 => graph.constant(values[0]),
@@ -69,7 +71,8 @@ impl Dag {
 
     /// A stream that lines up with that of the result, and whether it does so by being repeated.
     fn aligned(&mut self, x: &Array, axes: &[Axis]) -> Outcome<(Id, bool)> {
-        let (strides, missing) = (x.strides(), axes.len() - x.rank());
+        let strides = x.strides();
+        let missing = axes.len() - x.rank();
         let stride = |index: usize| {
             let own = index.checked_sub(missing)?;
             let is_the_time =

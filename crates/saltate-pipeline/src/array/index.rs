@@ -95,7 +95,8 @@ impl Dag {
             return self.view(x, offset as usize, axes.into_iter().zip(strides).collect());
         }
 
-        let (mut node, width) = (x.node, x.width());
+        let mut node = x.node;
+        let width = x.width();
         let mut stride =
             Stride { start: start.unwrap_or(0).max(0) as usize, step: step as usize, stop: None };
         let from_end = start.filter(|&start| start < 0);

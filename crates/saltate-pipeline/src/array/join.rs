@@ -110,7 +110,8 @@ impl Dag {
             refuse!("shapes {a} and {b} cannot be multiplied as matrices");
         }
         if b.time_axis() == Some(1) && a.time_axis().is_none() && a.rank() <= 2 {
-            let (a, b) = (self.transpose(a)?, self.transpose(b)?);
+            let a = self.transpose(a)?;
+            let b = self.transpose(b)?;
             let product = self.matmul(&b, &a)?;
             return self.transpose(&product);
         }

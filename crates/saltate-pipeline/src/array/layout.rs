@@ -17,7 +17,8 @@ impl Dag {
 
     /// Works row by row if the rows of `x` stay whole and in order; else it needs all of `x` at once.
     pub(super) fn strided(&mut self, x: &Array, offset: usize, steps: &[(usize, isize)]) -> Outcome<Id> {
-        let (rows, width) = (stream_order(&x.axes).next().map_or(1, |index| x.axes[index].len), x.width());
+        let rows = stream_order(&x.axes).next().map_or(1, |index| x.axes[index].len);
+        let width = x.width();
         let outermost = steps.iter().position(|&step| step == (rows, width as isize) || step.0 != 1);
         let by_row = outermost
             .filter(|&index| steps[index] == (rows, width as isize))
@@ -98,7 +99,8 @@ impl Dag {
         if x.size() == 0 {
             refuse!("the signal has no samples");
         }
-        let (own, mut axes) = (&x.axes[axis], x.axes.iter().map(Axis::timeless).collect::<Vec<_>>());
+        let own = &x.axes[axis];
+        let mut axes = x.axes.iter().map(Axis::timeless).collect::<Vec<_>>();
         axes[axis] = if own.is_time() { own.clone() } else { Axis::counting(own.len) };
         let signal = self.recast(x, axes)?;
         let signal = self.move_axis(&signal, axis, 0)?;

@@ -166,7 +166,8 @@ impl Array {
 
     /// How far apart the elements of each axis lie in its stream.
     fn strides(&self) -> Vec<isize> {
-        let (mut strides, mut stride) = (vec![0; self.rank()], 1);
+        let mut strides = vec![0; self.rank()];
+        let mut stride = 1;
         for index in stream_order(&self.axes).rev() {
             strides[index] = stride as isize;
             stride *= self.axes[index].len;

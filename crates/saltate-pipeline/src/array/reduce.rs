@@ -56,7 +56,8 @@ impl Dag {
     }
 
     fn reduce_axis(&mut self, x: &Array, kind: Reduction, axis: usize) -> Outcome<Array> {
-        let (len, mut axes) = (x.axes[axis].len, x.axes.clone());
+        let len = x.axes[axis].len;
+        let mut axes = x.axes.clone();
         axes[axis] = Axis::plain(1);
         if len == 1 && !x.axes[axis].is_time() && !matches!(kind, Reduction::ArgMin | Reduction::ArgMax) {
             return Ok(Array::new(x.node, axes));

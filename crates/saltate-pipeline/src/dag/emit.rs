@@ -23,7 +23,9 @@ impl Dag {
         variables.sort_unstable();
         variables.dedup();
 
-        let (mut programs, mut kernels, mut nodes) = (Vec::new(), FxHashMap::default(), Vec::new());
+        let mut programs = Vec::new();
+        let mut kernels = FxHashMap::default();
+        let mut nodes = Vec::new();
         for item in needed.iter().map(|&id| &self.items[id]) {
             let kernel = item.formula.as_ref().map(|formula| {
                 *kernels.entry(formula.signature()).or_insert_with(|| {
@@ -38,8 +40,8 @@ impl Dag {
                     .iter_mut()
                     .for_each(|index| *index = variables.partition_point(|other| other < index));
             }
-            let (inputs, origin) =
-                (item.inputs.iter().map(position).collect(), Arc::clone(&item.origin.label));
+            let inputs = item.inputs.iter().map(position).collect();
+            let origin = Arc::clone(&item.origin.label);
             nodes.push(Node {
                 op,
                 inputs,

@@ -82,8 +82,9 @@ impl Kernel<f64> for Formula {
     }
 
     fn run(&self, frame: Frame<'_, f64>) {
-        let (mut evaluator, mut values, states) =
-            (self.graph.evaluator(&self.roots), Vec::new(), self.states());
+        let mut evaluator = self.graph.evaluator(&self.roots);
+        let mut values = Vec::new();
+        let states = self.states();
         for cell in 0..frame.steps * frame.tiles {
             let inputs = &frame.inputs[cell * self.inputs..][..self.inputs];
             let state = &mut frame.state[cell % frame.tiles * states..][..states];

@@ -56,7 +56,8 @@ impl Dag {
         if item.inputs.iter().zip(repeated).all(|input| fusable(input).is_none()) {
             return Ok(None);
         }
-        let (mut graph, mut leaves) = (Graph::default(), Vec::new());
+        let mut graph = Graph::default();
+        let mut leaves = Vec::new();
         let mut leaf = |graph: &mut Graph, (&input, &repeated): (&Id, &bool)| -> Expr {
             let index = leaves.iter().position(|&leaf| leaf == (input, repeated)).unwrap_or_else(|| {
                 leaves.push((input, repeated));

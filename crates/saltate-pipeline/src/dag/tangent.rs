@@ -33,7 +33,8 @@ impl Dag {
     }
 
     fn rule(&mut self, item: &Item, moved: &[Tangent]) -> Outcome<Tangent> {
-        let (op, first) = (item.op.clone(), item.inputs[0]);
+        let op = item.op.clone();
+        let first = item.inputs[0];
         let tangent = match (&item.op, moved) {
             (Op::Map { .. } | Op::Scan { .. }, _) => return self.of_formula(item, moved),
             (Op::Reduce { kind: Reduction::ArgMin, .. }, _) => return Err(flat("`argmin`")),
@@ -80,7 +81,8 @@ impl Dag {
     /// Gives each input and state a tangent, then keeps only those that the output's tangent needs.
     fn of_formula(&mut self, item: &Item, moved: &[Tangent]) -> Outcome<Tangent> {
         let formula = item.formula.as_deref().expect("a map or a scan has a formula");
-        let (inputs, count) = (formula.inputs, formula.inputs + formula.states());
+        let inputs = formula.inputs;
+        let count = formula.inputs + formula.states();
         let mut graph = formula.graph.clone();
         let moves = |index: usize| moved.get(index).is_none_or(Option::is_some);
         let seeds: Vec<_> =

@@ -21,7 +21,8 @@ impl Lowerer<'_> {
         callable: &Callable,
         arguments: Arguments,
     ) -> Outcome<Value> {
-        let (module, name) = (callable.module.as_deref().map(String::as_str), callable.name.as_str());
+        let module = callable.module.as_deref().map(String::as_str);
+        let name = callable.name.as_str();
         let routine = find(scope, module, name).map_err(|why| why.at(&callable.name.place))?;
         let given = arguments.into_iter().filter_map(|(name, value)| Some((name, value?)));
         let (positional, keywords): (Keywords, Keywords) = given.partition(|(name, _)| name.is_empty());
@@ -47,7 +48,8 @@ impl Lowerer<'_> {
         if let Some(mapped) = self.vmap(scope, callee, arguments, text) {
             return mapped;
         }
-        let (mut positional, mut keywords) = (Vec::new(), Vec::new());
+        let mut positional = Vec::new();
+        let mut keywords = Vec::new();
         let (module, name) = match &callee.form {
             Form::Name(name) if name == "Sum" => return self.sum(scope, arguments, text),
             Form::Name(name) if name == "Piecewise" => return self.piecewise(scope, arguments, text),
@@ -77,8 +79,8 @@ impl Lowerer<'_> {
             }
         }
         let Some(routine) = routine else {
-            let (value, is_deep) =
-                (self.call_function(scope, name, positional, keywords), self.calls.len() > 2);
+            let value = self.call_function(scope, name, positional, keywords);
+            let is_deep = self.calls.len() > 2;
             return value.map_err(|why| if is_deep { why } else { why.within(&format!("in `{name}`")) });
         };
         // Without a module, `min` and `max` of several operands compare them.
@@ -150,7 +152,8 @@ impl Lowerer<'_> {
 
     /// In a predefined model, a branch that a setting rules out is not planned, and so cannot fail.
     fn piecewise(&mut self, scope: &mut Scope, arguments: &[Argument], text: &Place) -> Outcome<Value> {
-        let (mut branches, mut result) = (Vec::new(), self.dag.scalar(f64::NAN)?.into());
+        let mut branches = Vec::new();
+        let mut result = self.dag.scalar(f64::NAN)?.into();
         for argument in arguments {
             let (Form::Tuple(pair), None) = (&argument.value.form, &argument.keyword) else {
                 return Err(not_pairs());

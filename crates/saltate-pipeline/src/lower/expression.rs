@@ -122,7 +122,8 @@ impl Lowerer<'_> {
                 refuse!("complex values have only `+`, `-`, `*` and `/`"; "take `abs`, `angle`, `real` or `imag` first")
             }
         };
-        let ([x, y], [z, w]) = (self.dag.parts(left)?, self.dag.parts(right)?);
+        let [x, y] = self.dag.parts(left)?;
+        let [z, w] = self.dag.parts(right)?;
         let operands = [&x, &y, &z, &w];
         Ok(Value::Complex(
             self.dag.calculate(real, &operands, &[])?,
@@ -149,7 +150,8 @@ impl Lowerer<'_> {
         operands: &mut [Array],
         build: impl FnOnce(&mut Graph, &[Expr]) -> Outcome<Expr>,
     ) -> Outcome<Array> {
-        let (place, is_own) = (self.dag.origin.place.clone(), !scope.frame.is_predefined);
+        let place = self.dag.origin.place.clone();
+        let is_own = !scope.frame.is_predefined;
         if scope.frame.supplied.is_some() {
             self.dag.pair_up(operands)?;
         } else if is_own && self.dag.would_pair(operands) {

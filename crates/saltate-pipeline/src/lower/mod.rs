@@ -125,7 +125,8 @@ impl Lowerer<'_> {
         self.dag.origin = Origin { label: subject.into(), place: step.place.clone() };
         let named = step.function.as_ref().filter(|name| self.observations.contains_key(name.as_str()));
         let is_function = |name: &str| self.functions.contains_key(name) && !step.arguments.is_empty();
-        let (mut frame, mut step) = (Frame::new(subject), step.clone());
+        let mut frame = Frame::new(subject);
+        let mut step = step.clone();
         if let Some(name) = named.filter(|name| !is_function(name)) {
             if let Some(argument) = step.arguments.first() {
                 return Err(

@@ -69,7 +69,8 @@ impl Model {
         let settings = observation.parameters.iter().cloned().chain(period).chain(constructor);
         let mut settings: Vec<Argument> = settings.filter(|setting| setting.value.is_some()).collect();
 
-        let (mut stages, mut next) = (Vec::new(), Some(name.value.clone()));
+        let mut stages = Vec::new();
+        let mut next = Some(name.value.clone());
         while let Some(wanted) = next {
             let unknown = || {
                 Failure::unknown(
@@ -149,7 +150,8 @@ impl Lowerer<'_> {
         let place: &Place = &model.name.place;
         self.dag.origin =
             Origin { label: format!("{}, {subject}", frame.subject).into(), place: place.clone() };
-        let (signal, transient) = (frame.signal.clone(), frame.transient.clone());
+        let signal = frame.signal.clone();
+        let transient = frame.transient.clone();
         let mut inner = Frame { result: signal.clone(), signal, transient, ..settings };
         // The library's expressions mean the built-in functions, whatever the spec defines.
         let own = (std::mem::take(&mut self.functions), std::mem::take(&mut self.observations));
@@ -170,7 +172,8 @@ impl Lowerer<'_> {
         }
         let mut period = model.default_period.map(Located::nowhere);
         for setting in &model.settings {
-            let (name, value) = (setting.name.as_str(), self.parameter(setting, observation)?);
+            let name = setting.name.as_str();
+            let value = self.parameter(setting, observation)?;
             let is_period = matches!(name, "period" | "TR");
             if is_period && period.is_some() {
                 let number = self.dag.number(&value).map_err(|why| why.at(&setting.place))?;

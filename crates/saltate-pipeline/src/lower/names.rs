@@ -66,7 +66,8 @@ impl<'a> Scope<'a> {
 
     /// All that an expression can name, but for other observations and the constants.
     pub(super) fn get(&self, name: &str) -> Option<&Value> {
-        let (input, frame) = (self.input.as_ref().filter(|_| matches!(name, "X" | "data")), self.frame);
+        let input = self.input.as_ref().filter(|_| matches!(name, "X" | "data"));
+        let frame = self.frame;
         self.locals
             .get(name)
             .or(input)
@@ -178,7 +179,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn look_up(&mut self, scope: &Scope, text: &str) -> Outcome<Value> {
-        let (frame, input) = (scope.frame, scope.input.as_ref().filter(|_| text == "data"));
+        let frame = scope.frame;
+        let input = scope.input.as_ref().filter(|_| text == "data");
         if let Some(value) = frame.stored.get(text).or(input).or(frame.source(text)) {
             return Ok(value.clone());
         }

@@ -81,11 +81,13 @@ impl Lowerer<'_> {
         let corner = self.evaluate(scope, form.corner, text);
         scope.locals.remove(form.index);
         scope.locals.extend(hidden.map(|value| (form.index.to_owned(), value)));
-        let (corner, size) = (corner?, self.evaluate(scope, form.size, text)?);
+        let corner = corner?;
+        let size = self.evaluate(scope, form.size, text)?;
         let signal = self.evaluate(scope, form.signal, text)?;
         let x = self.dag.array(&signal)?;
 
-        let (corner, size) = (corner.items(), size.items());
+        let corner = corner.items();
+        let size = size.items();
         let mut is_whole = x.time_axis() == Some(0) && corner.len() == x.rank() && size.len() == x.rank();
         for ((start, size), axis) in corner.iter().zip(size).zip(&x.axes).skip(1) {
             is_whole &= self.dag.integer(start)? == 0 && self.dag.count(size, 1)? == axis.len;
@@ -93,13 +95,15 @@ impl Lowerer<'_> {
         if !is_whole {
             refuse!("the windows must cut time, the first axis of shape {x}, and keep the others whole");
         }
-        let (starts, window) = (self.dag.numbers(&corner[0])?, self.dag.count(&size[0], 1)?);
+        let starts = self.dag.numbers(&corner[0])?;
+        let window = self.dag.count(&size[0], 1)?;
         self.means_from(&x, &starts, window).map(Value::from)
     }
 
     /// As in JAX, a window that would reach past the end is moved back until it fits.
     fn means_from(&mut self, x: &Array, starts: &[f64], window: usize) -> Outcome<Array> {
-        let (rows, first) = (x.axes[0].len, starts.first().map_or(0, |&first| first as usize));
+        let rows = x.axes[0].len;
+        let first = starts.first().map_or(0, |&first| first as usize);
         let follows = |(at, &start): (usize, &f64)| {
             start == first as f64 + at as f64 * window as f64 && start <= rows as f64
         };

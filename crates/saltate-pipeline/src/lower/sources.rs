@@ -15,7 +15,8 @@ impl Lowerer<'_> {
         of_coupling: bool,
         frame: &mut Frame,
     ) -> Outcome<()> {
-        let (mut signal, mut variables) = (None, Vec::new());
+        let mut signal = None;
+        let mut variables = Vec::new();
         if let Some(file) = &observation.data_source {
             if let Some(source) = observation.sources.first() {
                 return Err(Failure::new("it has both a `source` and a `data_source`").at(&source.place));

@@ -286,8 +286,10 @@ impl Lowerer<'_> {
             let value = own.map_or_else(|| self.argument(scope, entry), Ok);
             value.and_then(|value| self.dag.number(&value)).map(Some).map_err(|why| why.at(&entry.place))
         };
-        let (lo, hi, count, step) =
-            (number(&range.lo)?.unwrap_or(0.0), number(&range.hi)?, number(&range.n)?, number(&range.step)?);
+        let lo = number(&range.lo)?.unwrap_or(0.0);
+        let hi = number(&range.hi)?;
+        let count = number(&range.n)?;
+        let step = number(&range.step)?;
         let Some(hi) = hi else { refuse!("`time_range` needs `hi`") };
         let (count, step) = match count {
             Some(count) => (count, (hi - lo) / (count - 1.0).max(1.0)),

@@ -106,7 +106,8 @@ impl Lowerer<'_> {
             arguments.split_first().filter(|(_, limits)| !limits.is_empty()).ok_or_else(usage)?;
         let outer = std::mem::take(&mut scope.indices);
         let term = self.evaluate(scope, &term.value, text)?;
-        let (term, mut inner) = (self.dag.array(&term)?, std::mem::replace(&mut scope.indices, outer));
+        let term = self.dag.array(&term)?;
+        let mut inner = std::mem::replace(&mut scope.indices, outer);
         let mut axes = Vec::new();
         for limit in limits {
             let Form::Tuple(parts) = &limit.value.form else { return Err(usage()) };

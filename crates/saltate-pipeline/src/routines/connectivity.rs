@@ -29,7 +29,8 @@ fn series(dag: &mut Dag, call: &Call) -> Outcome<Array> {
 
 /// Of (sample, variable): the sums of products, as (variable, variable) or for each segment.
 fn comoments(dag: &mut Dag, x: &Array, segments: Option<Segments>) -> Outcome<Array> {
-    let (rows, least) = (x.axes[0].len, segments.map_or(1, |segments| segments.length));
+    let rows = x.axes[0].len;
+    let least = segments.map_or(1, |segments| segments.length);
     if rows < least {
         match segments {
             Some(_) => refuse!("a window of {least} samples is longer than the signal, which has {rows}"),
@@ -58,7 +59,8 @@ pub(super) fn corrcoef(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 pub(super) fn cov(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (x, ddof) = (series(dag, call)?, call.number(dag, "ddof", Some(1.0))?);
+    let x = series(dag, call)?;
+    let ddof = call.number(dag, "ddof", Some(1.0))?;
     let sums = comoments(dag, &x, None)?;
     dag.calculate("x/a", &[&sums], &[(x.axes[0].len as f64 - ddof).max(0.0)]).map(Value::from)
 }
@@ -87,9 +89,10 @@ fn node_series(dag: &mut Dag, call: &Call) -> Outcome<Array> {
 
 pub(super) fn compute_fc(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     let x = node_series(dag, call)?;
-    let (fc, nodes) = (correlation(dag, &x, None)?, x.width());
-    let (row, column) =
-        (dag.tabulate(&[nodes, 1], |index| index as f64)?, dag.tabulate(&[nodes], |index| index as f64)?);
+    let fc = correlation(dag, &x, None)?;
+    let nodes = x.width();
+    let row = dag.tabulate(&[nodes, 1], |index| index as f64)?;
+    let column = dag.tabulate(&[nodes], |index| index as f64)?;
     dag.calculate("where(y == z, 0, x)", &[&fc, &row, &column], &[]).map(Value::from)
 }
 
@@ -122,7 +125,8 @@ pub(super) fn compute_fcd(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 
 /// Both flattened, which must then be of one length.
 fn flat_pair(dag: &mut Dag, call: &Call, names: [&str; 2]) -> Outcome<[Array; 2]> {
-    let (a, b) = (call.array(dag, names[0])?, call.array(dag, names[1])?);
+    let a = call.array(dag, names[0])?;
+    let b = call.array(dag, names[1])?;
     if a.size() != b.size() {
         refuse!("shapes {a} and {b} differ in size");
     }
@@ -170,7 +174,8 @@ fn spacing(dag: &mut Dag, grid: &Value) -> Outcome<f64> {
 }
 
 pub(super) fn wasserstein(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (gaps, spacing) = (cumulative_gaps(dag, call)?, call.read("x", None, |grid| spacing(dag, grid))?);
+    let gaps = cumulative_gaps(dag, call)?;
+    let spacing = call.read("x", None, |grid| spacing(dag, grid))?;
     let total = dag.reduce_all(&gaps, Statistic::SUM)?;
     dag.calculate("x*a", &[&total], &[spacing]).map(Value::from)
 }
@@ -183,7 +188,8 @@ pub(super) fn fcd_distribution(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     let usual = dag.tabulate(&[100], |index| -0.99 + 0.02 * index as f64)?;
     let grid =
         call.read("midpoints", Some(usual), |grid| dag.array(grid).and_then(|grid| dag.flatten(&grid)))?;
-    let (spacing, offset) = (spacing(dag, &grid.clone().into())?, call.integer(dag, "n_diag", Some(1))?);
+    let spacing = spacing(dag, &grid.clone().into())?;
+    let offset = call.integer(dag, "n_diag", Some(1))?;
     let fcd = dag.timeless(&fcd)?;
     let entries = upper_triangle(dag, &fcd, offset)?;
     let deviation = dag.reduce_all(&entries, Statistic::Deviation { ddof: 1.0 })?;

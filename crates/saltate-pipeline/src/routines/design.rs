@@ -45,7 +45,8 @@ pub(super) fn butter(dag: &mut Dag, call: &Call) -> Outcome<Value> {
         ("stop", Stop),
         ("bandstop", Stop),
     ];
-    let (band, fs) = (call.word("btype", &words)?, call.positive(dag, "fs", Some(2.0))?);
+    let band = call.word("btype", &words)?;
+    let fs = call.positive(dag, "fs", Some(2.0))?;
     let edges = call.read("Wn", None, |edges| dag.numbers(edges))?;
     if order > MAX_ORDER {
         refuse!("the order of a filter may be at most {MAX_ORDER}");
@@ -95,10 +96,14 @@ fn warp(frequency: f64) -> f64 {
 impl Roots {
     /// Of a low-pass prototype without zeros. A high-pass and a band-stop must be Butterworth's.
     fn moved_to(self, band: Band, edges: &[f64]) -> Self {
-        let (order, low, high) = (self.poles.len(), edges[0], edges[edges.len() - 1]);
-        let (width, centre) = (high - low, (low * high).sqrt());
+        let order = self.poles.len();
+        let low = edges[0];
+        let high = edges[edges.len() - 1];
+        let width = high - low;
+        let centre = (low * high).sqrt();
         let split = |u: Complex64| [1.0, -1.0].map(|sign| u + sign * (u * u - centre * centre).sqrt());
-        let (poles, at_zero) = (self.poles.into_iter(), vec![Complex64::ZERO; order]);
+        let poles = self.poles.into_iter();
+        let at_zero = vec![Complex64::ZERO; order];
         let (zeros, poles, factor) = match band {
             Band::Low => (Vec::new(), poles.map(|pole| low * pole).collect(), low),
             Band::High => (at_zero, poles.map(|pole| low / pole).collect(), 1.0),

@@ -42,7 +42,8 @@ pub(super) fn convolve(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 fn convolved(dag: &mut Dag, x: &Array, taps: &Array, mode: Mode) -> Outcome<Array> {
-    let (rows, last) = (x.axes[0].len, taps.size() - 1);
+    let rows = x.axes[0].len;
+    let last = taps.size() - 1;
     let (start, overhang, first_stamp) = match mode {
         Mode::Valid if last >= rows => {
             refuse!("a kernel of {} samples is longer than the signal, which has {rows}", last + 1)
@@ -109,7 +110,9 @@ fn filtered(dag: &mut Dag, x: &Array, sections: &[Section], settled: bool) -> Ou
         refuse!("a recursive filter may have at most {MAX_STATES} states, not {count}");
     }
     dag.scan(x, vec![0.0; count + usize::from(settled)], |graph, sample, states| {
-        let (mut roots, mut value, mut level) = (Vec::new(), sample, 1.0);
+        let mut roots = Vec::new();
+        let mut value = sample;
+        let mut level = 1.0;
         for Section { b, a } in sections {
             let gain = b.iter().sum::<f64>() / a.iter().sum::<f64>();
             let mut delays: Vec<Expr> = states[roots.len()..][..b.len() - 1].to_vec();
@@ -122,7 +125,8 @@ fn filtered(dag: &mut Dag, x: &Array, sections: &[Section], settled: bool) -> Ou
             let direct = graph.scale(b[0], value);
             let output = graph.add(delays[0], direct);
             for tap in 1..b.len() {
-                let (forward, back) = (graph.scale(b[tap], value), graph.scale(a[tap], output));
+                let forward = graph.scale(b[tap], value);
+                let back = graph.scale(a[tap], output);
                 let sum = graph.add(delays[tap], forward);
                 roots.push(graph.sub(sum, back));
             }
@@ -163,11 +167,13 @@ fn both_ways(dag: &mut Dag, x: &Array, sections: &[Section], padding: Padding, p
     if x.axes[0].len <= pad {
         refuse!("a zero-phase filter needs more than {pad} samples, and the signal has {}", x.axes[0].len; "run for longer");
     }
-    let (backwards, reach) = (Index::Slice { start: None, stop: None, step: -1 }, pad as isize);
+    let backwards = Index::Slice { start: None, stop: None, step: -1 };
+    let reach = pad as isize;
     let mut parts = vec![x.with_rows(x.node, Axis::counting(x.axes[0].len))];
     let ends = [(0, Index::range(Some(1), Some(reach + 1))), (-1, Index::range(Some(-reach - 1), Some(-1)))];
     for (end, near) in ends.into_iter().filter(|_| pad > 0) {
-        let (edge, near) = (dag.index_axis(x, 0, &Index::At(end))?, dag.index_axis(x, 0, &near)?);
+        let edge = dag.index_axis(x, 0, &Index::At(end))?;
+        let near = dag.index_axis(x, 0, &near)?;
         let mirrored = dag.index_axis(&near, 0, &backwards)?;
         let text = match padding {
             Padding::Odd => "2*y - x",
@@ -187,7 +193,8 @@ fn both_ways(dag: &mut Dag, x: &Array, sections: &[Section], padding: Padding, p
 }
 
 pub(super) fn decimate(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (q, is_centred) = (call.count(dag, "q", 1, None)?, call.flag(dag, "zero_phase", true)?);
+    let q = call.count(dag, "q", 1, None)?;
+    let is_centred = call.flag(dag, "zero_phase", true)?;
     let is_recursive = call.word("ftype", &[("iir", true), ("fir", false)])?;
     call.along(dag, -1, |dag, x| {
         let smooth = match (is_recursive, is_centred) {

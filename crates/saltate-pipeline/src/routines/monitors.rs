@@ -52,8 +52,8 @@ fn node_signal(dag: &mut Dag, call: &Call) -> Outcome<(Array, usize)> {
 }
 
 pub(super) fn group_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let ((x, axis), mask) =
-        (node_signal(dag, call)?, call.read("spatial_mask", None, |mask| dag.numbers(mask))?);
+    let (x, axis) = node_signal(dag, call)?;
+    let mask = call.read("spatial_mask", None, |mask| dag.numbers(mask))?;
     let nodes = x.axes[axis].len;
     if mask.len() != nodes {
         refuse!("`spatial_mask` has {} numbers for {nodes} nodes", mask.len());
@@ -75,8 +75,8 @@ pub(super) fn group_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 pub(super) fn sensors(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     let help =
         "give a (sensor, node) matrix, inline or as a file; lead fields are not computed from geometry";
-    let ((x, axis), mut gain) =
-        (node_signal(dag, call)?, call.array(dag, "gain").map_err(|why| why.help(help))?);
+    let (x, axis) = node_signal(dag, call)?;
+    let mut gain = call.array(dag, "gain").map_err(|why| why.help(help))?;
     if gain.rank() != 2 {
         let columns = if gain.rank() < 2 { x.axes[axis].len } else { 0 };
         gain = dag
@@ -97,13 +97,15 @@ pub(super) fn sensors(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 pub(super) fn hrf_response(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     let mut taps = call.read("hrf", None, |hrf| dag.numbers(hrf))?.to_vec();
     taps.rotate_right(1);
-    let (block, period) = (call.positive(dag, "block", None)?, call.positive(dag, "period", None)?);
-    let (history, taps) = (history(dag, call)?, dag.vector(&taps)?);
+    let block = call.positive(dag, "block", None)?;
+    let period = call.positive(dag, "period", None)?;
+    let history = history(dag, call)?;
+    let taps = dag.vector(&taps)?;
     in_time(dag, call, |dag, x, sample_period| {
         let too_coarse =
             |why: Failure| why.help(format!("the source needs a sample at least every {block} ms"));
-        let (block, window) =
-            (samples(block, sample_period).map_err(too_coarse)?, samples(period, sample_period)?);
+        let block = samples(block, sample_period).map_err(too_coarse)?;
+        let window = samples(period, sample_period)?;
         // A row of zeros stands for all blocks before the first, in case a sample precedes that.
         let zeros: Vec<usize> = [1].into_iter().chain(x.shape().into_iter().skip(1)).collect();
         let mut parts = vec![dag.tabulate(&zeros, |_| 0.0)?.node];
@@ -135,7 +137,8 @@ fn block_means(dag: &mut Dag, x: &Array, block: usize) -> Outcome<Id> {
 
 /// Friston and others (2003), by forward Euler.
 pub(super) fn balloon_windkessel(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (step, history) = (call.positive(dag, "dt_bw", None)?, history(dag, call)?);
+    let step = call.positive(dag, "dt_bw", None)?;
+    let history = history(dag, call)?;
     let window = samples(call.number(dag, "period", None)?, step)?;
     let mut constants = vec![("h", step / 1000.0)];
     for name in BALLOON_PARAMETERS.split(' ').skip_while(|name| *name != "kappa") {
@@ -149,7 +152,8 @@ pub(super) fn balloon_windkessel(dag: &mut Dag, call: &Call) -> Outcome<Value> {
             .map(|part| dag.add(resample.clone(), &[part.node]))
             .collect::<Outcome<Vec<_>>>()?;
         let drive = if let [only] = parts[..] { only } else { dag.add(Op::Chain, &parts)? };
-        let (steps, own) = (dag.len(drive) / x.width(), dag.len(parts[parts.len() - 1]) / x.width());
+        let steps = dag.len(drive) / x.width();
+        let own = dag.len(parts[parts.len() - 1]) / x.width();
         let bold = dag.scan(
             &x.with_rows(drive, Axis::counting(steps)),
             vec![0.0, 1.0, 1.0, 1.0],

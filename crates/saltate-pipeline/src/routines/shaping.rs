@@ -58,7 +58,8 @@ pub(super) fn builtin(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 pub(super) fn of_complex(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (value, is_complex) = (call.signal()?, matches!(call.signal()?, Value::Complex(..)));
+    let value = call.signal()?;
+    let is_complex = matches!(call.signal()?, Value::Complex(..));
     let [x, y] = dag.parts(value)?;
     let result = match call.name {
         "real" => Ok(x),
@@ -145,7 +146,8 @@ pub(super) fn vstack(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 pub(super) fn matmul(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (a, b) = (call.array(dag, "a")?, call.array(dag, "b")?);
+    let a = call.array(dag, "a")?;
+    let b = call.array(dag, "b")?;
     dag.matmul(&a, &b).map(Value::from)
 }
 
@@ -160,7 +162,8 @@ pub(super) fn arange(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 pub(super) fn linspace(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (start, stop) = (call.number(dag, "start", None)?, call.number(dag, "stop", None)?);
+    let start = call.number(dag, "start", None)?;
+    let stop = call.number(dag, "stop", None)?;
     let count = call.count(dag, "num", 1, Some(50))?;
     let gaps = (count - usize::from(call.flag(dag, "endpoint", true)?)).max(1);
     let step = (stop - start) / gaps as f64;

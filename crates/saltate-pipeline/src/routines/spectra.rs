@@ -38,7 +38,8 @@ pub(super) fn periodogram(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     if nfft < rows {
         x = dag.index_axis(&x, axis, &Index::range(None, Some(nfft as isize)))?;
     }
-    let (length, mut windows) = (rows.min(nfft), WINDOWS);
+    let length = rows.min(nfft);
+    let mut windows = WINDOWS;
     windows.rotate_right(1);
     spectrum(dag, call, &x, Segments { length, hop: length }, nfft, call.word("window", &windows)?)
 }
@@ -53,7 +54,8 @@ fn spectrum(
     shape: [f64; 3],
 ) -> Outcome<Value> {
     dag.afford(nfft)?;
-    let (axis, fs) = (call.signal_axis(dag, x, -1)?, call.positive(dag, "fs", Some(1.0))?);
+    let axis = call.signal_axis(dag, x, -1)?;
+    let fs = call.positive(dag, "fs", Some(1.0))?;
     let window = window(shape, segments.length);
     let divisor = match call.word("scaling", &[("density", true), ("spectrum", false)])? {
         true => fs * window.iter().map(|weight| weight * weight).sum::<f64>(),

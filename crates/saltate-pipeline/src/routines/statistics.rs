@@ -83,7 +83,8 @@ pub(super) fn window_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 pub(super) fn zscore(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (x, ddof) = (dag.array(call.signal()?)?, call.number(dag, "ddof", Some(0.0))?);
+    let x = dag.array(call.signal()?)?;
+    let ddof = call.number(dag, "ddof", Some(0.0))?;
     let axes = match call.given("axis") {
         Some(Value::None) => (0..x.rank()).collect(),
         _ => vec![call.signal_axis(dag, &x, 0)?],
@@ -96,7 +97,8 @@ pub(super) fn zscore(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 pub(super) fn detrend(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     let is_linear = call.word("type", &[("linear", true), ("constant", false), ("l", true), ("c", false)])?;
     call.along(dag, -1, |dag, x| {
-        let (rows, mean) = (x.axes[0].len as f64, dag.reduce_keeping(x, Statistic::MEAN, &[0])?);
+        let rows = x.axes[0].len as f64;
+        let mean = dag.reduce_keeping(x, Statistic::MEAN, &[0])?;
         let centred = dag.calculate("x - y", &[x, &mean], &[])?;
         if !is_linear || rows < 2.0 {
             return Ok(centred);

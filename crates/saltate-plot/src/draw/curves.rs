@@ -45,7 +45,8 @@ impl Scene {
 
     /// Fills lines from the top of `room`, and returns where they end.
     fn legend(&mut self, series: &[Series], room: Rect) -> f32 {
-        let (mut x, mut y) = (room.left, room.top + 6.0);
+        let mut x = room.left;
+        let mut y = room.top + 6.0;
         for (own, &colour) in series.iter().zip(SERIES.iter().cycle()) {
             let width = 21.0 + 1.1 * widest([&own.label].into_iter(), TICK_SIZE).min(MAX_LEGEND_WIDTH);
             if x + width > room.right && x > room.left {

@@ -96,7 +96,8 @@ impl Scene {
         let left = cell.left + frame::LEFT_GUTTER;
         let names = widest(lines.iter().map(|(name, _)| name), LABEL_SIZE).min(cell.width() / 3.0);
         for (line, (name, value)) in lines.iter().enumerate() {
-            let (x, y) = (left + names * 1.1 + 16.0, cell.top + 14.0 + LINE_HEIGHT * line as f32);
+            let x = left + names * 1.1 + 16.0;
+            let y = cell.top + 14.0 + LINE_HEIGHT * line as f32;
             self.write(text(name, LABEL_SIZE, names, [left, y], Anchor::Start));
             self.write(text(value, LABEL_SIZE, cell.right - x, [x, y], Anchor::Start));
         }

@@ -17,7 +17,8 @@ fn unevenness(len: usize, place: impl Fn(usize) -> f64) -> f64 {
 pub(super) fn axis(dimension: &Dimension) -> Axis {
     let kind = match &dimension.role {
         Role::Swept(values) if values[0] > 0.0 => {
-            let (len, ratio) = (values.len(), values[values.len() - 1] / values[0]);
+            let len = values.len();
+            let ratio = values[values.len() - 1] / values[0];
             let [linear, log] = [unevenness(len, |at| values[at]), unevenness(len, |at| values[at].ln())];
             if linear > log + 1e-6 && (log < 1e-6 || ratio >= 50.0) {
                 AxisKind::Log
@@ -35,7 +36,8 @@ pub(super) fn axis(dimension: &Dimension) -> Axis {
 /// An axis along cells of one size, and its outer edges. Marks that are not evenly spaced become the cells' names.
 pub(super) fn cell_axis(dimensions: &[&Dimension], groups: Groups) -> (Axis, [f64; 2]) {
     // The last group is drawn as large as the others.
-    let (len, covered) = (groups.len, (groups.count * groups.size) as f64);
+    let len = groups.len;
+    let covered = (groups.count * groups.size) as f64;
     let by_index = |label, names| (Axis { label, kind: AxisKind::Index(names) }, [-0.5, covered - 0.5]);
     let [dimension] = dimensions else {
         let names: Vec<&str> = dimensions.iter().map(|dimension| dimension.quantity.name.as_str()).collect();

@@ -103,7 +103,10 @@ impl Stride {
 
 impl Bins {
     pub(super) fn new(dimensions: &[Dimension], choice: &Choice) -> Self {
-        let (mut columns, mut rows, mut panels, mut strides) = (1, 1, 1, Vec::new());
+        let mut columns = 1;
+        let mut rows = 1;
+        let mut panels = 1;
+        let mut strides = Vec::new();
         for (&Dimension { len, .. }, used) in dimensions.iter().zip(&choice.uses).rev() {
             let (total, count) = match used {
                 Use::X => (&mut columns, len),
@@ -120,7 +123,8 @@ impl Bins {
             Picture::Matrix => MAX_MAP_ROWS,
             _ => MAX_MAP_COLUMNS,
         };
-        let (columns, rows) = (Groups::new(columns, most), Groups::new(rows, MAX_MAP_ROWS));
+        let columns = Groups::new(columns, most);
+        let rows = Groups::new(rows, MAX_MAP_ROWS);
         let cells = vec![vec![Cell::EMPTY; columns.count * rows.count]; panels];
         Self { columns, rows, strides, cells, not_finite: vec![0; panels] }
     }
@@ -143,7 +147,8 @@ impl Bins {
             return;
         }
         let size: usize = inner.iter().map(|stride| stride.len).product();
-        let (mut index, mut offset) = (offset / size, offset % size);
+        let mut index = offset / size;
+        let mut offset = offset % size;
         while !values.is_empty() {
             let (part, rest) = values.split_at(values.len().min(size - offset));
             outer

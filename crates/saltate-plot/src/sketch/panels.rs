@@ -120,7 +120,8 @@ impl Sketch {
             )
             .collect();
         let panel = |(at, indices): (usize, &Vec<usize>)| {
-            let (mut quantity, mut remarks) = (&self.quantity, Vec::new());
+            let mut quantity = &self.quantity;
+            let mut remarks = Vec::new();
             for (&(dimension, shown), &index) in split.iter().zip(indices) {
                 match &dimension.role {
                     Role::Quantities(quantities) => {
@@ -150,7 +151,8 @@ impl Sketch {
     }
 
     fn remarks(&self, panel: usize) -> Vec<String> {
-        let (mut remarks, picture) = (Vec::new(), self.choice.picture);
+        let mut remarks = Vec::new();
+        let picture = self.choice.picture;
         let over = |dimension: &&Dimension| match dimension.role {
             Role::Time(_) => dimension.quantity.name.clone(),
             _ => format!("{} {}s", dimension.len, dimension.quantity.name),
@@ -204,7 +206,9 @@ impl Sketch {
     }
 
     fn curves(&self, panel: usize, quantity: &Quantity) -> Curves {
-        let (x, lines, columns) = (self.x(), self.used_as(Use::Y), self.bins.columns);
+        let x = self.x();
+        let lines = self.used_as(Use::Y);
+        let columns = self.bins.columns;
         let style = match self.choice.picture {
             Picture::Extremes => Style::Extremes,
             _ if !self.pooled().is_empty() => Style::Band,
@@ -213,7 +217,8 @@ impl Sketch {
         };
         let series = |(row, indices): (usize, &Vec<usize>)| {
             let point = |column| {
-                let (cell, [first, last]) = (self.bins.cell(panel, row, column), columns.ends(column));
+                let cell = self.bins.cell(panel, row, column);
+                let [first, last] = columns.ends(column);
                 Point {
                     x: x.mark(first).midpoint(x.mark(last)),
                     low: cell.low,
@@ -240,7 +245,9 @@ impl Sketch {
     }
 
     fn map(&self, panel: usize, quantity: &Quantity) -> Map {
-        let (columns, rows, peak) = (self.bins.columns, self.bins.rows, self.used_as(Use::Peak).pop());
+        let columns = self.bins.columns;
+        let rows = self.bins.rows;
+        let peak = self.used_as(Use::Peak).pop();
         let value = |cell: &Cell| match (self.choice.picture, peak) {
             (Picture::SpreadMap, _) => cell.high - cell.low,
             (_, Some(peak)) if !cell.high.is_nan() => peak.mark(cell.peak),

@@ -104,7 +104,8 @@ impl<T: Real> DelayedSums<T> {
         let lanes = self.far_sums.len() / self.channels.len();
         for tier in self.near.iter().filter(|tier| offset.is_multiple_of(tier.block)) {
             for (index, &channel) in self.channels.iter().enumerate() {
-                let (past, far_sums) = (Past::of(history, channel), &self.far_sums[index * lanes..][..lanes]);
+                let past = Past::of(history, channel);
+                let far_sums = &self.far_sums[index * lanes..][..lanes];
                 match tier.block {
                     BLOCK => tier.set(cpu, past, (far_sums, far_offset), feeds, channel.feed),
                     16 => tier.add::<16>(cpu, past, feeds, channel.feed),
@@ -125,7 +126,8 @@ impl<T: Real> DelayedSums<T> {
         }
         let lanes = self.far_sums.len() / self.channels.len();
         for (index, &channel) in self.channels.iter().enumerate() {
-            let (past, sums) = (Past::of(history, channel), &mut self.far_sums[index * lanes..][..lanes]);
+            let past = Past::of(history, channel);
+            let sums = &mut self.far_sums[index * lanes..][..lanes];
             // As many sums as fit in the registers.
             match (16 * cpu.vector_bytes() / size_of::<T>()).min(FAR) {
                 FAR => self.far.store::<FAR>(cpu, past, sums),
@@ -225,7 +227,8 @@ impl<'a, T: Real> Past<'a, T> {
         own: Range<usize>,
         later: usize,
     ) -> [T; B] {
-        let (ring, lane_size) = (Ring { head: self.ring.head + later, ..self.ring }, self.ring.start(1, 0));
+        let ring = Ring { head: self.ring.head + later, ..self.ring };
+        let lane_size = self.ring.start(1, 0);
         let first = |link: &Link<T>| link.source_lane as usize * lane_size + ring.back(link.delay as usize);
         let ahead = if B < LANES { 0 } else { (PREFETCHED / B).min(PADDING) };
         for (link, coming) in links[own.clone()].iter().zip(&links[own.start + ahead..own.end + ahead]) {

@@ -62,7 +62,8 @@ impl Ring {
         (outputs, width): (&[Tile<T>], usize),
         steps: usize,
     ) {
-        let (lanes, lane_size) = (rings.len() / self.start(1, 0), self.start(1, 0));
+        let lanes = rings.len() / self.start(1, 0);
+        let lane_size = self.start(1, 0);
         let step_width = lanes.div_ceil(LANES) * width;
         cpu.run(
             #[inline(always)]
@@ -134,13 +135,15 @@ impl Ring {
 impl<T: Real> History<T> {
     /// `None` if the memory cannot be had.
     pub(crate) fn new(delayed: &[bool], lanes: usize, longest_delay: usize) -> Option<Self> {
-        let (mut ring_slots, mut newest_slots) = (0.., 0..);
+        let mut ring_slots = 0..;
+        let mut newest_slots = 0..;
         let reach = delayed.iter().map(|&delayed| match delayed && longest_delay > 0 {
             true => ring_slots.next().map(Reach::Ring),
             false => newest_slots.next().map(Reach::Newest),
         });
         let reach = reach.collect::<Option<_>>()?;
-        let (ring, tiles) = (Ring::new(ring_slots.start, longest_delay), lanes.div_ceil(LANES));
+        let ring = Ring::new(ring_slots.start, longest_delay);
+        let tiles = lanes.div_ceil(LANES);
         let size = lanes.checked_mul(ring.slots)?.checked_mul(ring.stride)?;
         let rings = Pages::zeroed(size)?;
         Some(Self { reach, ring, rings, newest: vec![Tile::default(); newest_slots.start * tiles], tiles })

@@ -41,8 +41,10 @@ impl BatchWiring<'_> {
     }
 
     pub(crate) fn incoming(&self, lane: usize) -> impl ExactSizeIterator<Item = Connection> {
-        let (wiring, dt) = (&*self.plan.wiring, self.plan.dt);
-        let (point, node) = (lane / self.plan.nodes, lane % self.plan.nodes);
+        let wiring = &*self.plan.wiring;
+        let dt = self.plan.dt;
+        let point = lane / self.plan.nodes;
+        let node = lane % self.plan.nodes;
         let speed = self.speeds[point];
         wiring.row(node).map(move |index| Connection {
             index,

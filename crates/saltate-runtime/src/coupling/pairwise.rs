@@ -36,7 +36,8 @@ impl<T: Real> PairwiseSums<T> {
         lanes: Range<usize>,
         (index, kernel): (usize, Arc<dyn Kernel<T>>),
     ) -> Self {
-        let (plan, shape) = (wiring.plan.pairwise[index].clone(), kernel.shape());
+        let plan = wiring.plan.pairwise[index].clone();
+        let shape = kernel.shape();
         let tile_links = |lanes: Range<usize>| {
             let degree = lanes.clone().map(|lane| wiring.incoming(lane).len()).max().unwrap_or(0);
             let mut links = vec![[(lanes.start as u32, 0); LANES]; degree];

@@ -57,7 +57,8 @@ impl<T: Real> Typed<T> {
             Error::Refused(format!("there is not enough memory for a delay history of {longest_delay} steps"))
         })?;
 
-        let (shape, tiles) = (kernels.step.shape(), wiring.lanes().div_ceil(LANES));
+        let shape = kernels.step.shape();
+        let tiles = wiring.lanes().div_ceil(LANES);
         let step_bytes = tiles * (shape.inputs + shape.outputs).max(1) * size_of::<Tile<T>>();
         let capacity = match (CHUNK_BYTES / step_bytes).next_multiple_of(BLOCK).max(BLOCK) {
             capacity if longest_delay > 0 => capacity,
@@ -203,7 +204,8 @@ struct Work {
 
 impl Work {
     fn of(plan: &Plan, batch: &Batch, span: usize, has_delays: bool) -> Self {
-        let (mut each_step, mut each_block) = (0.1 * (plan.nodes * plan.cost) as f64, 0.0);
+        let mut each_step = 0.1 * (plan.nodes * plan.cost) as f64;
+        let mut each_block = 0.0;
         let connections = plan.wiring.weights.len() as f64;
         for feed in &plan.feeds {
             match *feed {
@@ -241,7 +243,8 @@ fn publish<T: Real>(
     }
     let ring = history.ring;
     if ring.slots > 0 {
-        let (size, reach) = (ring.start(parts[0].lanes.len(), 0), &history.reach);
+        let size = ring.start(parts[0].lanes.len(), 0);
+        let reach = &history.reach;
         let append = |(rings, part): (&mut [T], &mut Part<T>)| {
             ring.append(cpu, rings, reach, (part.outputs_from(steps.start), width), steps.len());
         };
@@ -281,9 +284,11 @@ impl<T: Real> Engine for Typed<T> {
 
     fn read(&self, point: usize, variables: &[usize], rows: Rows, into: &mut Vec<f64>) {
         let Plan { nodes, modes, .. } = *self.plan;
-        let (start, row_size) = (into.len(), variables.len() * nodes * modes);
+        let start = into.len();
+        let row_size = variables.len() * nodes * modes;
         into.resize(start + rows.count * row_size, 0.0);
-        let (lanes, part_lanes) = (point * nodes..(point + 1) * nodes, self.parts[0].lanes.len());
+        let lanes = point * nodes..(point + 1) * nodes;
+        let part_lanes = self.parts[0].lanes.len();
         for part in &self.parts[lanes.start / part_lanes..lanes.end.div_ceil(part_lanes)] {
             let own = lanes.start.max(part.lanes.start) - part.lanes.start
                 ..lanes.end.min(part.lanes.end) - part.lanes.start;
@@ -344,7 +349,8 @@ impl<T: Real> Engine for Typed<T> {
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
-        let (lanes, states) = (self.batch.points.len() * self.plan.nodes, self.plan.states.len());
+        let lanes = self.batch.points.len() * self.plan.nodes;
+        let states = self.plan.states.len();
         if snapshot.state.len() != lanes * states {
             return Err(Error::Refused("the saved state belongs to another model or network".into()));
         }

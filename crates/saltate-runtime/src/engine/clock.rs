@@ -40,7 +40,8 @@ impl<T: Real> Clock<T> {
             }
         }
 
-        let (shape, count) = (kernel.shape(), (steps.end - steps.start) as usize);
+        let shape = kernel.shape();
+        let count = (steps.end - steps.start) as usize;
         if shape.outputs == 0 {
             return;
         }
@@ -60,7 +61,9 @@ impl<T: Real> Clock<T> {
                 };
             }
         }
-        let (uniforms, inputs, outputs) = (&shared.wide_uniforms, &self.inputs, &mut self.outputs);
+        let uniforms = &shared.wide_uniforms;
+        let inputs = &self.inputs;
+        let outputs = &mut self.outputs;
         kernel.run(Frame { steps: 1, tiles, uniforms, inputs, outputs, ..Frame::default() });
         self.values.clear();
         for at in 0..count {

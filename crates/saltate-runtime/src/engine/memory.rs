@@ -40,7 +40,8 @@ pub fn check_memory(plan: &Plan, points: &[Point], bytes_per_value: usize) -> Re
         )));
     }
     if !fits_in_memory(history + rest) || lanes > f64::from(u32::MAX) {
-        let (needed, free) = (readable_size(history + rest), readable_size(available_memory()));
+        let needed = readable_size(history + rest);
+        let free = readable_size(available_memory());
         return Err(Error::Refused(format!(
             "{lanes} nodes of this model would take {needed} of memory, and {free} is free"
         )));

@@ -66,7 +66,8 @@ impl<T: Real> Part<T> {
         batch: &Batch,
         reach: &[Reach],
     ) {
-        let (mut delayed, mut instant) = (Vec::new(), Vec::new());
+        let mut delayed = Vec::new();
+        let mut instant = Vec::new();
         for (feed, kind) in wiring.plan.feeds.iter().enumerate() {
             match kind {
                 Feed::Sum(source) => match reach[*source] {
@@ -104,7 +105,9 @@ impl<T: Real> Part<T> {
             self.earlier_state.clone_from(&self.state);
             self.fill_feeds(context);
         }
-        let (cpu, tiles, width) = (context.batch.cpu, self.tiles, self.shape.inputs);
+        let cpu = context.batch.cpu;
+        let tiles = self.tiles;
+        let width = self.shape.inputs;
         let mut feeds = Feeds { cells: &mut self.inputs[steps.start * tiles * width..], tiles, width };
         if let Some(delayed) = &mut self.delayed {
             delayed.sum(cpu, history, (context.steps.start + steps.start as u64, steps.start), &mut feeds);
@@ -157,7 +160,8 @@ impl<T: Real> Part<T> {
                     (&mut self.inputs, self.shape.inputs, column),
                 ),
                 Feed::Samples(index, _) => {
-                    let (samples, blends) = (&plan.samples[index], &context.clock.blends[column]);
+                    let samples = &plan.samples[index];
+                    let blends = &context.clock.blends[column];
                     self.fill_column(context, column, |step, _, node| samples.value(blends[step], node));
                 }
                 Feed::Drive(drive) => {

@@ -54,8 +54,8 @@ impl<T: Real> Shared<T> {
         let mut identities = Vec::with_capacity(part.tiles);
         for tile in 0..part.tiles {
             let lanes: [_; LANES] = from_fn(|lane| who(tile * LANES + lane));
-            let (nodes, trials) =
-                (lanes.map(|(_, node)| node as u64), lanes.map(|(point, _)| point.trial.into()));
+            let nodes = lanes.map(|(_, node)| node as u64);
+            let trials = lanes.map(|(point, _)| point.trial.into());
             identities.push(Identities { nodes, trials });
             for &index in &plan.per_lane {
                 raw.push(Tile::new(lanes.map(|(point, node)| {
@@ -66,7 +66,8 @@ impl<T: Real> Shared<T> {
         }
         part.identities = identities;
 
-        let (width, shape) = (kernels.lane_setup.shape().outputs, kernels.step.shape());
+        let width = kernels.lane_setup.shape().outputs;
+        let shape = kernels.step.shape();
         let mut outputs = vec![Tile::default(); part.tiles * width];
         kernels.lane_setup.run(Frame {
             steps: 1,

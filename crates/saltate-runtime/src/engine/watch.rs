@@ -34,7 +34,8 @@ impl<T: Real> Part<T> {
 
     /// Lanes of this part that end with such a state, or had such a watched variable.
     fn suspects(&self, context: &Context<T>, steps: usize) -> Vec<usize> {
-        let (plan, shape) = (context.plan, self.shape);
+        let plan = context.plan;
+        let shape = self.shape;
         let rows = &self.outputs_from(usize::from(plan.lagging))[..steps * self.tiles * shape.outputs];
         let mut suspects = Vec::new();
         context.batch.cpu.run(
@@ -67,7 +68,8 @@ impl<T: Real> Part<T> {
     }
 
     fn sighting(&self, context: &Context<T>, step: usize, lane: usize) -> Option<Sighting> {
-        let (plan, tile) = (context.plan, lane / LANES);
+        let plan = context.plan;
+        let tile = lane / LANES;
         let states = plan.states.iter().zip(&self.state[tile * self.shape.states..]);
         let states = states.filter(|(state, _)| state.checked).map(|(state, values)| (&state.name, values));
         let row = &self.outputs_from(step + usize::from(plan.lagging))[tile * self.shape.outputs..];
@@ -76,7 +78,8 @@ impl<T: Real> Part<T> {
             .flat_map(|variable| variable.outputs.iter().map(|&output| (&variable.name, &row[output])));
         let values = states.chain(watched).map(|(name, values)| (name, values[lane % LANES].to_f64()));
         let (rank, (name, value)) = values.enumerate().find(|(_, (_, value))| !value.is_finite())?;
-        let (point, node) = ((self.lanes.start + lane) / plan.nodes, (self.lanes.start + lane) % plan.nodes);
+        let point = (self.lanes.start + lane) / plan.nodes;
+        let node = (self.lanes.start + lane) % plan.nodes;
         let divergence = Divergence {
             variable: name.clone(),
             node,

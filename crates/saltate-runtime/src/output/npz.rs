@@ -24,7 +24,8 @@ pub(super) struct Npz {
 
 impl Npz {
     pub(super) fn create(path: &Path, layout: &Layout, meta: serde_json::Value) -> io::Result<Self> {
-        let (mut writer, shape) = (NpzWriter::create(path)?, layout.data_shape(layout.rows));
+        let mut writer = NpzWriter::create(path)?;
+        let shape = layout.data_shape(layout.rows);
         let data = match layout.precision {
             _ if layout.variables.is_empty() => Data::Absent,
             Precision::F64 => Data::Double(writer.begin("data", &shape)?),

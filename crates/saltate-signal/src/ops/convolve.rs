@@ -16,7 +16,9 @@ impl Call<'_, '_> {
 
     /// Adds each new row to the kept rows that it reaches.
     fn kept_rows(&mut self, convolution: &Convolution, taps: &[f64]) {
-        let (width, first, given) = (convolution.width, self.progress.seen, self.progress.given);
+        let width = convolution.width;
+        let first = self.progress.seen;
+        let given = self.progress.given;
         let rows = self.inputs[0].take_rows(width);
         let end = first + rows.len() / width;
         let complete = convolution.count(if self.ended() { end + convolution.overhang } else { end });
@@ -27,7 +29,8 @@ impl Call<'_, '_> {
             || {
                 for (index, sums) in (given..).zip(open.chunks_exact_mut(width)) {
                     let at = convolution.at(index);
-                    let (from, to) = ((at + 1).saturating_sub(taps.len()).max(first), end.min(at + 1));
+                    let from = (at + 1).saturating_sub(taps.len()).max(first);
+                    let to = end.min(at + 1);
                     add_rows(sums, &rows[(from - first) * width..(to - first) * width], |row| {
                         taps[at - from - row]
                     });
@@ -40,7 +43,9 @@ impl Call<'_, '_> {
 
     /// Transforms blocks that lie at fixed rows. The memory holds what earlier blocks add to later rows.
     fn overlap_add(&mut self, convolution: &Convolution, taps: &[f64], size: usize) {
-        let (width, hop, ended) = (convolution.width, size - taps.len() + 1, self.ended());
+        let width = convolution.width;
+        let hop = size - taps.len() + 1;
+        let ended = self.ended();
         if !ended && self.inputs[0].values.len() < hop * width {
             return;
         }
@@ -58,7 +63,8 @@ impl Call<'_, '_> {
             if rows < hop && !ended {
                 return;
             }
-            let (block, sums) = (self.inputs[0].take(rows * width), &mut self.progress.memory);
+            let block = self.inputs[0].take(rows * width);
+            let sums = &mut self.progress.memory;
             sums.resize(size * width, 0.0);
             for column in 0..width.min(block.len()) {
                 let spectrum = work.forward(block[column..].iter().step_by(width).copied());

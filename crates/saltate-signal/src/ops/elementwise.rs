@@ -38,11 +38,14 @@ impl Call<'_, '_> {
 
     pub(super) fn scan(&mut self, width: usize, initial: &[f64]) {
         let kernel = self.kernel.expect("a scan has a kernel");
-        let (tiles, arity, mut ready) = (width.div_ceil(LANES), self.inputs.len(), self.ready() / width);
+        let tiles = width.div_ceil(LANES);
+        let arity = self.inputs.len();
+        let mut ready = self.ready() / width;
         if ready == 0 {
             return;
         }
-        let (most, memory) = (TILES.div_ceil(tiles), &mut self.progress.memory);
+        let most = TILES.div_ceil(tiles);
+        let memory = &mut self.progress.memory;
         if memory.is_empty() {
             memory.extend((0..tiles).flat_map(|_| initial).flat_map(|&value| [value; LANES]));
         }

@@ -22,7 +22,9 @@ pub fn evaluate(op: &Op, inputs: &[&[f64]], kernel: Option<&dyn Kernel<f64>>) ->
     let mut inputs: Vec<Input> = inputs.iter().map(|values| Input::constant(values)).collect();
     let (mut progress, mut out, shared, mut scratch) = Default::default();
     loop {
-        let (progress, scratch, cpu) = (&mut progress, &mut scratch, Cpu::detect());
+        let progress = &mut progress;
+        let scratch = &mut scratch;
+        let cpu = Cpu::detect();
         let call =
             Call { inputs: &mut inputs, progress, out: &mut out, kernel, shared: &shared, scratch, cpu };
         if !call.run(op).has_more() {

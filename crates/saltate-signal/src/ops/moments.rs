@@ -33,7 +33,8 @@ impl Call<'_, '_> {
     fn merge(&mut self, (first, second): (&[f64], &[f64]), mut seen: usize, width: usize, outer: bool) {
         let (means, sums) = self.progress.memory.split_at_mut(2 * width);
         let (first_means, second_means) = means.split_at_mut(width);
-        let (buffer, alone) = (&mut self.scratch.numbers, self.inputs.len() == 1);
+        let buffer = &mut self.scratch.numbers;
+        let alone = self.inputs.len() == 1;
         self.cpu.run(
             #[inline(always)]
             || {

@@ -32,7 +32,8 @@ impl Call<'_, '_> {
 
     #[inline(always)]
     fn fold(&mut self, kind: Reduction, rows: usize, width: usize) {
-        let ((values, carried), seen) = (self.take_pair(rows * width), self.progress.seen);
+        let (values, carried) = self.take_pair(rows * width);
+        let seen = self.progress.seen;
         let (result, companion) = self.progress.memory.split_at_mut(width);
         self.progress.seen += rows;
         if matches!(kind, Reduction::Sum | Reduction::Mean | Reduction::WindowMean) {
@@ -94,7 +95,8 @@ fn middle(pairs: &mut [(f64, f64)]) -> f64 {
     if pairs.iter().any(|pair| pair.0.is_nan()) {
         return f64::NAN;
     }
-    let (count, order) = (pairs.len(), |a: &(f64, f64), b: &(f64, f64)| a.0.total_cmp(&b.0));
+    let count = pairs.len();
+    let order = |a: &(f64, f64), b: &(f64, f64)| a.0.total_cmp(&b.0);
     let (below, upper, _) = pairs.select_nth_unstable_by(count / 2, order);
     match below.iter().copied().max_by(order) {
         Some(lower) if count.is_multiple_of(2) => (lower.1 + upper.1) / 2.0,

@@ -39,7 +39,8 @@ impl Call<'_, '_> {
     }
 
     pub(super) fn pick(&mut self, width: usize, stride: Stride) -> Status {
-        let (rows, first) = (self.inputs[0].take_rows(width), self.progress.seen);
+        let rows = self.inputs[0].take_rows(width);
+        let first = self.progress.seen;
         self.progress.seen += rows.len() / width;
         for index in stride.count(first)..stride.count(self.progress.seen) {
             self.out.extend_from_slice(&rows[(stride.at(index) - first) * width..][..width]);
@@ -59,7 +60,8 @@ impl Call<'_, '_> {
     }
 
     pub(super) fn resample(&mut self, width: usize, from: f64, to: f64) {
-        let (input, first) = (&mut self.inputs[0], self.progress.seen);
+        let input = &mut self.inputs[0];
+        let first = self.progress.seen;
         let rows = first + input.values.len() / width;
         let count = (rows as f64 * from / to + 1e-9) as usize;
         let row_of = |index: usize| (index as f64 * to / from + 1e-9) as usize;

@@ -76,7 +76,9 @@ impl Call<'_, '_> {
         window: &[f64],
         detrend: Detrend,
     ) {
-        let (shared, mut workspaces, mut column) = (self.shared, None, Vec::new());
+        let shared = self.shared;
+        let mut workspaces = None;
+        let mut column = Vec::new();
         while let Some((first, second)) = self.next_segment(width, segments) {
             let transform = shared.transform.get_or_init(|| Transform::new(nfft));
             let (one, other) =

@@ -21,7 +21,9 @@ fn add_columns<const N: usize>(
 ) -> usize {
     let width = sums.len();
     while let Some(part) = sums[from..].first_chunk_mut::<N>() {
-        let (mut held, mut index, mut start) = (*part, 0, from);
+        let mut held = *part;
+        let mut index = 0;
+        let mut start = from;
         while let Some(values) = rows.get(start..start + N) {
             let weight = weight(index);
             for lane in 0..N {
@@ -39,7 +41,8 @@ fn add_columns<const N: usize>(
 impl Call<'_, '_> {
     pub(super) fn product(&mut self, inner: usize, columns: usize) {
         let Some(matrix) = self.inputs[1].whole() else { return };
-        let (rows, start) = (self.inputs[0].take_rows(inner), self.out.len());
+        let rows = self.inputs[0].take_rows(inner);
+        let start = self.out.len();
         self.out.resize(start + rows.len() / inner * columns, 0.0);
         let results = self.out[start..].chunks_exact_mut(columns);
         self.cpu.run(

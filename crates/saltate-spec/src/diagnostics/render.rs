@@ -50,7 +50,8 @@ fn excerpt(span: &Span) -> (String, Range<usize>) {
         (from, text.floor_char_boundary(line_end.min(marked_end + CONTEXT / 2)))
     };
     let dots = |is_cut| if is_cut { "..." } else { "" };
-    let (before, after) = (dots(from > line_start), dots(to < line_end));
+    let before = dots(from > line_start);
+    let after = dots(to < line_end);
     let shifted = |index| index - from + before.len();
     (format!("{before}{}{after}", &text[from..to]), shifted(bytes.start)..shifted(marked_end))
 }

@@ -72,7 +72,8 @@ impl<'a> Parser<'a> {
                 return None;
             }
         }
-        let (earlier, nesting) = (mem::take(self.problems), self.nesting);
+        let earlier = mem::take(self.problems);
+        let nesting = self.nesting;
         self.open_files.push(fs::canonicalize(&source.name).unwrap_or_default());
         let mut builder = Builder { parser: self, source: &source, base, path: Vec::new(), scalars: 0 };
         let parsed = builder.deserialize(serde_yaml::Deserializer::from_str(&source.text));

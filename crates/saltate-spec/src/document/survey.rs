@@ -12,7 +12,10 @@ pub(super) enum Excess {
 
 pub(super) fn check(text: &str) -> Result<(), Excess> {
     let bytes = text.as_bytes();
-    let (mut at, mut line_start, mut depth, mut values) = (0, 0, 0, 0);
+    let mut at = 0;
+    let mut line_start = 0;
+    let mut depth = 0;
+    let mut values = 0;
     let mut in_word = false;
     while let Some(&byte) = bytes.get(at) {
         let before_blank = bytes.get(at + 1).is_none_or(u8::is_ascii_whitespace);
@@ -50,7 +53,8 @@ fn end_of(bytes: &[u8], from: usize, stops: &[u8]) -> usize {
 }
 
 fn closing_quote(bytes: &[u8], opening: usize) -> usize {
-    let (quote, mut at) = (bytes[opening], opening + 1);
+    let quote = bytes[opening];
+    let mut at = opening + 1;
     while bytes.get(at).is_some_and(|&byte| byte != quote) {
         at += if quote == b'"' && bytes[at] == b'\\' { 2 } else { 1 };
     }

@@ -9,7 +9,8 @@ use crate::document::{Content, Node, Parser, read_file};
 pub(super) fn merge(network: &mut Node, spec_has_coupling: bool, place: &Place, parser: &mut Parser) {
     let Some(pair) = network.pair("data_file") else { return };
     let Some(name) = pair.value.as_text() else { return };
-    let (path, at) = (pair.value.origin.folder().join(name), pair.value_place(place));
+    let path = pair.value.origin.folder().join(name);
+    let at = pair.value_place(place);
     let is_named = has_ending(&path, &["yaml", "yml"]);
     let Some(path) = (if is_named { Some(path) } else { beside(&path) }) else { return };
     let own_file = pair.value.origin.source().and_then(|source| Path::new(&source.name).canonicalize().ok());

@@ -28,7 +28,8 @@ pub fn expand(spec: &mut Spec, problems: &mut Problems) -> bool {
     }
     let time = Unit::MILLISECOND.or_given(spec.integration.time_scale.as_ref(), "time_scale", problems);
     let mut network = spec.network.take().unwrap_or_default();
-    let (has_default, mut is_known) = (spec.dynamics.is_some(), true);
+    let has_default = spec.dynamics.is_some();
+    let mut is_known = true;
     let mut models: Vec<_> =
         spec.dynamics.take().into_iter().chain(mem::take(&mut network.dynamics)).collect();
     for model in models.iter_mut().filter(|model| model.neuroml_type.is_some()) {
@@ -80,7 +81,8 @@ fn member(node: &Node, model: &Dynamics, cell: &Dynamics, problems: &mut Problem
     let mut node = Node { dynamics: None, ..node.clone() };
     let is_other = !std::ptr::eq(model, cell);
     if is_other && (cell.neuroml_type.is_none() || type_name(model) != type_name(cell)) {
-        let (one, other) = (type_name(cell), type_name(model));
+        let one = type_name(cell);
+        let other = type_name(model);
         problems
             .error(&node.place, format!("mixed node `dynamics` are not supported: `{one}` and `{other}`"))
             .help("give all cells one type; populations may differ in their `parameters`");
@@ -99,7 +101,8 @@ fn member(node: &Node, model: &Dynamics, cell: &Dynamics, problems: &mut Problem
             own.unit = own.unit.take().or(unit.clone());
             own.value = in_unit_of(target, own, problems);
         } else if is_other {
-            let (name, place) = (parameter.name.clone(), parameter.place.clone());
+            let name = parameter.name.clone();
+            let place = parameter.place.clone();
             let Some(value) = parameter.value.clone().filter(|_| parameter.distribution.is_none()) else {
                 problems.error(
                     &place,

@@ -141,7 +141,8 @@ impl<'a> At<'a> {
 
     /// The items of a list. Anything else is a list of one.
     pub(super) fn items(&self) -> impl Iterator<Item = At<'a>> + use<'a> {
-        let (list, single) = (self.clone(), (!self.is_list()).then(|| self.clone()));
+        let list = self.clone();
+        let single = (!self.is_list()).then(|| self.clone());
         (0..self.node.items().len()).map(move |index| list.item(index)).chain(single)
     }
 
@@ -267,7 +268,8 @@ impl<'a> At<'a> {
             let values = self.numbers()?.value;
             return Some(Matrix { rows: values.len(), columns: 1, values: values.into() });
         }
-        let (rows, columns) = (self.node.items().len(), self.node.items()[0].items().len());
+        let rows = self.node.items().len();
+        let columns = self.node.items()[0].items().len();
         let mut values = Vec::new();
         for row in self.items() {
             let numbers = row.numbers()?;

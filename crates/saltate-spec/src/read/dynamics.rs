@@ -156,7 +156,8 @@ fn enforcement(domain: &At) -> Option<Enforce> {
 }
 
 fn checked(enforce: Enforce, domain: &Domain, state: &At) -> Enforce {
-    let (lo, hi) = (domain.lo.unwrap_or(f64::NEG_INFINITY), domain.hi.unwrap_or(f64::INFINITY));
+    let lo = domain.lo.unwrap_or(f64::NEG_INFINITY);
+    let hi = domain.hi.unwrap_or(f64::INFINITY);
     let (is_valid, need) = match enforce {
         Enforce::None => return enforce,
         Enforce::Clamp => (lo <= hi, "a clamp needs `lo` <= `hi`"),

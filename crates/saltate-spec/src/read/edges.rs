@@ -41,8 +41,8 @@ fn edge(at: &At, template: &Given) -> Option<Edge> {
         None if !is_written(key) => Option::or_else(default, || at.fail(format!("the edge has no `{key}`"))),
         _ => own,
     };
-    let (source, target) =
-        (end("source", own.source, template.source), end("target", own.target, template.target));
+    let source = end("source", own.source, template.source);
+    let target = end("target", own.target, template.target);
     Some(Edge {
         place: at.place.clone(),
         source: source?,

@@ -83,7 +83,8 @@ pub(super) fn stimulation(at: &At) -> Option<Stimulus> {
 }
 
 fn stimulus(entry: &Named, fields: &Fields, legacy: bool) -> Option<Stimulus> {
-    let (mut parameters, routing) = (values::parameters(fields), routing(fields));
+    let mut parameters = values::parameters(fields);
+    let routing = routing(fields);
     if parameters.iter().any(|parameter| parameter.name == "duration") {
         fields.warn_of(&["duration"], "switches nothing off; the signal's own is `parameters.duration`");
     }
@@ -112,14 +113,16 @@ fn adopt(parameters: &mut Vec<Parameter>, equation: &mut Equation) {
 fn signal(name: &str, fields: &Fields) -> Option<Signal> {
     let choices = [("linear", Interpolation::Linear), ("cubic", Interpolation::Cubic)];
     let interpolation = fields.choice("interpolation", &choices).unwrap_or_default();
-    let (rate, file) = (fields.get("sampling_rate"), fields.get("dataLocation"));
+    let rate = fields.get("sampling_rate");
+    let file = fields.get("dataLocation");
     if file.is_none() {
         fields.warn_of(&["sampling_rate"], "is not used without `dataLocation`");
     }
     match (fields.get("equation"), fields.get("times"), fields.get("values"), file) {
         (Some(at), None, None, None) => equation(&at).map(Signal::Equation),
         (None, Some(times), Some(values), None) => {
-            let (times, values) = (array(&times), array(&values));
+            let times = array(&times);
+            let values = array(&values);
             Some(Signal::Samples { times: times?, values: values?, interpolation })
         }
         (None, None, None, Some(file)) => {
@@ -164,7 +167,8 @@ fn nodes(fields: &Fields) -> NodeSelection {
 
 fn trigger(entry: &Named, fields: &Fields, mut waveform: Equation) -> Option<Trigger> {
     fields.refuse_with(&["affect_negative", "trigger_times"], "has no meaning where `affect` is a waveform");
-    let (mut parameters, routing) = (values::parameters(fields), routing(fields));
+    let mut parameters = values::parameters(fields);
+    let routing = routing(fields);
     let mut condition = equation(&fields.require("condition")?)?;
     adopt(&mut parameters, &mut waveform);
     adopt(&mut parameters, &mut condition);
@@ -198,7 +202,8 @@ fn reset(entry: &Named, fields: &Fields, kind: Kind, affect: Option<Equation>) -
         let condition = equation(&fields.require("condition")?)?;
         if kind == Kind::Discrete { When::Discrete(condition) } else { When::Continuous(condition) }
     };
-    let (name, place) = (entry.name.clone(), entry.place.clone());
+    let name = entry.name.clone();
+    let place = entry.place.clone();
     Some(Reset { name, place, when, affect, affect_negative, parameters, nodes: nodes(fields) })
 }
 
@@ -247,7 +252,9 @@ fn assignments(affect: &Equation, event: &At) -> Vec<Assignment> {
 
 /// Splits at `;`, and at line breaks outside brackets.
 fn statements(text: &Formula) -> Vec<Formula> {
-    let (mut statements, mut start, mut depth) = (Vec::new(), 0, 0);
+    let mut statements = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     for (at, letter) in text.char_indices().chain([(text.len(), ';')]) {
         depth += i32::from(letter == '(') - i32::from(letter == ')');
         if letter == ';' || letter == '\n' && depth <= 0 {

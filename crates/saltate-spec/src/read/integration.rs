@@ -62,7 +62,8 @@ fn noise(at: &At) -> Option<Noise> {
 }
 
 fn sigma(noise: &Fields) -> Option<Located<Value>> {
-    let (mut sigma, mut dispersion) = (None, noise.get("intensity").and_then(|at| setting(&at)));
+    let mut sigma = None;
+    let mut dispersion = noise.get("intensity").and_then(|at| setting(&at));
     for Named { name, place, at } in noise.each("parameters", Some) {
         match name.as_str() {
             "sigma" => sigma = setting(&at),

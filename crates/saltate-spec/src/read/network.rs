@@ -107,7 +107,8 @@ fn file(at: &At) -> Option<Located<std::path::PathBuf>> {
 fn generator(at: &At) -> Option<Generator> {
     at.record(|fields| {
         fields.refuse_with(&["builder", "bindings", "procedure"], "needs Python, and is not supported");
-        let (parameters, seed) = (values::parameters(fields), fields.seed("seed"));
+        let parameters = values::parameters(fields);
+        let seed = fields.seed("seed");
         let directed = fields.is_set("directed");
         let iri =
             fields.text("iri").map(|iri| iri.map(|iri| crate::library::without_prefix(&iri).to_owned()));

@@ -21,7 +21,8 @@ pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network
     };
     let template =
         fields.get("node_template").and_then(|at| at.record(|fields| reader.node(fields, &Node::default())));
-    let (blank, mut is_complete) = (Node::default(), true);
+    let blank = Node::default();
+    let mut is_complete = true;
     let mut nodes = fields.list("nodes", |at| {
         let node = at.record(|fields| {
             let node = reader.node(fields, template.as_ref().unwrap_or(&blank));

@@ -17,7 +17,8 @@ fn exploration(fields: &Fields, analyses: &[String]) -> Exploration {
     const STRATEGIES: [(&str, Strategy); 2] =
         [("grid", Strategy::Grid), ("adiabatic_scan", Strategy::AdiabaticScan)];
     fields.skip(&["n_parallel", "parallel_mode", "parallel_batch_size", "objectives"]);
-    let (record, mut missing) = (fields.names("record"), Vec::new());
+    let record = fields.names("record");
+    let mut missing = Vec::new();
     let mut strategy = fields.get("strategy");
     let is_search = |at: &mut At| at.node.as_text().is_some_and(|word| word.eq_ignore_ascii_case("nsga2"));
     match strategy.take_if(is_search) {

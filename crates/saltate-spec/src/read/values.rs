@@ -141,7 +141,8 @@ fn law(fields: &Fields, domain: Option<&Domain>) -> Option<Law> {
         }
         None => false,
     };
-    let (mut mean, mut std) = (None, None);
+    let mut mean = None;
+    let mut std = None;
     for Named { name, place, at } in settings {
         let slot = match name.as_str() {
             "mean" if is_gaussian => &mut mean,

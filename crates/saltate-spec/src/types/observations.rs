@@ -42,7 +42,8 @@ pub struct Step {
 impl Step {
     /// This step's keys over those of `base`. Arguments merge by name.
     pub fn over(&self, base: &Step) -> Step {
-        let (step, mut base) = (self.clone(), base.clone());
+        let step = self.clone();
+        let mut base = base.clone();
         for argument in step.arguments {
             match base.arguments.iter_mut().find(|declared| declared.name == argument.name) {
                 Some(declared) if argument.value.is_some() => *declared = argument,

@@ -53,7 +53,8 @@ fn damaged_specs_never_panic() {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (state >> 33) as usize % bound
     };
-    let (entries, mut refused) = (library::entries(), 0);
+    let entries = library::entries();
+    let mut refused = 0;
     for _ in 0..600 {
         let mut text = entries[below(entries.len())].text.to_owned();
         let start = text.floor_char_boundary(below(text.len()));

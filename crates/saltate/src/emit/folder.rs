@@ -70,8 +70,8 @@ fn has_checksum(file: &Path, sums: &[u64]) -> bool {
 
 fn check_for_edits(folder: &Path, earlier: &Listing, listing: &Listing) -> Result<()> {
     for (path, sums) in listing.iter().filter(|(path, _)| *path != LOCK_FILE) {
-        let (file, ours) =
-            (folder.join(path), [sums, earlier.get(path).unwrap_or(sums)].map(Vec::as_slice).concat());
+        let file = folder.join(path);
+        let ours = [sums, earlier.get(path).unwrap_or(sums)].map(Vec::as_slice).concat();
         if file.symlink_metadata().is_ok() && !has_checksum(&file, &ours) {
             return Err(Error::invalid(format!(
                 "`{}` has changes that `emit` would overwrite\nhelp: move or remove that file, or name another folder",
@@ -105,10 +105,12 @@ fn create(folder: &Path, files: &Files, listing: &Listing) -> io::Result<()> {
 /// Stages all that differs, then renames it into place. What stays the same keeps its date, so Cargo does not build
 /// it again. An update that is cut short leaves a mark by which the next one finishes it.
 fn update(folder: &Path, files: &Files, earlier: &Listing, listing: &Listing) -> io::Result<()> {
-    let (scratch, mut both) = (scratch_in(folder)?, earlier.clone());
+    let scratch = scratch_in(folder)?;
+    let mut both = earlier.clone();
     let mut changed = Vec::new();
     for (path, bytes) in files {
-        let (file, sum) = (folder.join(path), listing[path][0]);
+        let file = folder.join(path);
+        let sum = listing[path][0];
         let is_lock = path == LOCK_FILE && file.exists() && earlier.get(path) == listing.get(path);
         if !is_lock && !has_checksum(&file, slice::from_ref(&sum)) {
             put(&scratch.path().join(path), bytes)?;

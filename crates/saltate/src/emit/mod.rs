@@ -40,7 +40,8 @@ impl Spec {
     pub fn emit_rust(&self, settings: &Settings, folder: impl AsRef<Path>) -> Result<Vec<Warning>> {
         let mut problems = self.problems.clone();
         let mut lowered = Lowered::new(self, settings, &mut problems)?;
-        let (main, shared) = (lowered.variant(), rust::shared_parameters(&mut lowered.step));
+        let main = lowered.variant();
+        let shared = rust::shared_parameters(&mut lowered.step);
         let per_node = lowered.per_node(&shared);
         let observes = !lowered.observed.plan.outputs.is_empty();
         let texts = rust::project(&main, per_node.as_ref().map(|(variant, _)| variant), observes);
@@ -80,7 +81,8 @@ impl Lowered {
     fn new(spec: &Spec, settings: &Settings, problems: &mut Problems) -> Result<Self> {
         report_omissions(spec, settings, "the Rust project", problems);
         let lowered = Experiment::new(spec, &settings.code, problems).and_then(|experiment| {
-            let (schedule, arrays) = (experiment.schedule(settings, problems)?, Arrays::default());
+            let schedule = experiment.schedule(settings, problems)?;
+            let arrays = Arrays::default();
             let request = Request { arrays: Some(&arrays), ..experiment.request() };
             let observed = experiment.observations(&request, &schedule, problems)?;
             let step = experiment.step(&experiment.wanted(&experiment.recorded, &observed), problems);
@@ -113,7 +115,8 @@ impl Lowered {
         if shared.is_empty() || self.experiment.model.nodes == 1 {
             return None;
         }
-        let (mut experiment, mut problems) = (self.experiment.clone(), Problems::new());
+        let mut experiment = self.experiment.clone();
+        let mut problems = Problems::new();
         rust::spread(&mut experiment.model, shared);
         let mut step =
             experiment.step(&experiment.wanted(&experiment.recorded, &self.observed), &mut problems);
@@ -133,7 +136,8 @@ impl Lowered {
         let points = experiment.trials(settings, problems);
         let batch =
             unless_errors(points.map(|points| experiment.batch(points, settings, problems)), problems)?;
-        let (spec, model) = (&experiment.spec.written, &experiment.model);
+        let spec = &experiment.spec.written;
+        let model = &experiment.model;
         let recipe = Recipe {
             observations: spec.observations.clone(),
             functions: spec.functions.clone(),

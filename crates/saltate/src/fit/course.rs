@@ -43,10 +43,12 @@ pub(super) fn run(fit: &Fit, callback: &mut dyn FnMut(FitProgress) -> ControlFlo
     let total = fit.stages.iter().map(|(stage, _)| length(stage)).fold(0, u64::saturating_add);
     let (last, best, history, fault, warnings) = Default::default();
     let mut course = Course { callback, evaluations: (0, total), last, best, history, fault, warnings };
-    let (mut ends, mut stages, mut failure) = (Vec::<Reached>::new(), Vec::new(), None);
+    let mut ends = Vec::<Reached>::new();
+    let mut stages = Vec::new();
+    let mut failure = None;
     for (stage, loss) in &fit.stages {
-        let (earlier, first) =
-            (stage.after.map_or(Reached::default(), |at| ends[at].clone()), course.history.len());
+        let earlier = stage.after.map_or(Reached::default(), |at| ends[at].clone());
+        let first = course.history.len();
         let outcome = Leg { course: &mut course, stage, loss, earlier, first }.run();
         course.evaluations.0 = course.evaluations.0.saturating_add(length(stage));
         if let Some((reached, loss)) = course.last.clone().filter(|_| course.history.len() > first) {
@@ -117,7 +119,8 @@ impl Leg<'_, '_> {
 
     /// `part` of the next iteration is done.
     fn report(&mut self, part: f64) -> ControlFlow<()> {
-        let (course, (before, total)) = (&*self.course, self.course.evaluations);
+        let course = &*self.course;
+        let (before, total) = self.course.evaluations;
         let done = course.history.len() - self.first;
         let ticks = before
             .saturating_add(done as u64)

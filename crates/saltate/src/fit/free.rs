@@ -52,7 +52,8 @@ impl Free {
     ) -> Option<Self> {
         let path = &written.path;
         let found = model.find(path, problems)?;
-        let (first, was_fitted) = (found[0], earlier.value(found[0]).is_some());
+        let first = found[0];
+        let was_fitted = earlier.value(found[0]).is_some();
         let initial = written.initial_value.as_ref().filter(|_| was_fitted || !is_set(first));
         let groups: Vec<Vec<usize>> = match model.parameters.entries[first].element {
             Some(_) => found.iter().map(|&index| vec![index]).collect(),
@@ -93,7 +94,8 @@ impl Free {
     }
 
     fn given_start(&self, given: &Located<Value>, problems: &mut Problems) -> Option<Vec<f64>> {
-        let (groups, width) = (self.groups.len(), self.spread.width());
+        let groups = self.groups.len();
+        let width = self.spread.width();
         let start = match (&self.spread, given.numbers()) {
             (_, &[number]) => vec![number; groups * width],
             (Spread::PerConnection(wiring, nodes, _), matrix) if matrix.len() == nodes * nodes => {
@@ -243,8 +245,9 @@ impl Spread {
         (index, groups): (usize, usize),
         problems: &mut Problems,
     ) -> Option<Self> {
-        let (parameter, declared, nodes) =
-            (&model.parameters.entries[index], &model.declarations[index].spec, model.nodes);
+        let parameter = &model.parameters.entries[index];
+        let declared = &model.declarations[index].spec;
+        let nodes = model.nodes;
         let is_varied = written.heterogeneous || declared.heterogeneous;
         let shape = written
             .shape

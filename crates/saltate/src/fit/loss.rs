@@ -109,7 +109,8 @@ impl PlannedLoss {
             all.changes().iter().map(|change| change.0).chain(speeds.concat()).collect();
         directions.speeds =
             moved.into_iter().zip(speeds).map(|(a, b)| a.into_iter().zip(b).collect()).collect();
-        let (trials, precision) = (&common.trials, experiment.precision);
+        let trials = &common.trials;
+        let precision = experiment.precision;
         let (programs, shares_lanes) = hoist_for_points(&mut step, (&changed, &varied), trials, precision);
         if let Err(error) = check_memory(&programs.plan, &trials.points[..1], precision.size()) {
             problems.error(&common.loss.step.place, error.to_string());
@@ -165,7 +166,8 @@ fn report_influences(
 ) {
     let indices: Vec<usize> = free.iter().flat_map(|free| free.groups.concat()).collect();
     let all = experiment.model.influences(&indices, observed);
-    let (is_hopeless, mut rest) = (all.iter().all(|influence| *influence == Influence::None), all.iter());
+    let is_hopeless = all.iter().all(|influence| *influence == Influence::None);
+    let mut rest = all.iter();
     for Free { path, groups, .. } in free.iter().map(|free| &**free) {
         let own =
             rest.by_ref().take(groups.concat().len()).filter(|influence| **influence != Influence::None);
@@ -209,8 +211,8 @@ impl Directions {
 
     /// Directions in a pass, and passes. Idle threads and lanes take passes for free.
     fn cut(&self, nodes: usize, trials: &Batch) -> (usize, usize) {
-        let (all, at_once) =
-            (self.coordinates.len(), trials.threads * (LANES / nodes).max(1) / trials.points.len());
+        let all = self.coordinates.len();
+        let at_once = trials.threads * (LANES / nodes).max(1) / trials.points.len();
         let count = all.div_ceil(all.div_ceil(MOST_DIRECTIONS).next_multiple_of(at_once.max(1)));
         (count, all.div_ceil(count))
     }
@@ -256,12 +258,14 @@ impl Loss {
     }
 
     pub(super) fn gradient(&self, at: &Reached, watch: Watch) -> Result<Evaluation> {
-        let (Directions { coordinates, speeds, free }, values) = (&self.directions, at.changes());
+        let Directions { coordinates, speeds, free } = &self.directions;
+        let values = at.changes();
         let changes = |pass| [values.clone(), self.directions.changes(pass)].concat();
         let mut found = self.evaluate(coordinates.len().div_ceil(speeds.len()), &changes, watch)?;
         found.gradient.truncate(coordinates.len());
         if let Some(at) = found.gradient.iter().position(|slope| !slope.is_finite()) {
-            let (path, slope) = (&free[coordinates[at].free].path, found.gradient[at]);
+            let path = &free[coordinates[at].free].path;
+            let slope = found.gradient[at];
             found.fault.get_or_insert(format!(
                 "the gradient of `{path}` became {slope}, as it does in chaos, or at the edge of a root or a logarithm"
             ));
@@ -275,12 +279,14 @@ impl Loss {
         changes: &(dyn Fn(usize) -> Changes + Sync),
         watch: Watch,
     ) -> Result<Evaluation> {
-        let (trials, count) = (self.farm.trials.points.len(), self.directions.speeds.len());
+        let trials = self.farm.trials.points.len();
+        let count = self.directions.speeds.len();
         let mut found =
             Evaluation { losses: vec![0.0; points], gradient: vec![0.0; points * count], fault: None };
         let mut run = 0;
         let mut add = |trial: Trial| {
-            let (point, loss) = (run / trials, trial.as_ref().ok().map(|trial| &trial.observed[0]));
+            let point = run / trials;
+            let loss = trial.as_ref().ok().map(|trial| &trial.observed[0]);
             run += 1;
             let value = loss.map_or(f64::NAN, |loss| loss.values[0]);
             found.losses[point] += value / trials as f64;

@@ -85,7 +85,8 @@ impl Optimization {
     }
 
     fn arrays(&self, spec: &Spec, problems: &mut Problems) -> Option<Vec<(String, Data)>> {
-        let (mut all, place) = (self.data.clone(), Place::flag("--data"));
+        let mut all = self.data.clone();
+        let place = Place::flag("--data");
         for (name, path) in &self.files {
             let loaded = saltate_io::read_samples(path)
                 .and_then(|loaded| loaded.in_order_of(&spec.network.labels()))
@@ -144,8 +145,8 @@ impl Spec {
             written.stages.truncate(1);
         }
         let prepared = prepare(self, (&written, data), settings, purpose, &mut problems);
-        let (prepared, mut compiler) =
-            (unless_errors(prepared, &problems)?, Compiler::new(settings.code.backend));
+        let prepared = unless_errors(prepared, &problems)?;
+        let mut compiler = Compiler::new(settings.code.backend);
         let stages = prepared.stages.into_iter();
         let stages = stages.map(|(stage, loss)| Ok((stage, loss.compile(&prepared.common, &mut compiler)?)));
         Ok(Fit { stages: stages.collect::<Result<_>>()?, meta: prepared.meta, warnings: problems })

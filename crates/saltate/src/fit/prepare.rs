@@ -68,10 +68,8 @@ pub(super) fn prepare<'a>(
             .help("add `loss: {function: NAME, arguments: ...}`");
         return None;
     };
-    let (spec, settings) = (
-        with_integration(spec, &optimization.integration),
-        given.clone().or_execution(&optimization.execution),
-    );
+    let spec = with_integration(spec, &optimization.integration);
+    let settings = given.clone().or_execution(&optimization.execution);
     if purpose != Purpose::Check {
         report_unused(&settings, &spec.written.integration, problems);
     }
@@ -83,11 +81,12 @@ pub(super) fn prepare<'a>(
     let loss = Extra { name: "loss".into(), step, data };
     let common = Common { loss, schedule, trials, is_only_checked: purpose == Purpose::Check };
 
-    let (mut stages, mut ends) = (Vec::new(), Vec::<Reached>::new());
+    let mut stages = Vec::new();
+    let mut ends = Vec::<Reached>::new();
     for (index, written) in optimization.stages.iter().enumerate() {
         let after = predecessor(written, &optimization.stages[..index], problems);
-        let (earlier, mut experiment) =
-            (after.map_or(Reached::default(), |at| ends[at].clone()), experiment.clone());
+        let earlier = after.map_or(Reached::default(), |at| ends[at].clone());
+        let mut experiment = experiment.clone();
         apply(&mut experiment.model, earlier.changes());
         let free = free_parameters(written, &mut experiment.model, (&earlier, &settings), problems);
         let start: Vec<f64> = free.iter().flatten().flat_map(|free| free.start.clone()).collect();
@@ -117,7 +116,8 @@ pub(super) fn prepare<'a>(
 
 /// What `own` gives replaces the spec's.
 fn with_integration(spec: &Spec, own: &Integration) -> Spec {
-    let (mut written, own) = ((*spec.written).clone(), own.clone());
+    let mut written = (*spec.written).clone();
+    let own = own.clone();
     let base = written.integration;
     written.integration = Integration {
         given: base.given,

@@ -17,7 +17,8 @@ impl Sweep {
     ) -> Result<()> {
         // A scan has to pass through the points that it already has.
         let first = if self.prepared.scan.is_some() && !points.is_empty() { 0 } else { points.start };
-        let (mut record, grid) = (Record::new(self, first), &self.prepared.layout.grid);
+        let mut record = Record::new(self, first);
+        let grid = &self.prepared.layout.grid;
         let mut done = |point, values: &[f64]| if points.contains(&point) { keep(values) } else { Ok(()) };
         let mut add = |trial| record.add(trial, &mut done);
         let outcome = self.farm.run(first..points.end, &|point| grid.changes(point), progress, &mut add);
@@ -45,7 +46,8 @@ impl<'a> Record<'a> {
     }
 
     fn add(&mut self, trial: Trial, done: &mut dyn FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
-        let (prepared, trials) = (&self.sweep.prepared, self.sweep.prepared.batch.points.len());
+        let prepared = &self.sweep.prepared;
+        let trials = self.sweep.prepared.batch.points.len();
         let trial: Option<Vec<Vec<f64>>> = trial.ok().map(|Yield { rows, observed }| {
             let observed = observed.into_iter().map(|observed| observed.values);
             (prepared.recorded > 0).then_some(rows).into_iter().chain(observed).collect()

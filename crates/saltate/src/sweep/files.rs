@@ -20,7 +20,8 @@ pub(super) fn write(destination: &Destination, layout: &Layout, next: &mut Recor
 }
 
 fn write_npz(path: &Path, layout: &Layout, next: &mut Records) -> io::Result<()> {
-    let (mut npz, mut streams) = (NpzWriter::create(path)?, Vec::new());
+    let mut npz = NpzWriter::create(path)?;
+    let mut streams = Vec::new();
     for field in &layout.fields {
         let shape = layout.shape_of(field);
         streams.push(if field.single {

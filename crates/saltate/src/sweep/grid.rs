@@ -88,7 +88,8 @@ impl Grid {
     }
 
     pub(super) fn changes(&self, point: usize) -> Vec<(usize, Values)> {
-        let (mut changes, mut by_node) = (Vec::new(), Vec::new());
+        let mut changes = Vec::new();
+        let mut by_node = Vec::new();
         for (at, (axis, value)) in self.axes.iter().zip(self.coordinates(point)).enumerate() {
             let mut values = Values::Scalar(axis.applied(value));
             if axis.node.is_some() {
@@ -112,7 +113,8 @@ impl Axis {
 }
 
 fn axes_of(axis: &spec::Axis, model: &mut Model, problems: &mut Problems) -> Option<Vec<Axis>> {
-    let (path, log10) = (&axis.path, axis.log10);
+    let path = &axis.path;
+    let log10 = axis.log10;
     let parameters = model.find(path, problems)?;
     let declared = model.declarations[parameters[0]].spec.clone();
     let shared = match (&axis.explored_values, &axis.domain) {

@@ -39,8 +39,11 @@ impl Journal {
         if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
             return Err(failure(&path, io::Error::other("it is in use by another sweep")));
         }
-        let (header, width) = ([&MAGIC[..], numbers.as_flattened()].concat(), layout.width());
-        let (mut reader, mut saved, mut found) = (BufReader::new(&file), Vec::new(), 0);
+        let header = [&MAGIC[..], numbers.as_flattened()].concat();
+        let width = layout.width();
+        let mut reader = BufReader::new(&file);
+        let mut saved = Vec::new();
+        let mut found = 0;
         (&mut reader).take(header.len() as u64).read_to_end(&mut saved)?;
         if saved == header {
             found = (0..points.len()).take_while(|_| read_record(&mut reader, width).is_ok()).count();
@@ -70,7 +73,8 @@ impl Journal {
     pub(super) fn replay(&mut self) -> io::Result<impl FnMut() -> io::Result<Vec<f64>>> {
         self.flush()?;
         self.file.seek(SeekFrom::Start(self.header.len() as u64))?;
-        let (mut reader, width) = (BufReader::new(self.file.get_ref()), self.width);
+        let mut reader = BufReader::new(self.file.get_ref());
+        let width = self.width;
         Ok(move || read_record(&mut reader, width))
     }
 

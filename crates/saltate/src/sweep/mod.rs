@@ -104,7 +104,9 @@ impl Spec {
             .resolve(self, &mut problems)
             .and_then(|exploration| prepare(self, &exploration, settings, &mut problems));
         let prepared = unless_errors(prepared, &problems)?;
-        let (plan, layout, trials) = (&prepared.programs.plan, &prepared.layout, prepared.batch.points.len());
+        let plan = &prepared.programs.plan;
+        let layout = &prepared.layout;
+        let trials = prepared.batch.points.len();
         let bytes = 8.0
             * layout
                 .fields
@@ -194,7 +196,8 @@ impl Sweep {
     ) -> Result<SweepResults> {
         let layout = &self.prepared.layout;
         self.check_room(layout.grid.points())?;
-        let (mut ok, mut fields) = (Vec::new(), vec![Vec::new(); layout.fields.len()]);
+        let mut ok = Vec::new();
+        let mut fields = vec![Vec::new(); layout.fields.len()];
         produce(&mut |record| {
             ok.push(record[0] == 1.0);
             fields.iter_mut().zip(layout.split(record)).for_each(|(all, own)| all.extend(own));
@@ -244,7 +247,8 @@ impl<'a> SweepLaunch<'a> {
     /// Keeps only the count of the points that diverged.
     pub fn summarise(mut self) -> Result<SweepReport> {
         let layout = &self.sweep.prepared.layout;
-        let (mut report, mut plot) = (SweepReport::new(layout, layout.grid.points()), self.open_plot()?);
+        let mut report = SweepReport::new(layout, layout.grid.points());
+        let mut plot = self.open_plot()?;
         self.sweep.compute(0..layout.grid.points(), &mut self.progress, &mut |record| {
             report.count(record);
             plot.add(record);
@@ -279,8 +283,8 @@ impl<'a> SweepLaunch<'a> {
     }
 
     fn store(mut self, path: &Path, shard: Option<Shard>) -> Result<SweepReport> {
-        let (layout, destination) =
-            (&self.sweep.prepared.layout, Destination::of(path).map_err(Error::of_runtime)?);
+        let layout = &self.sweep.prepared.layout;
+        let destination = Destination::of(path).map_err(Error::of_runtime)?;
         if shard.is_some() && !matches!(destination, Destination::Npz(_)) {
             return Err(Error::invalid("a shard is an .npz file\nhelp: `saltate merge` can write CSV"));
         }

@@ -19,8 +19,10 @@ impl SweepLaunch<'_> {
     /// Runs part `index` of `count`, counted from 0, for [`Sweep::join`].
     #[doc(hidden)]
     pub fn collect_shard(mut self, index: usize, count: usize) -> Result<Vec<u8>> {
-        let (layout, shard) = (&self.sweep.prepared.layout, self.shard(index, count)?);
-        let (points, mut records) = (shard.points(layout.grid.points()), Vec::new());
+        let layout = &self.sweep.prepared.layout;
+        let shard = self.shard(index, count)?;
+        let points = shard.points(layout.grid.points());
+        let mut records = Vec::new();
         self.sweep.check_room(2 * points.len())?;
         self.sweep.compute(points, &mut self.progress, &mut |record| {
             records.extend(record);
@@ -42,7 +44,8 @@ impl Sweep {
     /// What [`Sweep::run`] would give, from all parts of [`SweepLaunch::collect_shard`] in their order.
     #[doc(hidden)]
     pub fn join(&self, parts: &[impl AsRef<[u8]>]) -> Result<SweepResults> {
-        let (layout, count) = (&self.prepared.layout, parts.len());
+        let layout = &self.prepared.layout;
+        let count = parts.len();
         if count == 0 {
             return Err(Error::invalid("there are no parts to join"));
         }

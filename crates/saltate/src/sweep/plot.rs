@@ -50,7 +50,8 @@ pub(super) struct SweepSketches<'a> {
 
 impl<'a> SweepSketches<'a> {
     pub(super) fn new(legend: &'a Legend, layout: &'a Layout) -> Self {
-        let (mut leading, mut ranks) = (Vec::new(), Vec::new());
+        let mut leading = Vec::new();
+        let mut ranks = Vec::new();
         for (axis, quantity) in layout.grid.axes.iter().zip(&legend.axes) {
             let len = axis.values.len() / if legend.there_and_back { 2 } else { 1 };
             let mut order: Vec<usize> = (0..len).collect();
@@ -68,8 +69,8 @@ impl<'a> SweepSketches<'a> {
         }
         leading.extend(trials(legend.trials));
         let rows = layout.fields.first().filter(|_| !layout.variables.is_empty()).map(|field| {
-            let (time, modes) =
-                (field.time.as_deref().unwrap_or_default(), field.shape[field.shape.len() - 1]);
+            let time = field.time.as_deref().unwrap_or_default();
+            let modes = field.shape[field.shape.len() - 1];
             let time = (time.len(), |row| time[row]);
             legend.captions.rows(leading.clone(), time, &layout.variables, &layout.nodes, modes)
         });
@@ -80,7 +81,8 @@ impl<'a> SweepSketches<'a> {
 
     /// Takes each field's values at the next point.
     pub(super) fn add<'b>(&mut self, fields: impl Iterator<Item = &'b [f64]>) {
-        let (mut place, mut stride) = (0, 1);
+        let mut place = 0;
+        let mut stride = 1;
         for rank in self.ranks.iter().rev() {
             place += rank[self.points / stride % rank.len()] * stride;
             stride *= rank.len();

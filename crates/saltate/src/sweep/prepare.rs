@@ -53,8 +53,9 @@ fn settings_for(
         .as_ref()
         .map(|trials| trials.value)
         .filter(|&trials| trials > 1));
-    let (is_scan, mut both_ways, mut has_signal) =
-        (exploration.strategy == Strategy::AdiabaticScan, false, false);
+    let is_scan = exploration.strategy == Strategy::AdiabaticScan;
+    let mut both_ways = false;
+    let mut has_signal = false;
     for argument in &exploration.parameters {
         match (argument.name.as_str(), argument.value.as_deref().filter(|_| is_scan)) {
             ("segment_time", Some(&Literal::Number(time))) => {
@@ -208,7 +209,9 @@ pub(super) fn prepare(
 
 impl Prepared {
     fn describe(&mut self, trial_axis: Option<usize>, dt: f64) {
-        let (plan, layout, schedule) = (&self.programs.plan, &mut self.layout, self.schedule);
+        let plan = &self.programs.plan;
+        let layout = &mut self.layout;
+        let schedule = self.schedule;
         let with_trials = |shape: &[usize]| [trial_axis.as_slice(), shape].concat();
         layout.variables =
             plan.variables[..self.recorded].iter().map(|variable| variable.name.clone()).collect();

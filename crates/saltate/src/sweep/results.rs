@@ -82,7 +82,8 @@ impl SweepResults {
 
     /// A picture of the variables and the observations: curves over one axis, maps over more.
     pub fn figure(&self) -> Figure {
-        let (mut sketches, points) = (SweepSketches::new(&self.legend, &self.layout), self.ok.len());
+        let mut sketches = SweepSketches::new(&self.legend, &self.layout);
+        let points = self.ok.len();
         for point in 0..points {
             sketches.add(self.data.iter().chain(&self.observations).map(|field| {
                 let all = field.values.as_slice().expect("results are in row-major order");
@@ -115,7 +116,8 @@ impl SweepResults {
     /// Writes the file that [`crate::SweepLaunch::write`] would have.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let destination = Destination::of(path.as_ref()).map_err(Error::of_runtime)?;
-        let (fields, mut points) = (self.fields(), self.ok.iter().enumerate());
+        let fields = self.fields();
+        let mut points = self.ok.iter().enumerate();
         let mut next = || {
             let (point, &ok) = points.next().expect("the file has the layout's points");
             let mut record = vec![f64::from(ok)];

@@ -38,7 +38,8 @@ impl Shard {
 }
 
 pub(super) fn write(path: &Path, layout: &Layout, shard: Shard, next: &mut Records) -> io::Result<()> {
-    let (mut npz, points) = (NpzWriter::create(path)?, shard.points(layout.grid.points()));
+    let mut npz = NpzWriter::create(path)?;
+    let points = shard.points(layout.grid.points());
     let records = npz.begin("records", &[points.len(), layout.width()])?;
     points.into_iter().try_for_each(|_| npz.append(records, &next()?))?;
     npz.string(
@@ -96,7 +97,8 @@ pub fn merge(parts: &[impl AsRef<Path>], output: impl AsRef<Path>) -> Result<Swe
         .map(|index| format!("{index}/{count}"))
         .collect();
     if !missing.is_empty() {
-        let (number, listed) = (count - found.len(), missing.join(", "));
+        let number = count - found.len();
+        let listed = missing.join(", ");
         return Err(Error::invalid(format!(
             "missing {number} of {count} parts: {listed}\nhelp: run the sweep with `--shard {}`",
             missing[0]
@@ -107,7 +109,8 @@ pub fn merge(parts: &[impl AsRef<Path>], output: impl AsRef<Path>) -> Result<Swe
     let mut report = SweepReport::new(&layout, layout.grid.points());
     std::thread::scope(|scope| {
         let (sender, receiver) = std::sync::mpsc::sync_channel(4);
-        let (layout, found) = (&layout, &found);
+        let layout = &layout;
+        let found = &found;
         scope.spawn(move || {
             let read = |&(path, shard): &(&Path, Shard)| {
                 let mut npz = Npz::open(path)?;

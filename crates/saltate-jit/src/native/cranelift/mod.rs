@@ -117,7 +117,8 @@ impl Jit {
     fn define_gate(&mut self, body: &Body) -> Result<FuncId, Error> {
         let mut context = Context::new();
         context.func.signature = self.signature(CallConv::PreserveAll, 1);
-        let (server, pointer) = (self.signature(self.convention(), 1), self.0.target_config().pointer_type());
+        let server = self.signature(self.convention(), 1);
+        let pointer = self.0.target_config().pointer_type();
         self.function(&mut context, |builder, request| {
             let server = builder.import_signature(server);
             let address = builder.ins().iconst(pointer, Request::server(body.precision) as i64);

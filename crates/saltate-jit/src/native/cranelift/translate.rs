@@ -48,7 +48,8 @@ pub(super) fn translate(
     crossings: &Crossings,
     gate: Option<FuncRef>,
 ) {
-    let (cursor, passes) = (arguments[0], arguments[1]);
+    let cursor = arguments[0];
+    let passes = arguments[1];
     let word = builder.func.dfg.value_type(cursor);
     let pointers =
         Base::ALL.map(|base| builder.ins().load(word, TRUSTED, cursor, base as i32 * word.bytes() as i32));
@@ -61,7 +62,8 @@ pub(super) fn translate(
     let mut first = vec![passes];
     first.extend(moving.iter().map(|&base| pointers[base as usize]));
     first.extend(body.carried.iter().map(|carried| part.load(carried.place)));
-    let (head, exit) = (part.builder.create_block(), part.builder.create_block());
+    let head = part.builder.create_block();
+    let exit = part.builder.create_block();
     part.builder.ins().jump(head, &block_arguments(&first));
     part.builder.switch_to_block(head);
     let variable = |&value| part.builder.append_block_param(head, part.builder.func.dfg.value_type(value));
@@ -223,7 +225,8 @@ impl Part<'_, '_> {
     }
 
     fn call_where(&mut self, function: Library, operands @ [mask, _, otherwise]: [Value; 3]) -> Value {
-        let (rare, after) = (self.builder.create_block(), self.builder.create_block());
+        let rare = self.builder.create_block();
+        let after = self.builder.create_block();
         self.builder.set_cold_block(rare);
         let mask = self.cast(self.float.as_int(), mask);
         let any = self.builder.ins().vhigh_bits(types::I32, mask);

@@ -120,12 +120,14 @@ impl Assembler {
     }
 
     pub(super) fn load(&mut self, reg: Reg, Place { base, offset, spread }: Place) {
-        let (whole, memory) = (self.vector(reg), address(base, offset));
+        let whole = self.vector(reg);
+        let memory = address(base, offset);
         match spread {
             Spread::Whole => self.emit(Instruction::with2(self.code(opcodes::LOAD), whole, memory)),
             Spread::Broadcast => self.emit(Instruction::with2(self.code(opcodes::BROADCAST), whole, memory)),
             Spread::Halves(gap) => {
-                let (lower, upper) = (Register::YMM0 + reg as u32, address(base, offset + gap));
+                let lower = Register::YMM0 + reg as u32;
+                let upper = address(base, offset + gap);
                 self.emit(Instruction::with2(Code::EVEX_Vmovaps_ymm_k1z_ymmm256, lower, memory));
                 self.emit(Instruction::with4(
                     Code::EVEX_Vinsertf64x4_zmm_k1z_zmm_ymmm256_imm8,
@@ -139,9 +141,11 @@ impl Assembler {
     }
 
     pub(super) fn store(&mut self, Place { base, offset, spread }: Place, reg: Reg) {
-        let (whole, memory) = (self.vector(reg), address(base, offset));
+        let whole = self.vector(reg);
+        let memory = address(base, offset);
         if let Spread::Halves(gap) = spread {
-            let (lower, upper) = (Register::YMM0 + reg as u32, address(base, offset + gap));
+            let lower = Register::YMM0 + reg as u32;
+            let upper = address(base, offset + gap);
             self.emit(Instruction::with2(Code::EVEX_Vmovaps_ymmm256_k1z_ymm, memory, lower));
             self.emit(Instruction::with3(Code::EVEX_Vextractf64x4_ymmm256_k1z_zmm_imm8, upper, whole, 1));
         } else {
@@ -151,7 +155,8 @@ impl Assembler {
 
     pub(super) fn unary(&mut self, op: Op, result: Reg, source: Reg) {
         const DOWN_QUIETLY: u8 = 9;
-        let (result, source) = (self.vector(result), self.vector(source));
+        let result = self.vector(result);
+        let source = self.vector(source);
         let (family, immediate) = match op {
             Op::Sqrt => return self.emit(Instruction::with2(self.code(opcodes::SQRT), result, source)),
             Op::Floor => (opcodes::ROUND, DOWN_QUIETLY),
@@ -163,7 +168,8 @@ impl Assembler {
     }
 
     pub(super) fn binary(&mut self, op: Op, result: Reg, first: Reg, second: Operand) {
-        let (result, first) = (self.vector(result), self.vector(first));
+        let result = self.vector(result);
+        let first = self.vector(first);
         let family = match op {
             Op::Add => opcodes::ADD,
             Op::Sub => opcodes::SUB,
@@ -198,7 +204,8 @@ impl Assembler {
     /// A fused multiply-add, or a selection in AVX-512. `order` says which of the operation's operands each
     /// of the instruction's is.
     pub(super) fn ternary(&mut self, op: Op, order: [usize; 3], first: Reg, second: Reg, third: Operand) {
-        let (first, second) = (self.vector(first), self.vector(second));
+        let first = self.vector(first);
+        let second = self.vector(second);
         let mut position = [0; 3];
         order.into_iter().enumerate().for_each(|(at, operand)| position[operand] = at);
         self.emit(if let Op::Fma { negate_product, negate_addend } = op {
@@ -231,7 +238,8 @@ impl Assembler {
 
     /// The result replaces the last operand.
     pub(super) fn call_where(&mut self, function: Library, operands: [Reg; 3], lanes: usize) {
-        let (test, mask) = (self.code(opcodes::TEST), self.vector(operands[0]));
+        let test = self.code(opcodes::TEST);
+        let mask = self.vector(operands[0]);
         if self.wide {
             self.emit(Instruction::with3(test, MASK, mask, mask));
             self.emit(Instruction::with2(Code::VEX_Kortestw_kr_kr, MASK, MASK));

@@ -31,7 +31,8 @@ pub(super) fn compile(body: &Body) -> Result<Machine, Error> {
 
 pub(super) fn listing(body: &Body) -> Result<String, Error> {
     let (code, _) = emit(body)?;
-    let (mut text, mut formatter) = (String::new(), IntelFormatter::new());
+    let mut text = String::new();
+    let mut formatter = IntelFormatter::new();
     let options = formatter.options_mut();
     options.set_space_after_operand_separator(true);
     options.set_branch_leading_zeros(false);
@@ -92,8 +93,10 @@ impl Emitter<'_> {
             Op::Fma { .. } => self.overwriting(op, [a, b, c]),
             Op::Select if registers.code.is_wide() => self.overwriting(op, [a, b, c]),
             Op::Select => {
-                let (mask, no) = (registers.in_register(a), registers.in_register(c));
-                let (yes, result) = (registers.operand(b), registers.for_result());
+                let mask = registers.in_register(a);
+                let no = registers.in_register(c);
+                let yes = registers.operand(b);
+                let result = registers.for_result();
                 registers.code.blend(result, mask, yes, no);
                 result
             }
@@ -105,13 +108,15 @@ impl Emitter<'_> {
             }
             Op::CallWhere(function) => self.call_where(function, [a, b, c]),
             _ if op.arity() == 1 => {
-                let (source, result) = (registers.in_register(a), registers.for_result());
+                let source = registers.in_register(a);
+                let result = registers.for_result();
                 registers.code.unary(op, result, source);
                 result
             }
             _ => {
                 let (a, b) = if op.commutes() && !registers.holds(a) { (b, a) } else { (a, b) };
-                let (first, second) = (registers.in_register(a), registers.operand(b));
+                let first = registers.in_register(a);
+                let second = registers.operand(b);
                 let result = registers.for_result();
                 registers.code.binary(op, result, first, second);
                 result
@@ -141,7 +146,8 @@ impl Emitter<'_> {
 
     fn call_where(&mut self, function: Library, [mask, argument, otherwise]: [Id; 3]) -> Reg {
         let registers = &mut self.registers;
-        let (mask, argument) = (registers.in_register(mask), registers.in_register(argument));
+        let mask = registers.in_register(mask);
+        let argument = registers.in_register(argument);
         let result = registers.expendable(otherwise);
         registers.code.call_where(function, [mask, argument, result], self.body.layout.data_lanes);
         result

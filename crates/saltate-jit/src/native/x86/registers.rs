@@ -45,7 +45,8 @@ impl<'a> Registers<'a> {
             }
             step.operands().iter().for_each(|&operand| values[operand as usize].next_use = at as Id);
         }
-        let (contents, free_spills) = (vec![None; code.registers()], Vec::new());
+        let contents = vec![None; code.registers()];
+        let free_spills = Vec::new();
         Self { code, body, values, contents, later_uses, current: 0, pinned: 0, spills: 0, free_spills }
     }
 
