@@ -3,23 +3,23 @@
 
 use std::sync::Arc;
 
-use saltate_expr::{Expr, ExprMap, Node, Program, Slot};
+use saltate_expr::{Binary, Expr, ExprMap, Node, Program, Slot, Unary};
 use saltate_kernel::{Precision, Shape};
-use saltate_runtime::{self as runtime, ClockFeed, Feed, Plan, Times};
+use saltate_plan::{self as plan, ParameterId, Plan, TiVec};
 
-use crate::model::{Model, Symbol};
+use crate::model::{Replacement, Role, State, Symbol};
 use crate::step::Step;
 
 /// Which parameters will change after compiling.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Variation {
-    /// Between runs. Back ends may fold any other.
-    pub free: Vec<usize>,
-    /// Between the points of one batch, or between nodes where the spec has one value. They are free too.
-    pub per_lane: Vec<usize>,
+    /// Between batches. Back ends may fold any other.
+    pub free: Vec<ParameterId>,
+    /// Between the members of one batch. They are free too.
+    pub per_lane: Vec<ParameterId>,
 }
 
-/// The code of a [`Plan`]; [`runtime::KernelSet`] says what each part does.
+/// The code of a [`Plan`]; the runtime's `KernelSet` says what each part does.
 #[derive(Clone, Debug)]
 pub struct Programs {
     pub plan: Arc<Plan>,
@@ -36,9 +36,9 @@ pub struct Programs {
 }
 
 impl Programs {
-    /// Whether points that differ in [`Variation::per_lane`] can share a batch and keep their bits. Time alone is
+    /// Whether members that differ in [`Variation::per_lane`] can share a batch and keep their bits. Time alone is
     /// always computed in double precision, and the lanes of a batch share one search through samples.
-    pub fn points_can_share_lanes(&self, precision: Precision) -> bool {
+    pub fn members_can_share_lanes(&self, precision: Precision) -> bool {
         !self.per_lane_moves_samples && (precision == Precision::F64 || !self.per_lane_changes_clock)
     }
 
@@ -52,7 +52,7 @@ impl Programs {
 /// What a value depends on, as bits.
 type Inputs = u8;
 const FREE: Inputs = 1;
-const POINT: Inputs = 2;
+const MEMBER: Inputs = 2;
 const NODE: Inputs = 4;
 const CLOCK: Inputs = 8;
 const STATE: Inputs = 16;
@@ -72,103 +72,92 @@ struct Splitter<'a> {
 }
 
 pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
-    let start = step.start();
+    let start = step.start().raw;
     let sources: Vec<Expr> = step.sources.iter().map(|source| source.value).collect();
-    let next_state = &step.next_state;
-    let mut outputs = step.model.replace(&sources, |symbol| match *symbol {
-        Symbol::Start(state) => crate::Replacement::Expr(next_state[state]),
-        _ => crate::Replacement::Keep,
+    let (outputs, variables) = outputs_of(step, &sources);
+    let step = &*step;
+
+    let roots = [&step.next_state.raw[..], &outputs, &sources].concat();
+    let split = Splitter::new(step, &[&roots[..], &step.initial.raw, &start].concat(), variation);
+    let leaves = split.leaves(&roots, Rate::Always);
+    let constants = split.of_rate(&leaves, Rate::Lane);
+    let clocks = split.of_rate(&leaves, Rate::Step);
+    let clock_leaves = split.leaves(&clocks, Rate::Step);
+    let mut uniforms = [split.of_rate(&leaves, Rate::Run), split.of_rate(&clock_leaves, Rate::Run)].concat();
+    uniforms.sort_unstable();
+    uniforms.dedup();
+
+    let mut slots: ExprMap<Slot> = numbered(&uniforms, Slot::Uniform).collect();
+    let mut clock_slots = slots.clone();
+    slots.extend(numbered(&constants, Slot::Constant));
+    slots.extend(numbered(&clocks, Slot::Clock));
+    slots.extend(numbered(&start, Slot::State));
+    let mut feeds = Vec::new();
+    for &leaf in &leaves {
+        if let Some(Symbol::Feed(feed)) = step.graph.symbol_of(leaf) {
+            slots.insert(leaf, Slot::Input(feeds.len()));
+            feeds.push(feed.clone());
+        }
+    }
+    let mut clock_feeds = Vec::new();
+    for &leaf in &clock_leaves {
+        if let Some(Symbol::Clock(feed)) = step.graph.symbol_of(leaf) {
+            clock_slots.insert(leaf, Slot::Input(clock_feeds.len()));
+            clock_feeds.push(feed.clone());
+        }
+    }
+    let lane_values = [&constants[..], &step.initial.raw].concat();
+    let (setup_slots, per_lane) = split.parameter_slots(&[&lane_values[..], &uniforms].concat());
+
+    // These two kernels read one table of constants, so their rows must be equally wide.
+    let mut sources_program = split.program("sources", &start, &sources, &slots);
+    sources_program.shape.constants = constants.len();
+    let mut step_program = split.program("step", &step.next_state.raw, &outputs, &slots);
+    step_program.shape =
+        Shape { constants: constants.len(), clocks: clocks.len(), inputs: feeds.len(), ..step_program.shape };
+    let cost = step_program.graph.nodes().iter().map(cost).sum();
+    let mut onsets = step.model.samples.iter().filter_map(|recording| recording.samples.onset());
+    Programs {
+        plan: Arc::new(Plan { per_lane, feeds, clock_feeds, variables, cost, ..describe(step) }),
+        shared_setup: split.program("shared_setup", &[], &uniforms, &setup_slots),
+        lane_setup: split.program("lane_setup", &[], &lane_values, &setup_slots),
+        clock: split.program("clock", &[], &clocks, &clock_slots),
+        sources: sources_program,
+        step: step_program,
+        pairwise: step.pairwise.iter().map(|sum| sum.program.clone()).collect(),
+        fixed_uniforms: uniforms.iter().map(|uniform| split.inputs[uniform] & FREE == 0).collect(),
+        per_lane_changes_clock: split.inputs.values().any(|inputs| inputs & !FREE == CLOCK | MEMBER),
+        per_lane_moves_samples: onsets.any(|onset| variation.per_lane.contains(&onset)),
+    }
+}
+
+/// The step kernel's outputs: the sources of the new state, then any value of a variable that is not among those.
+fn outputs_of(step: &mut Step, sources: &[Expr]) -> (Vec<Expr>, Vec<plan::Variable>) {
+    let mut outputs = step.graph.replace(sources, &mut |symbol| match *symbol {
+        Symbol::Start(state) => Replacement::Expr(step.next_state[state]),
+        _ => Replacement::Keep,
     });
-    let mut columns: ExprMap<usize> = outputs.iter().enumerate().map(|(at, &expr)| (expr, at)).collect();
+    let mut columns: ExprMap<usize> = outputs.iter().copied().zip(0..).collect();
     let mut column = |&value: &Expr| {
         *columns.entry(value).or_insert_with(|| {
             outputs.push(value);
             outputs.len() - 1
         })
     };
-    let variables = step.variables.iter().map(|variable| runtime::Variable {
+    let variables = step.variables.iter().map(|variable| plan::Variable {
         name: variable.name.clone(),
         outputs: variable.values.iter().map(&mut column).collect(),
         watched: variable.watched,
     });
     let variables = variables.collect();
-
-    let (step, model) = (&*step, &step.model);
-    let roots = [&step.next_state[..], &outputs, &sources].concat();
-    let split = Splitter::new(step, &[&roots[..], &step.initial, &start].concat(), variation);
-    let leaves = split.leaves(&roots, Rate::Always);
-    let of_rate = |leaves: &[Expr], rate| {
-        leaves.iter().copied().filter(|&leaf| split.rate(leaf) == rate).collect::<Vec<_>>()
-    };
-    let constants = of_rate(&leaves, Rate::Lane);
-    let clocks = of_rate(&leaves, Rate::Step);
-    let clock_leaves = split.leaves(&clocks, Rate::Step);
-    let mut uniforms = [of_rate(&leaves, Rate::Run), of_rate(&clock_leaves, Rate::Run)].concat();
-    uniforms.sort_unstable();
-    uniforms.dedup();
-
-    let mut feeds = Vec::new();
-    let mut clock_feeds = Vec::new();
-    let mut per_lane = Vec::new();
-    let mut slots: ExprMap<Slot> =
-        uniforms.iter().enumerate().map(|(at, &expr)| (expr, Slot::Uniform(at))).collect();
-    let mut clock_slots = slots.clone();
-    slots.extend(constants.iter().enumerate().map(|(at, &expr)| (expr, Slot::Constant(at))));
-    slots.extend(clocks.iter().enumerate().map(|(at, &expr)| (expr, Slot::Clock(at))));
-    slots.extend(start.iter().enumerate().map(|(at, &expr)| (expr, Slot::State(at))));
-    for &leaf in &leaves {
-        if let Some(Symbol::Feed(feed)) = split.symbol(leaf) {
-            slots.insert(leaf, Slot::Input(push::<Feed>(&mut feeds, feed.clone())));
-        }
-    }
-    for &leaf in &clock_leaves {
-        if let Some(Symbol::Clock(feed)) = split.symbol(leaf) {
-            clock_slots.insert(leaf, Slot::Input(push::<ClockFeed>(&mut clock_feeds, feed.clone())));
-        }
-    }
-    let lane_values = [&constants[..], &step.initial].concat();
-    let mut setup_slots = ExprMap::default();
-    for expr in model.graph.reachable(&[&lane_values[..], &uniforms].concat()) {
-        if let Some(&Symbol::Parameter(index)) = split.symbol(expr) {
-            let is_per_lane = split.rate(expr) == Rate::Lane;
-            setup_slots.insert(
-                expr,
-                if is_per_lane { Slot::Constant(push(&mut per_lane, index)) } else { Slot::Uniform(index) },
-            );
-        }
-    }
-
-    let mut programs = Programs {
-        shared_setup: split.program("shared_setup", (&[], &uniforms), &setup_slots),
-        lane_setup: split.program("lane_setup", (&[], &lane_values), &setup_slots),
-        clock: split.program("clock", (&[], &clocks), &clock_slots),
-        sources: split.program("sources", (&start, &sources), &slots),
-        step: split.program("step", (&step.next_state, &outputs), &slots),
-        pairwise: step.pairwise.iter().map(|sum| sum.program.clone()).collect(),
-        fixed_uniforms: uniforms.iter().map(|uniform| split.inputs[uniform] & FREE == 0).collect(),
-        per_lane_changes_clock: split.inputs.values().any(|inputs| inputs & !FREE == CLOCK | POINT),
-        per_lane_moves_samples: model.samples.iter().any(
-            |recording| matches!(recording.samples.times, Times::Regular { onset, .. } if variation.per_lane.contains(&onset)),
-        ),
-        plan: Arc::default(),
-    };
-    // The two kernels read one table of constants, so their rows must be equally wide.
-    let constants = constants.len();
-    let clocks = clocks.len();
-    programs.sources.shape.constants = constants;
-    programs.step.shape = Shape { constants, clocks, inputs: feeds.len(), ..programs.step.shape };
-    let cost = programs.step.graph.nodes().iter().map(cost).sum();
-    programs.plan = Arc::new(Plan { per_lane, feeds, clock_feeds, variables, cost, ..describe(step) });
-    programs
+    (outputs, variables)
 }
 
-fn push<T>(list: &mut Vec<T>, item: T) -> usize {
-    list.push(item);
-    list.len() - 1
+fn numbered(values: &[Expr], slot: fn(usize) -> Slot) -> impl Iterator<Item = (Expr, Slot)> {
+    values.iter().copied().zip((0..).map(slot))
 }
 
 fn cost(node: &Node) -> usize {
-    use saltate_expr::{Binary, Unary};
     match node {
         Node::Const(_) | Node::Var(_) => 0,
         Node::Unary(Unary::Neg | Unary::Abs | Unary::Not, _) => 1,
@@ -180,25 +169,21 @@ fn cost(node: &Node) -> usize {
 
 /// The part of the plan that does not depend on the split.
 fn describe(step: &Step) -> Plan {
-    let Model { nodes, modes, seed, .. } = step.model;
     let model = &step.model;
-    let state = |(index, state): (usize, &crate::State)| runtime::State {
-        name: state.name.clone(),
-        checked: step.is_checked(index),
-    };
+    let state =
+        |state: &State| plan::State { name: state.name.clone(), checked: state.role == Role::Declared };
     Plan {
         name: model.name.clone(),
-        dt: step.dt,
-        nodes,
-        modes,
-        seed,
+        dt: step.integrator.dt,
+        nodes: model.nodes,
+        modes: model.modes,
         node_labels: model.node_labels.clone(),
         recorded_nodes: model.recorded_nodes.clone(),
-        parameters: model.parameters.clone(),
-        states: model.states.iter().enumerate().map(state).collect(),
+        parameters: step.values.parameters().clone(),
+        states: step.states.iter().map(state).collect(),
         samples: model.samples.iter().map(|recording| recording.samples.clone()).collect(),
         drives: model.drives.len(),
-        sources: step.sources.iter().map(|source| runtime::Source { delayed: source.delayed }).collect(),
+        sources: step.sources.iter().map(|source| plan::Source { delayed: source.delayed }).collect(),
         pairwise: step.pairwise.iter().map(|sum| sum.plan.clone()).collect(),
         wiring: model.wiring.clone(),
         lagging: step.lagging,
@@ -208,38 +193,34 @@ fn describe(step: &Step) -> Plan {
 
 impl<'a> Splitter<'a> {
     fn new(step: &'a Step, roots: &[Expr], variation: &Variation) -> Self {
-        let model = &step.model;
-        let mut of_parameter: Vec<Inputs> = model
-            .parameters
-            .entries
-            .iter()
-            .map(|parameter| if parameter.is_per_node() { NODE } else { 0 })
-            .collect();
-        variation.free.iter().for_each(|&index| of_parameter[index] |= FREE);
-        variation.per_lane.iter().for_each(|&index| of_parameter[index] |= FREE | POINT);
+        let of_spread = |id| if step.values.resolve(id).is_per_node() { NODE } else { 0 };
+        let mut of_parameter: TiVec<ParameterId, Inputs> =
+            step.values.parameters().keys().map(of_spread).collect();
+        for &id in &variation.free {
+            of_parameter[id] |= FREE;
+        }
+        for &id in &variation.per_lane {
+            of_parameter[id] |= FREE | MEMBER;
+        }
         let mut inputs: ExprMap<Inputs> = ExprMap::default();
-        for expr in model.graph.reachable(roots) {
-            let own = match model.symbols.of(&model.graph, expr) {
+        for expr in step.graph.reachable(roots) {
+            let own = match step.graph.symbol_of(expr) {
                 None => 0,
-                Some(Symbol::Parameter(index)) => of_parameter[*index],
+                Some(&Symbol::Parameter(id)) => of_parameter[id],
                 Some(Symbol::Clock(_)) => CLOCK,
                 Some(_) => STATE,
             };
             inputs.insert(
                 expr,
-                model.graph.node(expr).operands().fold(own, |all, operand| all | inputs[&operand]),
+                step.graph.node(expr).operands().fold(own, |all, operand| all | inputs[&operand]),
             );
         }
         Self { step, inputs }
     }
 
-    fn symbol(&self, expr: Expr) -> Option<&'a Symbol> {
-        self.step.model.symbols.of(&self.step.model.graph, expr)
-    }
-
     fn rate(&self, expr: Expr) -> Rate {
         match self.inputs[&expr] & !FREE {
-            _ if self.step.model.graph.as_constant(expr).is_some() => Rate::Literal,
+            _ if self.step.graph.as_constant(expr).is_some() => Rate::Literal,
             0 => Rate::Run,
             CLOCK => Rate::Step,
             inputs if inputs & (CLOCK | STATE) == 0 => Rate::Lane,
@@ -247,21 +228,42 @@ impl<'a> Splitter<'a> {
         }
     }
 
+    fn of_rate(&self, values: &[Expr], rate: Rate) -> Vec<Expr> {
+        values.iter().copied().filter(|&value| self.rate(value) == rate).collect()
+    }
+
     /// What a kernel that computes values of this rate has to read.
     fn leaves(&self, roots: &[Expr], rate: Rate) -> Vec<Expr> {
-        let is_leaf = |expr: Expr| self.rate(expr) != rate || self.symbol(expr).is_some();
-        let mut leaves = self.step.model.graph.reachable_until(roots, is_leaf);
+        let is_leaf = |expr: Expr| self.rate(expr) != rate || self.step.graph.symbol_of(expr).is_some();
+        let mut leaves = self.step.graph.reachable_until(roots, is_leaf);
         leaves.retain(|&expr| is_leaf(expr));
         leaves
     }
 
-    fn program(&self, name: &str, roots: (&[Expr], &[Expr]), slots: &ExprMap<Slot>) -> Program {
-        let model = &self.step.model;
+    /// Where the set-up kernels read each parameter, and those that they read for each lane.
+    fn parameter_slots(&self, roots: &[Expr]) -> (ExprMap<Slot>, Vec<ParameterId>) {
+        let mut slots = ExprMap::default();
+        let mut per_lane = Vec::new();
+        for expr in self.step.graph.reachable(roots) {
+            let Some(&Symbol::Parameter(id)) = self.step.graph.symbol_of(expr) else { continue };
+            if self.rate(expr) == Rate::Lane {
+                slots.insert(expr, Slot::Constant(per_lane.len()));
+                per_lane.push(id);
+            } else {
+                slots.insert(expr, Slot::Uniform(id.index()));
+            }
+        }
+        (slots, per_lane)
+    }
+
+    fn program(&self, name: &str, next_state: &[Expr], outputs: &[Expr], slots: &ExprMap<Slot>) -> Program {
+        let step = self.step;
         let label = |expr| {
-            self.symbol(expr)
-                .map(|symbol| model.name_of(symbol))
-                .or_else(|| self.step.labels.get(&expr).cloned())
+            step.graph
+                .symbol_of(expr)
+                .map(|symbol| step.name_of(symbol))
+                .or_else(|| step.labels.get(&expr).cloned())
         };
-        Program::extract(name, &model.graph, roots, |expr| slots.get(&expr).copied(), label)
+        Program::extract(name, &step.graph, (next_state, outputs), |expr| slots.get(&expr).copied(), label)
     }
 }

@@ -18,16 +18,21 @@ pub fn tangents(graph: &mut Graph, roots: &[Expr], mut seed: impl FnMut(Var) -> 
             Node::Var(var) => seed(var),
             node if node.operands().all(|operand| of(operand).is_none()) => None,
             Node::Unary(op, x) => of(x).and_then(|dx| unary(graph, op, x, expr, dx)),
-            Node::Binary(op, a, b) => binary(graph, op, [a, b], expr, [of(a), of(b)]),
+            Node::Binary(op, a, b) => binary(graph, op, a, b, expr, of(a), of(b)),
             Node::Fma(a, b, c) => combine(graph, of(c), [(b, of(a)), (a, of(b))]),
             Node::Select(condition, yes, no) => choose(graph, condition, of(yes), of(no)),
         };
-        known.extend(tangent.filter(|&tangent| !graph.is_zero(tangent)).map(|tangent| (expr, tangent)));
+        if let Some(tangent) = tangent
+            && !graph.is_zero(tangent)
+        {
+            known.insert(expr, tangent);
+        }
     }
     let zero = graph.constant(0.0);
     roots.iter().map(|root| known.get(root).copied().unwrap_or(zero)).collect()
 }
 
+/// `None` stands for 0.
 type Tangent = Option<Expr>;
 
 /// `start` plus each slope times its tangent.
@@ -57,6 +62,7 @@ fn square_plus(graph: &mut Graph, sign: f64, x: Expr, offset: f64) -> Expr {
     graph.fma(signed, x, offset)
 }
 
+/// `numerator/sqrt(radicand) * dx`
 fn over_root(graph: &mut Graph, numerator: f64, radicand: Expr, dx: Expr) -> Expr {
     let numerator = graph.constant(numerator);
     let root = graph.unary(Unary::Sqrt, radicand);
@@ -64,21 +70,20 @@ fn over_root(graph: &mut Graph, numerator: f64, radicand: Expr, dx: Expr) -> Exp
     steep(graph, slope, dx)
 }
 
+/// The tangent of `y = op(x)`.
 fn unary(graph: &mut Graph, op: Unary, x: Expr, y: Expr, dx: Expr) -> Tangent {
     let slope = match op {
         Unary::Not | Unary::Sign | Unary::Floor | Unary::Ceil => return None,
         Unary::Neg => return Some(graph.neg(dx)),
         Unary::Log => return Some(graph.div(dx, x)),
         Unary::Sqrt => return Some(over_root(graph, 0.5, x, dx)),
-        Unary::Asin | Unary::Acos | Unary::Asinh | Unary::Acosh => {
-            let (numerator, sign, offset) = match op {
-                Unary::Asin => (1.0, -1.0, 1.0),
-                Unary::Acos => (-1.0, -1.0, 1.0),
-                Unary::Asinh => (1.0, 1.0, 1.0),
-                _ => (1.0, 1.0, -1.0),
-            };
-            let radicand = square_plus(graph, sign, x, offset);
-            return Some(over_root(graph, numerator, radicand, dx));
+        Unary::Asin | Unary::Acos => {
+            let radicand = square_plus(graph, -1.0, x, 1.0);
+            return Some(over_root(graph, if op == Unary::Asin { 1.0 } else { -1.0 }, radicand, dx));
+        }
+        Unary::Asinh | Unary::Acosh => {
+            let radicand = square_plus(graph, 1.0, x, if op == Unary::Asinh { 1.0 } else { -1.0 });
+            return Some(over_root(graph, 1.0, radicand, dx));
         }
         Unary::Atan | Unary::Atanh => {
             let divisor = square_plus(graph, if op == Unary::Atan { 1.0 } else { -1.0 }, x, 1.0);
@@ -106,8 +111,10 @@ fn unary(graph: &mut Graph, op: Unary, x: Expr, y: Expr, dx: Expr) -> Tangent {
     Some(graph.mul(slope, dx))
 }
 
-fn binary(graph: &mut Graph, op: Binary, [a, b]: [Expr; 2], y: Expr, [da, db]: [Tangent; 2]) -> Tangent {
-    let [one, minus_one] = [1.0, -1.0].map(|value| graph.constant(value));
+/// The tangent of `y = op(a, b)`.
+fn binary(graph: &mut Graph, op: Binary, a: Expr, b: Expr, y: Expr, da: Tangent, db: Tangent) -> Tangent {
+    let one = graph.constant(1.0);
+    let minus_one = graph.constant(-1.0);
     match op {
         Binary::Add => combine(graph, da, [(one, db)]),
         Binary::Sub => combine(graph, da, [(minus_one, db)]),
@@ -121,9 +128,12 @@ fn binary(graph: &mut Graph, op: Binary, [a, b]: [Expr; 2], y: Expr, [da, db]: [
             if db.is_none() {
                 return Some(quotient);
             }
-            // A sigmoid is flat where its exponential overflows, or that one's derivative does.
-            let [huge, infinity, zero] = [1e20, f64::INFINITY, 0.0].map(|value| graph.constant(value));
-            let [divisor, slope] = [b, quotient].map(|value| graph.unary(Unary::Abs, value));
+            // A sigmoid is flat where its exponential overflows, or where the exponential's derivative does.
+            let huge = graph.constant(1e20);
+            let infinity = graph.constant(f64::INFINITY);
+            let zero = graph.constant(0.0);
+            let divisor = graph.unary(Unary::Abs, b);
+            let slope = graph.unary(Unary::Abs, quotient);
             let is_flat = graph.less(huge, divisor);
             let is_finite = graph.less(slope, infinity);
             let otherwise = graph.select(is_flat, zero, quotient);

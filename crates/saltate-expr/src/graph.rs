@@ -36,7 +36,7 @@ pub enum Node {
     Binary(Binary, Expr, Expr),
     /// `a*b + c`, rounded once.
     Fma(Expr, Expr, Expr),
-    /// The second if the first is not 0, else the third. The other has no effect, even as NaN.
+    /// The second operand if the first is not 0, else the third. The branch not taken has no effect, even as NaN.
     Select(Expr, Expr, Expr),
 }
 
@@ -96,7 +96,7 @@ impl Graph {
         self.nodes[expr.index()]
     }
 
-    /// All nodes, by [`Expr::index`].
+    /// All nodes, in the order of [`Expr::index`].
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -165,7 +165,7 @@ impl Graph {
         self.mul(factor, x)
     }
 
-    /// Adds from left to right; 0 if there is nothing to add.
+    /// Adds from left to right. The sum of no terms is 0.
     pub fn sum(&mut self, terms: impl IntoIterator<Item = Expr>) -> Expr {
         let zero = self.constant(0.0);
         terms.into_iter().fold(zero, |sum, term| self.add(sum, term))
@@ -179,6 +179,7 @@ impl Graph {
         self.shortcut(node).unwrap_or_else(|| self.intern(node))
     }
 
+    /// An existing or simpler node with the same value, if there is one.
     fn shortcut(&mut self, node: Node) -> Option<Expr> {
         let is = |x: Expr, value: f64| self.as_constant(x) == Some(value);
         Some(match node {
@@ -199,7 +200,13 @@ impl Graph {
             Node::Fma(x, sign, c) | Node::Fma(sign, x, c) if is(sign, -1.0) => self.sub(c, x),
             Node::Fma(a, b, c) => *self.interned.get(&Node::Fma(b, a, c))?,
             Node::Select(_, yes, no) if yes == no => yes,
-            Node::Select(condition, yes, no) => [no, yes][usize::from(self.as_constant(condition)? != 0.0)],
+            Node::Select(condition, yes, no) => {
+                if self.as_constant(condition)? != 0.0 {
+                    yes
+                } else {
+                    no
+                }
+            }
             _ => return None,
         })
     }
@@ -218,6 +225,11 @@ impl Graph {
 
     /// Like [`Graph::reachable`], but leaves out the operands of nodes for which `is_leaf` holds.
     pub fn reachable_until(&self, roots: &[Expr], mut is_leaf: impl FnMut(Expr) -> bool) -> Vec<Expr> {
+        self.search(roots, &mut is_leaf)
+    }
+
+    /// The body of [`Graph::reachable_until`], which is not generic so that it is compiled only once.
+    fn search(&self, roots: &[Expr], is_leaf: &mut dyn FnMut(Expr) -> bool) -> Vec<Expr> {
         let mut seen = FxHashSet::default();
         let mut found = Vec::new();
         let mut pending = roots.to_vec();

@@ -12,6 +12,7 @@ mod print;
 mod program;
 mod resolve;
 mod simplify;
+mod stable;
 mod syntax;
 mod vector;
 
@@ -24,6 +25,6 @@ pub use parse::{MAX_NESTING, parse};
 pub use print::{listing, print};
 pub use program::{Program, Slot};
 pub use resolve::{Resolver, Scope, resolve};
-pub use simplify::{Scaled, Simplified, simplify, stabilise};
+pub use simplify::{Range, Scaled, Simplified, is_ordinary, simplify, stabilise};
 pub use syntax::{Argument, Fault, Form, Infix, Prefix, Span, Subscript, Syntax};
 pub use vector::{apply_binary, apply_unary};

@@ -1,29 +1,63 @@
 //! A name that is not known enters; the known one that was probably meant leaves.
 
+/// Longer names are not compared, because the edit distance takes quadratic time.
+const LONGEST_NAME: usize = 100;
+
 /// The candidate that `name` is most likely a misspelling of, if any is near enough.
 pub fn nearest(name: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> Option<String> {
-    const LONGEST_NAME: usize = 100;
-    let length = name.chars().count();
-    if length > LONGEST_NAME {
-        return None;
+    let mut search = Search::new(name)?;
+    for candidate in candidates {
+        search.consider(candidate.as_ref());
     }
-    let allowed = length.div_ceil(3);
-    let lower = name.to_lowercase();
-    let scored = candidates.into_iter().filter_map(|candidate| {
-        let text = candidate.as_ref();
-        let other = text.chars().count();
-        if text == name || other > LONGEST_NAME {
+    search.best.map(|(_, candidate)| candidate)
+}
+
+/// How far a candidate is from the name. The fields are compared in their order.
+#[derive(PartialEq, PartialOrd)]
+struct Distance {
+    ignoring_case: usize,
+    with_case: usize,
+    in_length: usize,
+}
+
+struct Search<'a> {
+    name: &'a str,
+    lowercase: String,
+    length: usize,
+    /// The first of the nearest candidates so far.
+    best: Option<(Distance, String)>,
+}
+
+impl<'a> Search<'a> {
+    fn new(name: &'a str) -> Option<Self> {
+        let length = name.chars().count();
+        (length <= LONGEST_NAME).then(|| Self { name, lowercase: name.to_lowercase(), length, best: None })
+    }
+
+    fn consider(&mut self, candidate: &str) {
+        let Some(distance) = self.distance(candidate) else { return };
+        if self.best.as_ref().is_none_or(|(best, _)| distance < *best) {
+            self.best = Some((distance, candidate.to_owned()));
+        }
+    }
+
+    /// Returns `None` if the candidate is too far from the name to be suggested.
+    fn distance(&self, candidate: &str) -> Option<Distance> {
+        let length = candidate.chars().count();
+        if candidate == self.name || length > LONGEST_NAME {
             return None;
         }
-        let other_lower = text.to_lowercase();
-        let shortened =
-            length.min(other) >= 3 && (other_lower.starts_with(&lower) || lower.starts_with(&other_lower));
-        if length.abs_diff(other) > allowed && !shortened {
+        let lowercase = candidate.to_lowercase();
+        let is_abbreviation = self.length.min(length) >= 3
+            && (lowercase.starts_with(&self.lowercase) || self.lowercase.starts_with(&lowercase));
+        let allowed = self.length.div_ceil(3);
+        let in_length = self.length.abs_diff(length);
+        if in_length > allowed && !is_abbreviation {
             return None;
         }
-        let distance = strsim::osa_distance(&lower, &other_lower);
-        let score = (distance, strsim::osa_distance(name, text), length.abs_diff(other));
-        (distance <= allowed && distance < length || shortened).then_some((score, candidate))
-    });
-    scored.min_by_key(|(score, _)| *score).map(|(_, candidate)| candidate.as_ref().to_owned())
+        let ignoring_case = strsim::osa_distance(&self.lowercase, &lowercase);
+        let with_case = strsim::osa_distance(self.name, candidate);
+        let is_near = ignoring_case <= allowed && ignoring_case < self.length;
+        (is_near || is_abbreviation).then_some(Distance { ignoring_case, with_case, in_length })
+    }
 }

@@ -5,7 +5,7 @@ pub enum Unary {
     Neg,
     Not,
     Abs,
-    /// 0 at 0, and NaN at NaN.
+    /// The sign is 0 at 0, and NaN at NaN.
     Sign,
     Floor,
     Ceil,
@@ -40,7 +40,7 @@ pub enum Binary {
     /// `a - b*floor(a/b)`, each operation rounded.
     Mod,
     Atan2,
-    /// NaN if either operand is.
+    /// `Min` and `Max` give NaN if either operand is NaN.
     Min,
     Max,
     Less,
@@ -61,16 +61,17 @@ impl Unary {
         ]
     };
 
+    /// The name by which equations call it. Checkpoints hash this name too.
     pub fn name(self) -> &'static str {
-        self.entry().0
+        self.name_and_function().0
     }
 
     /// The reference value, from the standard library.
     pub fn apply(self, x: f64) -> f64 {
-        self.entry().1(x)
+        self.name_and_function().1(x)
     }
 
-    fn entry(self) -> (&'static str, fn(f64) -> f64) {
+    fn name_and_function(self) -> (&'static str, fn(f64) -> f64) {
         match self {
             Unary::Neg => ("-", |x| -x),
             Unary::Not => ("Not", |x| f64::from(x == 0.0)),

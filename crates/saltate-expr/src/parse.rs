@@ -61,7 +61,7 @@ pub fn parse(text: &str) -> Result<Syntax, Fault> {
     expression(pairs.next().expect("a formula holds an expression"), 0)
 }
 
-/// Runs before the grammar, which recurses once a bracket and cannot tell which one was left open.
+/// This runs before the grammar, which recurses for each bracket and cannot tell which one was left open.
 fn check_brackets(text: &str) -> Result<(), Fault> {
     let mut open: Vec<(usize, char)> = Vec::new();
     let mut quote = None;
@@ -94,6 +94,7 @@ fn too_deep(span: &Span) -> Fault {
         .help("move a part of it into a derived variable")
 }
 
+/// The mistake that made the grammar stop at byte `at`.
 fn explain(text: &str, at: usize) -> Fault {
     let Some(found) = text[at..].chars().next() else {
         return match text.trim_end().char_indices().next_back() {
@@ -158,13 +159,20 @@ fn expression(pair: Pair<Rule>, depth: usize) -> Result<Syntax, Fault> {
 
 /// A bound on how deep the operators of one flat expression nest.
 fn operator_nesting(expression: &Pair<Rule>) -> usize {
+    // A `not` stays open until the next `and` or `or`. Signs, powers and postfixes end at any other operator.
     let mut negations = 0;
     let mut tight = 0;
     let mut deepest = 0;
     for pair in expression.clone().into_inner() {
         match pair.as_rule() {
-            Rule::and | Rule::or => (negations, tight) = (0, 0),
-            Rule::not => (negations, tight) = (negations + tight + 1, 0),
+            Rule::and | Rule::or => {
+                negations = 0;
+                tight = 0;
+            }
+            Rule::not => {
+                negations += tight + 1;
+                tight = 0;
+            }
             Rule::power | Rule::negate | Rule::affirm | Rule::call | Rule::index | Rule::attribute => {
                 tight += 1
             }
@@ -181,11 +189,11 @@ fn primary(pair: Pair<Rule>, depth: usize) -> Result<Operand, Fault> {
     let text = pair.as_str();
     let rule = pair.as_rule();
     let form = match rule {
-        Rule::number => Form::Number(
-            text.replace(|letter: char| !letter.is_ascii(), "-")
-                .parse()
-                .expect("the grammar's numbers are Rust's"),
-        ),
+        Rule::number => {
+            // The only letter outside ASCII that a number can hold is a typographic minus in its exponent.
+            let ascii = text.replace(|letter: char| !letter.is_ascii(), "-");
+            Form::Number(ascii.parse().expect("the grammar's numbers are Rust's"))
+        }
         Rule::name => Form::Name(text.to_owned()),
         Rule::text => Form::Text(text[1..text.len() - 1].to_owned()),
         _ => {
@@ -195,10 +203,12 @@ fn primary(pair: Pair<Rule>, depth: usize) -> Result<Operand, Fault> {
                 .filter(|part| part.as_rule() == Rule::expression)
                 .map(|part| expression(part, depth))
                 .collect::<Result<Vec<_>, _>>()?;
-            match rule {
-                _ if is_group => items.remove(0).form,
-                Rule::list => Form::List(items),
-                _ => Form::Tuple(items),
+            if is_group {
+                items.remove(0).form
+            } else if rule == Rule::list {
+                Form::List(items)
+            } else {
+                Form::Tuple(items)
             }
         }
     };
@@ -257,24 +267,33 @@ fn subscript(pair: Pair<Rule>, depth: usize) -> Result<Subscript, Fault> {
 }
 
 fn chain(left: Operand, operator: &Pair<Rule>, right: Syntax) -> Result<Operand, Fault> {
-    let (infix, is_comparison) = match operator.as_rule() {
-        Rule::less => (Infix::Less, true),
-        Rule::less_equal => (Infix::LessEqual, true),
-        Rule::greater => (Infix::Greater, true),
-        Rule::greater_equal => (Infix::GreaterEqual, true),
-        Rule::equal => (Infix::Equal, true),
-        Rule::not_equal => (Infix::NotEqual, true),
-        Rule::or => (Infix::Or, false),
-        Rule::and => (Infix::And, false),
-        Rule::add => (Infix::Add, false),
-        Rule::subtract => (Infix::Subtract, false),
-        Rule::multiply => (Infix::Multiply, false),
-        Rule::divide => (Infix::Divide, false),
-        Rule::floor_divide => (Infix::FloorDivide, false),
-        Rule::modulo => (Infix::Modulo, false),
-        Rule::matmul => (Infix::MatMul, false),
-        _ => (Infix::Power, false),
+    let infix = match operator.as_rule() {
+        Rule::less => Infix::Less,
+        Rule::less_equal => Infix::LessEqual,
+        Rule::greater => Infix::Greater,
+        Rule::greater_equal => Infix::GreaterEqual,
+        Rule::equal => Infix::Equal,
+        Rule::not_equal => Infix::NotEqual,
+        Rule::or => Infix::Or,
+        Rule::and => Infix::And,
+        Rule::add => Infix::Add,
+        Rule::subtract => Infix::Subtract,
+        Rule::multiply => Infix::Multiply,
+        Rule::divide => Infix::Divide,
+        Rule::floor_divide => Infix::FloorDivide,
+        Rule::modulo => Infix::Modulo,
+        Rule::matmul => Infix::MatMul,
+        _ => Infix::Power,
     };
+    let is_comparison = matches!(
+        infix,
+        Infix::Less
+            | Infix::LessEqual
+            | Infix::Greater
+            | Infix::GreaterEqual
+            | Infix::Equal
+            | Infix::NotEqual
+    );
     if is_comparison && left.is_bare_comparison {
         return Err(Fault::new(&span(operator), "comparisons cannot be chained")
             .help("write `a < x < b` as `(a < x) & (x < b)`"));

@@ -17,7 +17,7 @@ pub fn print(graph: &Graph, root: Expr, name: impl Fn(Var) -> String) -> String 
     printed[&root].text.clone()
 }
 
-/// Lines `name = value` for what is labelled, shared or long, then `target <- value` for each root.
+/// Writes a line `name = value` for each labelled, shared or long node, then `target <- value` for each root.
 pub fn listing(
     graph: &Graph,
     roots: &[(String, Expr)],
@@ -27,8 +27,12 @@ pub fn listing(
     let values: Vec<Expr> = roots.iter().map(|(_, expr)| *expr).collect();
     let order = graph.reachable(&values);
     let mut seen = FxHashSet::default();
-    let uses = order.iter().flat_map(|&expr| graph.node(expr).operands()).chain(values);
-    let shared: FxHashSet<Expr> = uses.filter(|&expr| !seen.insert(expr)).collect();
+    let mut shared = FxHashSet::default();
+    for used in order.iter().flat_map(|&expr| graph.node(expr).operands()).chain(values) {
+        if !seen.insert(used) {
+            shared.insert(used);
+        }
+    }
 
     let mut lines = Vec::new();
     let mut printed = ExprMap::default();
@@ -37,14 +41,14 @@ pub fn listing(
         let node = graph.node(expr);
         let mut text = print_node(node, &name, &printed);
         let is_leaf = node.operands().next().is_none();
-        let label = labels.get(&expr).filter(|_| !matches!(node, Node::Const(_)));
+        let label = if matches!(node, Node::Const(_)) { None } else { labels.get(&expr) };
         if label.is_some() || !is_leaf && (shared.contains(&expr) || text.text.len() > LINE_WIDTH) {
-            let binding = match label {
+            let variable = match label {
                 Some(label) if taken.insert(label) => label.clone(),
                 _ => format!("{}_{}", label.map_or("", String::as_str), lines.len()),
             };
-            lines.push(format!("{binding} = {}", text.text));
-            text = Printed { text: binding, binding: Binding::Atom };
+            lines.push(format!("{variable} = {}", text.text));
+            text = Printed { text: variable, precedence: Precedence::Atom };
         }
         printed.insert(expr, text);
     }
@@ -52,8 +56,9 @@ pub fn listing(
     lines
 }
 
+/// How tightly an operator binds, the loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+enum Precedence {
     Or,
     And,
     Comparison,
@@ -66,30 +71,31 @@ enum Binding {
 
 struct Printed {
     text: String,
-    binding: Binding,
+    precedence: Precedence,
 }
 
-fn print_node(node: Node, name: &impl Fn(Var) -> String, printed: &ExprMap<Printed>) -> Printed {
-    let atom = |text| Printed { text, binding: Binding::Atom };
+fn print_node(node: Node, name: &dyn Fn(Var) -> String, printed: &ExprMap<Printed>) -> Printed {
+    let atom = |text| Printed { text, precedence: Precedence::Atom };
     let text = |expr: Expr| &printed[&expr].text;
-    let at_least = |binding: Binding, expr: Expr| match &printed[&expr] {
-        operand if operand.binding >= binding => operand.text.clone(),
+    let at_least = |precedence: Precedence, expr: Expr| match &printed[&expr] {
+        operand if operand.precedence >= precedence => operand.text.clone(),
         operand => format!("({})", operand.text),
     };
     match node {
         Node::Const(bits) => number(f64::from_bits(bits)),
         Node::Var(var) => atom(name(var)),
         Node::Unary(Unary::Neg, x) => {
-            Printed { text: format!("-{}", at_least(Binding::Power, x)), binding: Binding::Sign }
+            Printed { text: format!("-{}", at_least(Precedence::Power, x)), precedence: Precedence::Sign }
         }
         Node::Unary(op, x) => atom(format!("{}({})", op.name(), text(x))),
         Node::Fma(a, b, c) => atom(format!("fma({}, {}, {})", text(a), text(b), text(c))),
         Node::Select(c, a, b) => atom(format!("where({}, {}, {})", text(c), text(a), text(b))),
         Node::Binary(op, a, b) => {
-            use Binding::*;
-            let (symbol, binding, left, right) = match op {
+            use Precedence::*;
+            let (symbol, precedence, left, right) = match op {
                 Binary::Atan2 => return atom(format!("atan2({}, {})", text(a), text(b))),
-                Binary::Min | Binary::Max => return atom(format!("{op:?}({}, {})", text(a), text(b))),
+                Binary::Min => return atom(format!("Min({}, {})", text(a), text(b))),
+                Binary::Max => return atom(format!("Max({}, {})", text(a), text(b))),
                 Binary::Or => (" | ", Or, Or, And),
                 Binary::And => (" & ", And, And, Comparison),
                 Binary::Less => (" < ", Comparison, Sum, Sum),
@@ -103,7 +109,7 @@ fn print_node(node: Node, name: &impl Fn(Var) -> String, printed: &ExprMap<Print
                 Binary::Mod => (" % ", Product, Product, Power),
                 Binary::Pow => ("**", Power, Atom, Power),
             };
-            Printed { text: format!("{}{symbol}{}", at_least(left, a), at_least(right, b)), binding }
+            Printed { text: format!("{}{symbol}{}", at_least(left, a), at_least(right, b)), precedence }
         }
     }
 }
@@ -111,5 +117,5 @@ fn print_node(node: Node, name: &impl Fn(Var) -> String, printed: &ExprMap<Print
 fn number(value: f64) -> Printed {
     let text = format!("{value:?}").replace("NaN", "nan");
     let text = text.strip_suffix(".0").unwrap_or(&text).to_owned();
-    Printed { binding: if text.starts_with('-') { Binding::Sign } else { Binding::Atom }, text }
+    Printed { precedence: if text.starts_with('-') { Precedence::Sign } else { Precedence::Atom }, text }
 }

@@ -26,7 +26,7 @@ pub struct Program {
     /// The next value of each state.
     pub next_state: Vec<Expr>,
     pub outputs: Vec<Expr>,
-    /// Names for people, where a node has one.
+    /// The names that a listing gives to some of the nodes.
     pub labels: ExprMap<String>,
 }
 
@@ -40,10 +40,11 @@ impl Program {
     pub fn extract(
         name: impl Into<String>,
         source: &Graph,
-        (next_state, outputs): (&[Expr], &[Expr]),
+        next_state_and_outputs: (&[Expr], &[Expr]),
         mut slot: impl FnMut(Expr) -> Option<Slot>,
         mut label: impl FnMut(Expr) -> Option<String>,
     ) -> Self {
+        let (next_state, outputs) = next_state_and_outputs;
         let mut program = Self::new(name);
         let roots = [next_state, outputs].concat();
         let mut copies = ExprMap::default();
@@ -54,7 +55,9 @@ impl Program {
                 (None, node) => program.graph.insert(node.map(|operand| copies[&operand])),
             };
             copies.insert(expr, copy);
-            program.labels.extend(label(expr).map(|label| (copy, label)));
+            if let Some(label) = label(expr) {
+                program.labels.insert(copy, label);
+            }
         }
         program.next_state = next_state.iter().map(|expr| copies[expr]).collect();
         program.outputs = outputs.iter().map(|expr| copies[expr]).collect();
@@ -100,7 +103,10 @@ impl std::fmt::Display for Program {
             Slot::Input(k) => format!("input[{k}]"),
         };
         writeln!(f, "kernel {}", self.name)?;
-        let lines = listing(&self.graph, &states.chain(outputs).collect::<Vec<_>>(), slot_name, &self.labels);
-        lines.iter().try_for_each(|line| writeln!(f, "    {line}"))
+        let roots: Vec<(String, Expr)> = states.chain(outputs).collect();
+        for line in listing(&self.graph, &roots, slot_name, &self.labels) {
+            writeln!(f, "    {line}")?;
+        }
+        Ok(())
     }
 }

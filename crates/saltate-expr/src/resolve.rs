@@ -12,7 +12,7 @@ pub trait Scope {
     /// The names to suggest for a misspelt one.
     fn names(&self) -> Vec<String>;
 
-    /// Sees every part of the expression first, and may claim it: a user's function, an index.
+    /// The scope sees each part of the expression first, and may claim it, as for a user's function or an index.
     fn special(&mut self, _resolver: &mut Resolver, _syntax: &Syntax) -> Option<Expr> {
         None
     }
@@ -36,7 +36,7 @@ pub struct Resolver<'a> {
 }
 
 impl Resolver<'_> {
-    /// Goes on after a mistake, with NaN in its place.
+    /// The expression's node. A mistake is recorded, and NaN stands in for the part that has it.
     pub fn resolve(&mut self, syntax: &Syntax, scope: &mut dyn Scope) -> Expr {
         if let Some(expr) = scope.special(self, syntax) {
             return expr;
@@ -49,12 +49,13 @@ impl Resolver<'_> {
                 apply_prefix(self.graph, *prefix, operand)
             }
             Form::Chain(first, rest) => {
-                let first = self.resolve(first, scope);
-                rest.iter().fold(first, |left, (infix, operand)| {
+                let mut left = self.resolve(first, scope);
+                for (infix, operand) in rest {
                     let right = self.resolve(operand, scope);
-                    apply_infix(self.graph, *infix, left, right)
-                        .unwrap_or_else(|| self.only_in_pipelines(syntax, "`@`"))
-                })
+                    left = apply_infix(self.graph, *infix, left, right)
+                        .unwrap_or_else(|| self.only_in_pipelines(syntax, "`@`"));
+                }
+                left
             }
             Form::Call(callee, arguments) => self.call(callee, arguments, scope),
             Form::Index(..) => self.only_in_pipelines(syntax, "indexing"),
@@ -129,20 +130,21 @@ impl Resolver<'_> {
         match apply_builtin(self.graph, name, &values) {
             Some(Ok(expr)) => expr,
             Some(Err(message)) => self.fail(Fault::new(&callee.span, message)),
-            None => {
-                let own = if self.may_suggest() { scope.functions() } else { Vec::new() };
-                let known =
-                    own.iter().map(String::as_str).chain(builtin_names().map(|name| -> &str { name }));
-                let help = match nearest(name, known) {
-                    _ if scope.value(self.graph, name).is_some() => {
-                        format!("for a product, write `{name}*(...)`")
-                    }
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => "define it under `functions`".to_owned(),
-                };
-                self.fail(Fault::new(&callee.span, format!("unknown function `{name}`")).help(help))
-            }
+            None => self.unknown_function(name, callee, scope),
         }
+    }
+
+    fn unknown_function(&mut self, name: &str, callee: &Syntax, scope: &mut dyn Scope) -> Expr {
+        let mut known = if self.may_suggest() { scope.functions() } else { Vec::new() };
+        known.extend(builtin_names().map(String::from));
+        let help = if scope.value(self.graph, name).is_some() {
+            format!("for a product, write `{name}*(...)`")
+        } else if let Some(near) = nearest(name, &known) {
+            format!("did you mean `{near}`?")
+        } else {
+            "define it under `functions`".to_owned()
+        };
+        self.fail(Fault::new(&callee.span, format!("unknown function `{name}`")).help(help))
     }
 
     fn piecewise(&mut self, arguments: &[Argument], scope: &mut dyn Scope) -> Expr {
@@ -150,7 +152,9 @@ impl Resolver<'_> {
         for argument in arguments {
             match &argument.value.form {
                 Form::Tuple(pair) if pair.len() == 2 && argument.keyword.is_none() => {
-                    branches.push((self.resolve(&pair[0], scope), self.resolve(&pair[1], scope)));
+                    let value = self.resolve(&pair[0], scope);
+                    let condition = self.resolve(&pair[1], scope);
+                    branches.push((value, condition));
                 }
                 _ => self.faults.push(
                     Fault::new(&argument.value.span, "`Piecewise` takes pairs")
@@ -158,9 +162,10 @@ impl Resolver<'_> {
                 ),
             }
         }
-        let otherwise = self.graph.constant(f64::NAN);
-        branches
-            .into_iter()
-            .rfold(otherwise, |rest, (value, condition)| self.graph.select(condition, value, rest))
+        let mut result = self.graph.constant(f64::NAN);
+        for (value, condition) in branches.into_iter().rev() {
+            result = self.graph.select(condition, value, result);
+        }
+        result
     }
 }

@@ -36,7 +36,7 @@ pub enum Form {
     Name(String),
     Text(String),
     Prefix(Prefix, Box<Syntax>),
-    /// Applied from left to right whatever the operators, so a long sum is not a deep tree:
+    /// A chain is applied from left to right whatever its operators, so a long sum is not a deep tree:
     /// `a*b + c*d` is `a`, then `* b`, then `+ (c*d)`.
     Chain(Box<Syntax>, Vec<(Infix, Syntax)>),
     Call(Box<Syntax>, Vec<Argument>),
@@ -59,7 +59,7 @@ pub struct Argument {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subscript {
     At(Syntax),
-    /// Start, stop and stride.
+    /// The start, the stop and the stride of a slice.
     Slice(Box<[Option<Syntax>; 3]>),
     Ellipsis,
 }
@@ -114,16 +114,24 @@ impl Syntax {
             Form::Prefix(_, operand) | Form::Attribute(operand, _) | Form::Lambda(_, operand) => {
                 operand.walk(visit)
             }
-            Form::Choice(parts) => parts.iter().for_each(|part| part.walk(visit)),
+            Form::Choice(parts) => {
+                for part in parts.iter() {
+                    part.walk(visit);
+                }
+            }
             Form::Chain(first, rest) => {
                 first.walk(visit);
-                rest.iter().for_each(|(_, operand)| operand.walk(visit));
+                for (_, operand) in rest {
+                    operand.walk(visit);
+                }
             }
             Form::Call(callee, arguments) => {
                 if callee.name().is_none() {
                     callee.walk(visit);
                 }
-                arguments.iter().for_each(|argument| argument.value.walk(visit));
+                for argument in arguments {
+                    argument.value.walk(visit);
+                }
             }
             Form::Index(array, subscripts) => {
                 array.walk(visit);
@@ -131,13 +139,19 @@ impl Syntax {
                     match subscript {
                         Subscript::At(at) => at.walk(visit),
                         Subscript::Slice(bounds) => {
-                            bounds.iter().flatten().for_each(|bound| bound.walk(visit))
+                            for bound in bounds.iter().flatten() {
+                                bound.walk(visit);
+                            }
                         }
                         Subscript::Ellipsis => {}
                     }
                 }
             }
-            Form::Tuple(items) | Form::List(items) => items.iter().for_each(|item| item.walk(visit)),
+            Form::Tuple(items) | Form::List(items) => {
+                for item in items {
+                    item.walk(visit);
+                }
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use saltate_kernel::math::{Number, Primitives};
 
 use crate::op::{Binary, Unary};
 
-/// An operation of the graph, on [`Lanes`](saltate_kernel::Lanes) or any other numbers.
+/// Computes a unary operation of the graph on [`Lanes`](saltate_kernel::Lanes) or any other numbers.
 pub fn apply_unary<P: Primitives>(op: Unary, x: Number<P>) -> Number<P> {
     let function = match op {
         Unary::Neg => std::ops::Neg::neg,
@@ -36,7 +36,7 @@ pub fn apply_unary<P: Primitives>(op: Unary, x: Number<P>) -> Number<P> {
     function(x)
 }
 
-/// Like [`apply_unary`].
+/// Computes a binary operation of the graph, as [`apply_unary`] does a unary one.
 pub fn apply_binary<P: Primitives>(op: Binary, a: Number<P>, b: Number<P>) -> Number<P> {
     match op {
         Binary::Add => a + b,

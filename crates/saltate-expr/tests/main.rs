@@ -32,8 +32,9 @@ fn evaluate(graph: &Graph, expr: Expr, values: [f64; 6]) -> f64 {
 fn simplified(text: &str, values: [f64; 6]) -> (Graph, Expr) {
     let mut graph = Graph::default();
     let root = read(&mut graph, text);
-    let value =
-        simplify(&mut graph, &[root], &|var| (var.0 >= 3).then(|| values[var.index()])).roots[0].value;
+    let value = simplify(&mut graph, &[root], &|var| (var.0 >= 3).then(|| [values[var.index()]].into()))
+        .roots[0]
+        .value;
     (graph, value)
 }
 

@@ -8,7 +8,7 @@ use zip::result::ZipError;
 
 pub(crate) type Archive = zip::ZipArchive<BufReader<File>>;
 
-/// The archive and the names of its members, by index.
+/// Returns the archive and the names of its members, in the order of their indices.
 pub(crate) fn open(path: &Path) -> Result<(Archive, Vec<String>)> {
     let archive = Archive::new(BufReader::new(File::open(path)?))?;
     let names = archive.file_names().map(|name| Ok(name?.into_owned())).collect::<Result<_>>()?;

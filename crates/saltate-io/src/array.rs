@@ -10,7 +10,7 @@ pub struct Array {
 }
 
 impl Array {
-    /// From numbers whose first index runs fastest.
+    /// Reorders numbers whose first index runs fastest.
     pub(crate) fn from_column_major(shape: Vec<usize>, stored: Vec<f64>) -> Self {
         if shape.iter().filter(|&&axis| axis > 1).count() < 2 {
             return Self { shape, values: stored };
@@ -18,19 +18,19 @@ impl Array {
         let strides: Vec<usize> = (0..shape.len()).map(|axis| shape[..axis].iter().product()).collect();
         let mut index = vec![0; shape.len()];
         let mut offset = 0;
-        let next = |_| {
-            let value = stored[offset];
+        let mut values = Vec::with_capacity(stored.len());
+        for _ in 0..stored.len() {
+            values.push(stored[offset]);
             for axis in (0..shape.len()).rev() {
                 index[axis] += 1;
                 offset += strides[axis];
                 if index[axis] < shape[axis] {
                     break;
                 }
-                offset -= strides[axis] * std::mem::take(&mut index[axis]);
+                offset -= strides[axis] * index[axis];
+                index[axis] = 0;
             }
-            value
-        };
-        let values = (0..stored.len()).map(next).collect();
+        }
         Self { shape, values }
     }
 

@@ -43,35 +43,36 @@ impl Kind {
 
     /// Appends the numbers in `bytes` to `values`. Text has none.
     pub(crate) fn widen(self, bytes: &[u8], big_endian: bool, values: &mut Vec<f64>) {
-        macro_rules! each {
+        macro_rules! widen_as {
             ($stored:ty, $convert:expr) => {{
                 let elements = bytes.as_chunks().0.iter().copied();
-                match big_endian {
-                    true => values.extend(elements.map(<$stored>::from_be_bytes).map($convert)),
-                    false => values.extend(elements.map(<$stored>::from_le_bytes).map($convert)),
+                if big_endian {
+                    values.extend(elements.map(<$stored>::from_be_bytes).map($convert))
+                } else {
+                    values.extend(elements.map(<$stored>::from_le_bytes).map($convert))
                 }
             }};
         }
         match self {
-            Self::Bool => each!(u8, |byte| f64::from(byte != 0)),
-            Self::I8 => each!(i8, f64::from),
-            Self::I16 => each!(i16, f64::from),
-            Self::I32 => each!(i32, f64::from),
-            Self::I64 => each!(i64, |whole| whole as f64),
-            Self::U8 => each!(u8, f64::from),
-            Self::U16 => each!(u16, f64::from),
-            Self::U32 => each!(u32, f64::from),
-            Self::U64 => each!(u64, |whole| whole as f64),
-            Self::F16 => each!(u16, half),
-            Self::F32 => each!(f32, f64::from),
-            Self::F64 => each!(f64, f64::from),
-            Self::F80 => each!(u128, extended),
+            Self::Bool => widen_as!(u8, |byte| f64::from(byte != 0)),
+            Self::I8 => widen_as!(i8, f64::from),
+            Self::I16 => widen_as!(i16, f64::from),
+            Self::I32 => widen_as!(i32, f64::from),
+            Self::I64 => widen_as!(i64, |whole| whole as f64),
+            Self::U8 => widen_as!(u8, f64::from),
+            Self::U16 => widen_as!(u16, f64::from),
+            Self::U32 => widen_as!(u32, f64::from),
+            Self::U64 => widen_as!(u64, |whole| whole as f64),
+            Self::F16 => widen_as!(u16, from_half_precision),
+            Self::F32 => widen_as!(f32, f64::from),
+            Self::F64 => widen_as!(f64, f64::from),
+            Self::F80 => widen_as!(u128, from_extended_precision),
             Self::Unicode(_) | Self::Bytes(_) => {}
         }
     }
 }
 
-fn half(bits: u16) -> f64 {
+fn from_half_precision(bits: u16) -> f64 {
     let fraction = f64::from(bits & 0x3ff);
     let magnitude = match i32::from(bits >> 10 & 0x1f) {
         0 => fraction * 2f64.powi(-24),
@@ -82,7 +83,7 @@ fn half(bits: u16) -> f64 {
     if bits >> 15 == 1 { -magnitude } else { magnitude }
 }
 
-fn extended(bits: u128) -> f64 {
+fn from_extended_precision(bits: u128) -> f64 {
     let significand = bits as u64;
     let magnitude = match (bits >> 64) as i32 & 0x7fff {
         0x7fff if significand << 1 != 0 => f64::NAN,

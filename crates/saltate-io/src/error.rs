@@ -4,6 +4,8 @@ use std::fmt;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
+use saltate_base::Diagnostic;
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A fault in a file, or a doubt about it. `Display` gives the file and the fault, but not the help.
@@ -27,7 +29,7 @@ impl Error {
         Self::new(format!("it is damaged or cut short ({detail})")).with_help("copy or export the file again")
     }
 
-    /// Something is absent, and `present` is what there is instead.
+    /// Says that `what` is absent, and lists what is `present` instead.
     pub(crate) fn lacks(what: impl fmt::Display, present: &[impl AsRef<str>]) -> Self {
         let error = Self::new(format!("it has no {what}"));
         if present.is_empty() { error } else { error.with_help(format!("it has {}", list(present))) }
@@ -55,6 +57,12 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl From<Error> for Diagnostic {
+    fn from(Error { message, help }: Error) -> Self {
+        Self { message, help }
+    }
+}
+
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         match error.kind() {
@@ -70,7 +78,7 @@ impl From<io::Error> for Error {
     }
 }
 
-/// Text from a file, in backticks, and short enough for a message.
+/// Puts text from a file in backticks, and shortens it for a message.
 pub(crate) fn quote(text: &str) -> String {
     let shown = &text[..text.floor_char_boundary(60)];
     format!("`{}{}`", shown.replace(char::is_control, " "), if shown.len() < text.len() { "..." } else { "" })

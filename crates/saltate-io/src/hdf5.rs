@@ -30,7 +30,7 @@ pub(crate) fn numbers(dataset: &Dataset) -> Result<Array> {
     Ok(Array { shape, values })
 }
 
-/// A chunk's buffer is allocated at the size that the file claims for it.
+/// Refuses implausible chunks, since a chunk's buffer is allocated at the size that the file claims.
 fn check_chunks(dataset: &Dataset) -> Result<()> {
     let Some(shape) = dataset.chunk_shape()? else { return Ok(()) };
     // No filter doubles its input.

@@ -2,15 +2,16 @@
 
 use crate::{Error, Result};
 
-/// Numbers in one array or matrix that is read whole: 10,000 x 10,000. A sparse matrix counts those it stores.
+/// The most numbers in one array or matrix that is read whole: 10,000 x 10,000. A sparse matrix counts only
+/// those that it stores.
 pub const MAX_VALUES: usize = 100_000_000;
-/// Rows, or columns, of a sparse matrix; columns of a text table; strings in an array.
+/// The most rows or columns of a sparse matrix, columns of a text table, or strings in an array.
 pub const MAX_SIDE: usize = 10_000_000;
-/// Bytes of a text table, after unpacking.
+/// The most bytes of a text table, after unpacking.
 pub const MAX_TEXT_BYTES: u64 = 512 << 20;
-/// Bytes unpacked from bzip2, which is slow and does not tell its size beforehand.
+/// The most bytes unpacked from bzip2, which is slow and does not tell its size beforehand.
 pub const MAX_BZIP2_BYTES: u64 = 128 << 20;
-/// Bytes of a MATLAB file before version 7.3, and of a variable in it after unpacking.
+/// The most bytes of a MATLAB file before version 7.3, and of a variable in it after unpacking.
 pub const MAX_MAT_BYTES: u64 = 1 << 30;
 
 /// The number of values in an array of this shape.

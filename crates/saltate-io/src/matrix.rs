@@ -18,7 +18,7 @@ impl Matrix {
         Self { columns, row_starts: vec![0; rows + 1], indices: Vec::new(), values: Vec::new() }
     }
 
-    /// From all values, row by row.
+    /// Builds a matrix from all its values, given row by row.
     pub fn from_dense(rows: usize, columns: usize, values: &[f64]) -> Self {
         assert_eq!(values.len(), rows * columns, "the values fill the matrix");
         let mut matrix = Self::zeros(0, columns);
@@ -28,20 +28,36 @@ impl Matrix {
         matrix
     }
 
-    /// From (row, column, value) in any order. `merge(earlier, later)` settles two at the same place.
+    /// Builds a matrix from (row, column, value) in any order. `merge(earlier, later)` combines two values at
+    /// the same position.
     pub fn from_entries(
         rows: usize,
         columns: usize,
-        mut entries: Vec<(u32, u32, f64)>,
+        entries: Vec<(u32, u32, f64)>,
         merge: impl Fn(f64, f64) -> f64,
     ) -> Self {
-        entries.sort_by_key(|&(row, column, _)| (row, column));
-        let mut places = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).peekable();
+        Self::merge_entries(rows, columns, entries, &merge)
+    }
+
+    /// The body of [`from_entries`](Self::from_entries). It is not generic, so that its sort is compiled once.
+    fn merge_entries(
+        rows: usize,
+        columns: usize,
+        mut entries: Vec<(u32, u32, f64)>,
+        merge: &dyn Fn(f64, f64) -> f64,
+    ) -> Self {
+        let position = |&(row, column, _): &(u32, u32, f64)| (row, column);
+        entries.sort_by_key(position);
+        let mut groups = entries.chunk_by(|a, b| position(a) == position(b)).peekable();
         let mut matrix = Self::zeros(0, columns);
         for row in 0..rows {
-            let in_row = std::iter::from_fn(|| places.next_if(|place| place[0].0 as usize == row));
-            matrix.push_row(in_row.map(|place| {
-                (place[0].1 as usize, place[1..].iter().fold(place[0].2, |sum, entry| merge(sum, entry.2)))
+            let groups_in_row = std::iter::from_fn(|| groups.next_if(|group| group[0].0 as usize == row));
+            matrix.push_row(groups_in_row.map(|group| {
+                let (_, column, mut value) = group[0];
+                for &(_, _, later) in &group[1..] {
+                    value = merge(value, later);
+                }
+                (column as usize, value)
             }));
         }
         matrix
@@ -99,28 +115,32 @@ impl Matrix {
         found.map_or(0.0, |at| self.values[start + at])
     }
 
-    /// All values, row by row. Refused past [`MAX_VALUES`](crate::limits::MAX_VALUES).
+    /// Returns all values, row by row, or an error past [`MAX_VALUES`](crate::limits::MAX_VALUES).
     pub fn to_dense(&self) -> Result<Vec<f64>> {
         let mut dense = vec![0.0; crate::limits::count_values(&[self.rows(), self.columns])?];
-        self.entries().for_each(|(row, column, value)| dense[row * self.columns + column] = value);
+        for (row, column, value) in self.entries() {
+            dense[row * self.columns + column] = value;
+        }
         Ok(dense)
     }
 
-    /// From one of the sparse layouts of SciPy and MATLAB, unchecked as it comes from a file. Repeats add up.
+    /// Checks and converts one of the sparse layouts of SciPy and MATLAB. Repeated entries add up.
     pub(crate) fn from_sparse(shape: &[f64], layout: Sparse<'_>, values: &[f64]) -> Result<Self> {
         let &[rows, columns] = shape else { return Err(Error::damaged("its shape does not have two sizes")) };
         if rows.max(columns) > MAX_SIDE as f64 {
             return Err(Error::new(format!("it is {rows} x {columns}, past the limit of {MAX_SIDE} rows")));
         }
-        let [rows, columns] = [index(rows, MAX_SIDE + 1)? as usize, index(columns, MAX_SIDE + 1)? as usize];
-        let checked =
-            |indices: &[f64], bound| indices.iter().map(|&at| index(at, bound)).collect::<Result<Vec<_>>>();
+        let rows = checked_index(rows, MAX_SIDE + 1)? as usize;
+        let columns = checked_index(columns, MAX_SIDE + 1)? as usize;
+        let checked = |indices: &[f64], bound| {
+            indices.iter().map(|&at| checked_index(at, bound)).collect::<Result<Vec<_>>>()
+        };
         let (row_of, column_of) = match layout {
             Sparse::Rows { starts, indices } => {
-                (expand(starts, rows, values.len())?, checked(indices, columns)?)
+                (row_of_each_value(starts, rows, values.len())?, checked(indices, columns)?)
             }
             Sparse::Columns { starts, indices } => {
-                (checked(indices, rows)?, expand(starts, columns, values.len())?)
+                (checked(indices, rows)?, row_of_each_value(starts, columns, values.len())?)
             }
             Sparse::Coordinates { row, column } => (checked(row, rows)?, checked(column, columns)?),
         };
@@ -131,11 +151,11 @@ impl Matrix {
         Ok(Self::from_entries(rows, columns, entries, |earlier, later| earlier + later))
     }
 
-    /// From a sparse matrix whose parts have the names that SciPy gives them.
+    /// Converts a sparse matrix of SciPy. `part` reads one of its arrays by name.
     pub(crate) fn from_scipy(
         format: &str,
         shape: &[f64],
-        mut part: impl FnMut(&str) -> Result<Vec<f64>>,
+        part: &mut dyn FnMut(&str) -> Result<Vec<f64>>,
     ) -> Result<Self> {
         let layout = match format {
             "csr" => Sparse::Rows { starts: &part("indptr")?, indices: &part("indices")? },
@@ -157,21 +177,21 @@ pub(crate) enum Sparse<'a> {
     Coordinates { row: &'a [f64], column: &'a [f64] },
 }
 
-fn index(value: f64, bound: usize) -> Result<u32> {
+fn checked_index(value: f64, bound: usize) -> Result<u32> {
     if value >= 0.0 && value < bound as f64 && value.fract() == 0.0 {
         return Ok(value as u32);
     }
     Err(Error::damaged(format!("the index {value} is outside 0..{bound}")))
 }
 
-/// The row of each value, from where each of `rows` rows starts.
-fn expand(starts: &[f64], rows: usize, n_values: usize) -> Result<Vec<u32>> {
+/// Expands the index pointers of `rows` compressed rows into the row of each value.
+fn row_of_each_value(starts: &[f64], rows: usize, n_values: usize) -> Result<Vec<u32>> {
     if starts.len() != rows + 1 || starts[0] != 0.0 || !starts.is_sorted() {
         return Err(Error::damaged("its index pointers do not fit its shape"));
     }
     let mut row_of = Vec::with_capacity(n_values);
     for (row, &end) in starts[1..].iter().enumerate() {
-        row_of.resize(index(end, n_values + 1)? as usize, row as u32);
+        row_of.resize(checked_index(end, n_values + 1)? as usize, row as u32);
     }
     Ok(row_of)
 }

@@ -10,9 +10,9 @@ const PIECE_VALUES: usize = 1 << 14;
 /// An array whose header has been read.
 pub struct NpyReader<'a> {
     source: Box<dyn Read + 'a>,
-    /// What errors name, from the innermost: the member, then the file.
+    /// The names that an error starts with, innermost first: the member, then the file.
     origin: Vec<String>,
-    header: Header,
+    header: NpyHeader,
     /// The elements not yet read.
     remaining: u64,
     bytes: Vec<u8>,
@@ -20,8 +20,8 @@ pub struct NpyReader<'a> {
 
 impl<'a> NpyReader<'a> {
     /// `size` is the most bytes that `source` can give.
-    pub(crate) fn new(mut source: impl Read + 'a, size: u64) -> Result<Self> {
-        let header = Header::read(&mut source)?;
+    pub(crate) fn new(mut source: Box<dyn Read + 'a>, size: u64) -> Result<Self> {
+        let header = NpyHeader::read(&mut source)?;
         let remaining = header.shape.iter().fold(1u64, |count, &axis| count.saturating_mul(axis as u64));
         if remaining.saturating_mul(header.kind.size() as u64) > size {
             return Err(Error::damaged(format!(
@@ -29,7 +29,7 @@ impl<'a> NpyReader<'a> {
                 header.shape
             )));
         }
-        Ok(Self { source: Box::new(source), origin: Vec::new(), header, remaining, bytes: Vec::new() })
+        Ok(Self { source, origin: Vec::new(), header, remaining, bytes: Vec::new() })
     }
 
     pub(crate) fn with_origin(self, origin: Vec<String>) -> Self {
@@ -45,26 +45,27 @@ impl<'a> NpyReader<'a> {
     }
 
     /// Replaces `values` with the next `count` numbers in row-major order, or fewer at the end.
-    /// An array of any size can be read so; single precision is widened exactly.
+    /// This reads an array of any size in constant memory. Single precision is widened exactly.
     pub fn read_next(&mut self, count: usize, values: &mut Vec<f64>) -> Result<()> {
         values.clear();
-        let read = match self.header.fortran_order && self.shape().len() > 1 {
-            true => Err(Error::new("it is in Fortran order, and cannot be read row by row")),
-            false => self.extend(count, values),
+        let read = if self.header.fortran_order && self.shape().len() > 1 {
+            Err(Error::new("it is in Fortran order, and cannot be read row by row"))
+        } else {
+            self.extend(count, values)
         };
         self.name_origin(read)
     }
 
-    /// All numbers.
+    /// Reads all numbers.
     pub fn numbers(mut self) -> Result<Array> {
         let mut values = Vec::new();
         let read = limits::count_values(self.shape()).and_then(|count| self.extend(count, &mut values));
         self.name_origin(read)?;
-        let Header { shape, fortran_order, .. } = self.header;
+        let NpyHeader { shape, fortran_order, .. } = self.header;
         Ok(if fortran_order { Array::from_column_major(shape, values) } else { Array { shape, values } })
     }
 
-    /// All strings; an array without dimensions has one.
+    /// Reads all strings. An array without dimensions has one.
     pub fn strings(mut self) -> Result<Vec<String>> {
         let strings = self.read_strings();
         self.name_origin(strings)
@@ -120,15 +121,15 @@ impl<'a> NpyReader<'a> {
     }
 }
 
-struct Header {
+struct NpyHeader {
     kind: Kind,
     big_endian: bool,
     fortran_order: bool,
     shape: Vec<usize>,
 }
 
-impl Header {
-    fn read(source: &mut impl Read) -> Result<Self> {
+impl NpyHeader {
+    fn read(source: &mut dyn Read) -> Result<Self> {
         const MAX_HEADER_BYTES: u32 = 1 << 16;
         let mut start = [0; 8];
         let mut length = [0; 4];

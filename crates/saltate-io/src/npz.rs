@@ -38,23 +38,23 @@ impl Npz {
         let member = self.archive.by_name(&format!("{name}.npy")).map_err(Error::from);
         let reader = member.and_then(|member| {
             let size = member.size();
-            NpyReader::new(member, size)
+            NpyReader::new(Box::new(member), size)
         });
         let reader = reader.map_err(|error| error.within(name).in_file(&self.path))?;
         Ok(reader.with_origin(vec![name.into(), self.path.to_string_lossy().into()]))
     }
 
-    /// A whole array of any real type.
+    /// Reads a whole array of any real type.
     pub fn numbers(&mut self, name: &str) -> Result<Array> {
         self.reader(name)?.numbers()
     }
 
-    /// An array of strings.
+    /// Reads an array of strings.
     pub fn strings(&mut self, name: &str) -> Result<Vec<String>> {
         self.reader(name)?.strings()
     }
 
-    /// The string of an array that holds one.
+    /// Reads an array that holds exactly one string.
     pub fn string(&mut self, name: &str) -> Result<String> {
         let [string] = self.strings(name)?.try_into().map_err(|strings: Vec<String>| {
             Error::new(format!("it holds {} strings, not one", strings.len()))
@@ -68,24 +68,33 @@ impl Npz {
         self.numbers(name)?.to_matrix().map_err(|error| error.within(name).in_file(&self.path))
     }
 
-    /// The matrix, if this is a file of `scipy.sparse.save_npz`.
+    /// Reads the matrix, if `scipy.sparse.save_npz` wrote this file.
     pub(crate) fn sparse_matrix(&mut self) -> Result<Option<Matrix>> {
         if !["format", "shape", "data"].iter().all(|name| self.contains(name)) {
             return Ok(None);
         }
         let format = self.string("format")?;
         let shape = self.numbers("shape")?.values;
+        // The error from reading a part names the file already.
         let mut part_failed = false;
-        let part =
-            |name: &str| self.numbers(name).map(|part| part.values).inspect_err(|_| part_failed = true);
-        let matrix = Matrix::from_scipy(&format, &shape, part);
-        matrix.map(Some).map_err(|error| if part_failed { error } else { error.in_file(&self.path) })
+        let matrix = Matrix::from_scipy(&format, &shape, &mut |name| {
+            let part = self.numbers(name);
+            part_failed |= part.is_err();
+            Ok(part?.values)
+        });
+        match matrix {
+            Ok(matrix) => Ok(Some(matrix)),
+            Err(error) if part_failed => Err(error),
+            Err(error) => Err(error.in_file(&self.path)),
+        }
     }
 
     /// The name of the array called `preferred`, or else of the file's only one.
     pub(crate) fn choose(&self, preferred: &str) -> Result<String> {
+        if self.contains(preferred) {
+            return Ok(preferred.into());
+        }
         let error = match &self.names[..] {
-            _ if self.contains(preferred) => return Ok(preferred.into()),
             [only] => return Ok(only.clone()),
             [] => Error::new("it is a zip archive without NumPy arrays")
                 .with_help("give TVB's zip as `data_file`, and save a spreadsheet as CSV"),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-/// Why some bytes are not text. It reads on from a file's name: "`a.yaml` is not text: ...".
+/// The reason why some bytes are not text. It is worded to follow a file's name: "`a.yaml` is not text: ...".
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct DecodeError(String);
 
@@ -20,13 +20,13 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     decode_borrowed(bytes).map(Cow::into_owned)
 }
 
-/// [`decode`], without a copy where the bytes are already UTF-8 with `\n` line ends.
+/// Does what [`decode`] does, without a copy where the bytes are already UTF-8 with `\n` line ends.
 pub(crate) fn decode_borrowed(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     if let Some((_, kind)) = SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)) {
         return Err(DecodeError(format!("it looks like {kind}")));
     }
-    let mut text = match wide_encoding(bytes) {
-        Some((width, big_endian)) => Cow::Owned(decode_wide(bytes, width, big_endian)?),
+    let mut text = match WideEncoding::detect(bytes) {
+        Some(encoding) => Cow::Owned(encoding.decode(bytes)?),
         None => decode_narrow(bytes),
     };
     // Old DOS programs end a file with Ctrl-Z.
@@ -56,52 +56,73 @@ const SIGNATURES: [(&[u8], &str); 9] = [
     (b"%PDF-", "a PDF document"),
 ];
 
-/// The width of a code unit and whether it is big-endian, from the mark or from where the zeros fall.
-fn wide_encoding(bytes: &[u8]) -> Option<(usize, bool)> {
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] => return Some((4, false)),
-        [0, 0, 0xfe, 0xff, ..] => return Some((4, true)),
-        [0xff, 0xfe, ..] => return Some((2, false)),
-        [0xfe, 0xff, ..] => return Some((2, true)),
-        _ => {}
+/// UTF-16 or UTF-32.
+#[derive(Clone, Copy)]
+struct WideEncoding {
+    /// The bytes in a code unit.
+    width: usize,
+    big_endian: bool,
+}
+
+impl WideEncoding {
+    const UTF32_LE: Self = Self { width: 4, big_endian: false };
+    const UTF32_BE: Self = Self { width: 4, big_endian: true };
+    const UTF16_LE: Self = Self { width: 2, big_endian: false };
+    const UTF16_BE: Self = Self { width: 2, big_endian: true };
+
+    /// Tells the encoding from the byte-order mark, or else from where the zeros fall.
+    fn detect(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0xff, 0xfe, 0, 0, ..] => return Some(Self::UTF32_LE),
+            [0, 0, 0xfe, 0xff, ..] => return Some(Self::UTF32_BE),
+            [0xff, 0xfe, ..] => return Some(Self::UTF16_LE),
+            [0xfe, 0xff, ..] => return Some(Self::UTF16_BE),
+            _ => {}
+        }
+        let head = &bytes[..bytes.len().min(4096)];
+        [Self::UTF32_LE, Self::UTF32_BE, Self::UTF16_LE, Self::UTF16_BE].into_iter().find(|encoding| {
+            let ascii = encoding.code_units(head).filter(|unit| (9..127).contains(unit));
+            4 * ascii.count() > head.len() / encoding.width
+        })
     }
-    let head = &bytes[..bytes.len().min(4096)];
-    [(4, false), (4, true), (2, false), (2, true)].into_iter().find(|&(width, big_endian)| {
-        let ascii = code_units(head, width, big_endian).filter(|unit| (9..127).contains(unit));
-        4 * ascii.count() > head.len() / width
-    })
-}
 
-fn code_units(bytes: &[u8], width: usize, big_endian: bool) -> impl Iterator<Item = u32> {
-    let push = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-    bytes
-        .chunks_exact(width)
-        .map(move |unit| if big_endian { unit.iter().fold(0, push) } else { unit.iter().rev().fold(0, push) })
-}
+    fn code_units(self, bytes: &[u8]) -> impl Iterator<Item = u32> {
+        let push = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
+        bytes.chunks_exact(self.width).map(move |unit| {
+            if self.big_endian { unit.iter().fold(0, push) } else { unit.iter().rev().fold(0, push) }
+        })
+    }
 
-fn decode_wide(bytes: &[u8], width: usize, big_endian: bool) -> Result<String, DecodeError> {
-    let units = code_units(bytes, width, big_endian);
-    let text: Option<String> = match width {
-        2 => char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect(),
-        _ => units.map(char::from_u32).collect(),
-    };
-    text.filter(|_| bytes.len().is_multiple_of(width))
-        .ok_or_else(|| DecodeError(format!("it starts as UTF-{} but is cut short or damaged", width * 8)))
+    fn decode(self, bytes: &[u8]) -> Result<String, DecodeError> {
+        let units = self.code_units(bytes);
+        let text: Option<String> = match self.width {
+            2 => char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect(),
+            _ => units.map(char::from_u32).collect(),
+        };
+        match text {
+            Some(text) if bytes.len().is_multiple_of(self.width) => Ok(text),
+            _ => Err(DecodeError(format!("it starts as UTF-{} but is cut short or damaged", self.width * 8))),
+        }
+    }
 }
 
 fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
     const WINDOWS_80_TO_9F: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
-    let windows = |&byte: &u8| match byte {
+    let from_windows_1252 = |&byte: &u8| match byte {
         0x80..=0x9f => WINDOWS_80_TO_9F.chars().nth(usize::from(byte - 0x80)).unwrap_or('\u{fffd}'),
         _ => char::from(byte),
     };
     let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    // What is valid UTF-8 stays so, as where a line from a legacy editor was pasted in.
-    let mixed = || {
-        let chunks = bytes.utf8_chunks();
-        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(windows))).collect()
-    };
-    std::str::from_utf8(bytes).map_or_else(|_| Cow::Owned(mixed()), Cow::Borrowed)
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    // The parts that are valid UTF-8 stay so, since a line from a legacy editor may have been pasted in.
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(from_windows_1252));
+    }
+    Cow::Owned(text)
 }
 
 #[cfg(test)]

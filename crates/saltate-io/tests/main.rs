@@ -1,6 +1,5 @@
 mod binary;
 mod tables;
-mod writing;
 
 /// The matrix in every test file.
 const W: [f64; 9] = [0.0, 1.0, 2.0, 3.0, 0.0, 0.0, 0.0, 5.0, 6.0];

@@ -134,7 +134,11 @@ fn random_text_never_panics_and_both_parsers_agree() {
             let mut row = |noise| [piece(6), separator, noise, piece(6), piece(pieces.len()), "\n"].concat();
             let text = row("") + &row(noise);
             std::fs::write(path, &text).unwrap();
-            if let (Ok(matrix), Ok(samples)) = (read_matrix(path, ""), read_samples(path)) {
+            let matrix = read_matrix(path, "");
+            let samples = read_samples(path);
+            if let Ok(matrix) = matrix
+                && let Ok(samples) = samples
+            {
                 assert_eq!(matrix.value.to_dense().unwrap(), samples.value.values, "{text:?}");
             }
         }

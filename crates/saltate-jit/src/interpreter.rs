@@ -20,7 +20,9 @@ impl Interpreter {
     pub(crate) fn new(tape: &Tape) -> Self {
         let mut uses = vec![0u32; tape.insts.len()];
         let operands = tape.insts.iter().flat_map(|inst| inst.operands().iter().copied());
-        operands.chain(tape.roots()).for_each(|id| uses[id as usize] += 1);
+        for id in operands.chain(tape.roots()) {
+            uses[id as usize] += 1;
+        }
 
         let mut code = Vec::<(Inst, Id)>::new();
         let mut free = Vec::new();
@@ -30,7 +32,9 @@ impl Interpreter {
             for (arg, &operand) in args.iter_mut().zip(inst.operands()) {
                 *arg = code[operand as usize].1;
                 uses[operand as usize] -= 1;
-                free.extend((uses[operand as usize] == 0).then_some(*arg));
+                if uses[operand as usize] == 0 {
+                    free.push(*arg);
+                }
             }
             let result = free.pop().unwrap_or(registers);
             registers = registers.max(result + 1);

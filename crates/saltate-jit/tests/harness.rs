@@ -91,14 +91,12 @@ impl<T: Real> Memory<T> {
         let uniforms = numbers(shape.uniforms);
         let clocks = numbers(steps * shape.clocks);
         let cells = steps * tiles;
-        let counts = [
-            tiles * shape.constants,
-            tiles * shape.states + 1,
-            cells * shape.inputs,
-            cells * shape.outputs + 1,
-        ];
-        let [constants, state, inputs, outputs] =
-            counts.map(|count| numbers(count * LANES).as_chunks().0.iter().copied().map(Tile::new).collect());
+        let mut draw_tiles =
+            |count: usize| numbers(count * LANES).as_chunks().0.iter().copied().map(Tile::new).collect();
+        let constants = draw_tiles(tiles * shape.constants);
+        let state = draw_tiles(tiles * shape.states + 1);
+        let inputs = draw_tiles(cells * shape.inputs);
+        let outputs = draw_tiles(cells * shape.outputs + 1);
         Self { steps, tiles, uniforms, clocks, constants, state, inputs, outputs }
     }
 

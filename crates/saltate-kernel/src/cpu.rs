@@ -21,7 +21,7 @@ enum Level {
 impl Cpu {
     pub const PORTABLE: Cpu = Cpu(Level::Portable);
 
-    /// The widest set.
+    /// The widest set of instructions that this processor has.
     pub fn detect() -> Self {
         Self::available().last().unwrap_or(Self::PORTABLE)
     }
@@ -63,7 +63,8 @@ impl Cpu {
         from_fn(|column| Tile::new(rows.map(|row| row[column])))
     }
 
-    /// Only what is inlined into `work` gains: mark the closure, and all that it calls, `#[inline(always)]`.
+    /// Runs `work` with these instructions. Only code that is inlined into `work` uses them, so mark the
+    /// closure, and all that it calls, `#[inline(always)]`.
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
         match self.0 {
@@ -90,7 +91,8 @@ fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Asks for the cache lines of `count` values from `first` on. Only a hint: the range need not be in the slice.
+/// Asks for the cache lines of `count` values from `first` on. This is only a hint, so the range need
+/// not be in the slice.
 #[inline(always)]
 pub fn prefetch<T>(values: &[T], first: usize, count: usize) {
     #[cfg(target_arch = "x86_64")]

@@ -7,17 +7,17 @@ use crate::{Real, Tile};
 /// How many values of each kind a kernel has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shape {
-    /// The same for all lanes and steps.
+    /// A uniform is the same for all lanes and steps.
     pub uniforms: usize,
-    /// The same for all lanes, new at each step.
+    /// A clock is the same for all lanes, and new at each step.
     pub clocks: usize,
-    /// A lane's own, the same at all steps.
+    /// A constant belongs to one lane, and is the same at all steps.
     pub constants: usize,
-    /// A lane's own, carried from step to step.
+    /// A state belongs to one lane, and is carried from step to step.
     pub states: usize,
-    /// A lane's own, read at each step.
+    /// An input belongs to one lane, and is read at each step.
     pub inputs: usize,
-    /// A lane's own, written at each step.
+    /// An output belongs to one lane, and is written at each step.
     pub outputs: usize,
 }
 

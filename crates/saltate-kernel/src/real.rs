@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 /// Lanes in a [`Tile`]. A lane is a node, or a node of one point in a batch.
 pub const LANES: usize = 8;
 
+/// Stored files hold the position of each variant, so new variants go last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Precision {
     #[default]
@@ -33,12 +34,12 @@ pub trait Real:
 {
     const PRECISION: Precision;
     const ZERO: Self;
-    /// Has the alignment of a whole tile, so that no vector straddles a cache line.
+    /// An empty type with the alignment of a whole tile, so that no vector straddles a cache line.
     type Alignment: Copy + Debug + Default + Send + Sync;
 
     fn from_f64(value: f64) -> Self;
     fn to_f64(self) -> f64;
-    /// From the low bits.
+    /// The number whose bits are the low bits of `bits`.
     fn from_word(bits: u64) -> Self;
     fn to_word(self) -> u64;
     fn mul_add(self, factor: Self, addend: Self) -> Self;

@@ -37,12 +37,14 @@ pub(crate) unsafe fn with_avx2<T: Real>(rows: [&Tile<T>; LANES]) -> [Tile<T>; LA
                 let b = _mm256_loadu2_m128(from(5), from(1));
                 let c = _mm256_loadu2_m128(from(6), from(2));
                 let d = _mm256_loadu2_m128(from(7), from(3));
-                let low = (_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d));
-                let high = (_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d));
-                for (column, (ab, cd)) in [(column, low), (column + 2, high)] {
-                    _mm256_storeu_ps(out.add(column).cast(), _mm256_shuffle_ps::<0x44>(ab, cd));
-                    _mm256_storeu_ps(out.add(column + 1).cast(), _mm256_shuffle_ps::<0xee>(ab, cd));
-                }
+                let ab_low = _mm256_unpacklo_ps(a, b);
+                let cd_low = _mm256_unpacklo_ps(c, d);
+                let ab_high = _mm256_unpackhi_ps(a, b);
+                let cd_high = _mm256_unpackhi_ps(c, d);
+                _mm256_storeu_ps(out.add(column).cast(), _mm256_shuffle_ps::<0x44>(ab_low, cd_low));
+                _mm256_storeu_ps(out.add(column + 1).cast(), _mm256_shuffle_ps::<0xee>(ab_low, cd_low));
+                _mm256_storeu_ps(out.add(column + 2).cast(), _mm256_shuffle_ps::<0x44>(ab_high, cd_high));
+                _mm256_storeu_ps(out.add(column + 3).cast(), _mm256_shuffle_ps::<0xee>(ab_high, cd_high));
             }
         }
     }

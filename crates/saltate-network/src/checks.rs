@@ -1,24 +1,10 @@
 //! What a matrix must satisfy, with messages that name its key, its file and the entry.
 
+use crate::unchecked::UncheckedMatrix;
 use crate::{MAX_CONNECTIONS, MAX_NODES};
+
 use saltate_io::Matrix;
 use saltate_spec::{MatrixKind, Place, Problems};
-
-/// A matrix, and where it came from.
-pub(crate) struct Given {
-    pub matrix: Matrix,
-    pub place: Place,
-    /// Such as " in `a.csv`"; empty where the place says it all.
-    pub origin: String,
-    /// The names in its file's header.
-    pub labels: Vec<String>,
-}
-
-impl Given {
-    pub(crate) fn new(matrix: Matrix, place: &Place) -> Self {
-        Self { matrix, place: place.clone(), origin: String::new(), labels: Vec::new() }
-    }
-}
 
 pub(crate) fn node_count(n_nodes: usize, place: &Place, problems: &mut Problems) -> Option<()> {
     if !(1..=MAX_NODES).contains(&n_nodes) {
@@ -38,8 +24,8 @@ pub(crate) fn connection_count(count: f64, place: &Place, problems: &mut Problem
     Some(())
 }
 
-/// The number of nodes.
-pub(crate) fn square(weights: &Given, problems: &mut Problems) -> Option<usize> {
+/// Checks that the weights are square, and returns the number of nodes.
+pub(crate) fn square(weights: &UncheckedMatrix, problems: &mut Problems) -> Option<usize> {
     let rows = weights.matrix.rows();
     let columns = weights.matrix.columns();
     if rows != columns {
@@ -51,13 +37,19 @@ pub(crate) fn square(weights: &Given, problems: &mut Problems) -> Option<usize> 
             .help("give one row and one column a node");
         return None;
     }
-    node_count(rows, &weights.place, problems).map(|()| rows)
+    node_count(rows, &weights.place, problems)?;
+    Some(rows)
 }
 
-pub(crate) fn same_shape(given: &Given, what: &str, n_nodes: usize, problems: &mut Problems) -> Option<()> {
+pub(crate) fn same_shape(
+    given: &UncheckedMatrix,
+    what: &str,
+    n_nodes: usize,
+    problems: &mut Problems,
+) -> Option<()> {
     let rows = given.matrix.rows();
     let columns = given.matrix.columns();
-    if (rows, columns) != (n_nodes, n_nodes) {
+    if rows != n_nodes || columns != n_nodes {
         let message = format!(
             "{what}{} are {rows} x {columns}, but the weights are {n_nodes} x {n_nodes}",
             given.origin
@@ -70,7 +62,7 @@ pub(crate) fn same_shape(given: &Given, what: &str, n_nodes: usize, problems: &m
     Some(())
 }
 
-pub(crate) fn same_labels(weights: &Given, lengths: &Given, problems: &mut Problems) {
+pub(crate) fn same_labels(weights: &UncheckedMatrix, lengths: &UncheckedMatrix, problems: &mut Problems) {
     if let Some((weight, length)) = weights.labels.iter().zip(&lengths.labels).find(|(a, b)| a != b) {
         let message = format!(
             "the lengths{} have the label `{length}` where the weights have `{weight}`",
@@ -83,7 +75,11 @@ pub(crate) fn same_labels(weights: &Given, lengths: &Given, problems: &mut Probl
 }
 
 /// Refuses a matrix whose margins have the labels of the nodes in another order.
-pub(crate) fn same_order(weights: &Given, labels: &[String], problems: &mut Problems) -> Option<()> {
+pub(crate) fn same_order(
+    weights: &UncheckedMatrix,
+    labels: &[String],
+    problems: &mut Problems,
+) -> Option<()> {
     let Some((own, label)) = saltate_io::misplaced_label(&weights.labels, labels) else { return Some(()) };
     let message =
         format!("the weights{} have the label `{own}` where the nodes have `{label}`", weights.origin);
@@ -91,8 +87,8 @@ pub(crate) fn same_order(weights: &Given, labels: &[String], problems: &mut Prob
     None
 }
 
-pub(crate) fn values(given: &Given, kind: MatrixKind, problems: &mut Problems) -> Option<()> {
-    let mut faults = given.matrix.entries().filter(|&(_, _, value)| !is_allowed(kind, value));
+pub(crate) fn values(given: &UncheckedMatrix, kind: MatrixKind, problems: &mut Problems) -> Option<()> {
+    let mut faults = bad_entries(&given.matrix, kind);
     let Some(first) = faults.next() else { return Some(()) };
     let more = match faults.count() {
         0 => String::new(),
@@ -110,7 +106,21 @@ pub(crate) fn is_allowed(kind: MatrixKind, value: f64) -> bool {
     value.is_finite() && (kind == MatrixKind::Weight || value >= 0.0)
 }
 
-pub(crate) fn describe(kind: MatrixKind, (row, column, value): (usize, usize, f64), origin: &str) -> String {
+/// An entry of a matrix whose value is not allowed.
+#[derive(Clone, Copy)]
+pub(crate) struct BadEntry {
+    pub row: usize,
+    pub column: usize,
+    pub value: f64,
+}
+
+pub(crate) fn bad_entries(matrix: &Matrix, kind: MatrixKind) -> impl Iterator<Item = BadEntry> {
+    let refused = matrix.entries().filter(move |&(_, _, value)| !is_allowed(kind, value));
+    refused.map(|(row, column, value)| BadEntry { row, column, value })
+}
+
+pub(crate) fn describe(kind: MatrixKind, entry: BadEntry, origin: &str) -> String {
+    let BadEntry { row, column, value } = entry;
     let name = if kind == MatrixKind::Weight { "weight" } else { "length" };
     let entry = format!("row {}, column {}", row + 1, column + 1);
     format!("the {name} at {entry}{origin} (from node {column} to node {row}) is {value}")

@@ -1,8 +1,8 @@
 //! Edges enter, listed or as an old matrix file; matrices leave.
 
-use crate::checks::{self, Given};
-use crate::files;
-use crate::load::Source;
+use crate::geometry::distance;
+use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
+use crate::{checks, files};
 use saltate_io::Matrix;
 use saltate_spec::{self as spec, Edge, Located, MatrixKind, Problems};
 use std::path::PathBuf;
@@ -12,38 +12,45 @@ pub(crate) fn listed(
     n_nodes: usize,
     network: &spec::Network,
     problems: &mut Problems,
-) -> Option<Source> {
+) -> Option<UncheckedNetwork> {
     let errors = problems.error_count();
-    edges.iter().for_each(|edge| check(edge, n_nodes, problems));
+    for edge in edges {
+        check(edge, n_nodes, problems);
+    }
     if problems.error_count() > errors {
         return None;
     }
-    // Each pair's last edge, counted from 1 since a matrix drops zeros.
-    let entries = edges.iter().zip(1u32..).flat_map(|(edge, number)| {
-        both_ways(edge.source, edge.target, number.into()).take(if edge.directed { 1 } else { 2 })
-    });
-    let numbers = Matrix::from_entries(n_nodes, n_nodes, entries.collect(), |_, later| later);
+    // Each entry of this matrix is the number of the pair's last edge. It counts from 1, since a matrix drops zeros.
+    let mut entries = Vec::new();
+    for (edge, number) in edges.iter().zip(1u32..) {
+        let [forward, backward] = both_ways(edge.source, edge.target, number.into());
+        entries.push(forward);
+        if !edge.directed {
+            entries.push(backward);
+        }
+    }
+    let numbers = Matrix::from_entries(n_nodes, n_nodes, entries, |_, later| later);
     let edge = |number: f64| &edges[number as usize - 1];
-    let weights = map(&numbers, |_, _, number| edge(number).weight);
-    let lengths = map(&numbers, |target, source, number| {
+    let weights = map_entries(&numbers, |_, _, number| edge(number).weight);
+    let lengths = map_entries(&numbers, |target, source, number| {
         edge(number).distance.unwrap_or_else(|| separation(network, target, source))
     });
     let own_delays = numbers
         .entries()
         .filter_map(|(target, source, number)| Some(((target, source), edge(number).delay?)));
-    Some(Source {
-        lengths: Some(Given::new(lengths, &network.place)),
+    Some(UncheckedNetwork {
+        lengths: Some(UncheckedMatrix::new(lengths, &network.place)),
         own_delays: own_delays.collect(),
-        ..Source::new(Given::new(weights, &network.place))
+        ..UncheckedNetwork::new(UncheckedMatrix::new(weights, &network.place))
     })
 }
 
-/// Every entry that is not zero is an undirected edge, in the order of the file.
+/// Reads a matrix file in which every entry that is not zero is an undirected edge, in the order of the file.
 pub(crate) fn matrix_file(
     file: &Located<PathBuf>,
     network: &spec::Network,
     problems: &mut Problems,
-) -> Option<Source> {
+) -> Option<UncheckedNetwork> {
     let given = files::matrix_file(file, "weights", &file.place, problems)?;
     let n_nodes = checks::square(&given, problems)?;
     checks::values(&given, MatrixKind::Weight, problems)?;
@@ -57,19 +64,15 @@ pub(crate) fn matrix_file(
             )
             .help("to use it as it is, give it as `weights`");
     }
-    let lengths = map(&matrix, |target, source, _| separation(network, target, source));
-    Some(Source { lengths: Some(Given::new(lengths, &file.place)), ..Source::new(Given { matrix, ..given }) })
+    let lengths = map_entries(&matrix, |target, source, _| separation(network, target, source));
+    Some(UncheckedNetwork {
+        lengths: Some(UncheckedMatrix::new(lengths, &file.place)),
+        ..UncheckedNetwork::new(UncheckedMatrix { matrix, ..given })
+    })
 }
 
-pub(crate) fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
-    let x = a[0] - b[0];
-    let y = a[1] - b[1];
-    let z = a[2] - b[2];
-    (x * x + y * y + z * z).sqrt()
-}
-
-fn both_ways(source: usize, target: usize, value: f64) -> impl Iterator<Item = (u32, u32, f64)> {
-    [(target as u32, source as u32, value), (source as u32, target as u32, value)].into_iter()
+fn both_ways(source: usize, target: usize, value: f64) -> [(u32, u32, f64); 2] {
+    [(target as u32, source as u32, value), (source as u32, target as u32, value)]
 }
 
 fn separation(network: &spec::Network, a: usize, b: usize) -> f64 {
@@ -77,7 +80,7 @@ fn separation(network: &spec::Network, a: usize, b: usize) -> f64 {
     position(a).zip(position(b)).map_or(0.0, |(a, b)| distance(a, b))
 }
 
-fn map(matrix: &Matrix, value: impl Fn(usize, usize, f64) -> f64) -> Matrix {
+fn map_entries(matrix: &Matrix, value: impl Fn(usize, usize, f64) -> f64) -> Matrix {
     let mut mapped = Matrix::zeros(0, matrix.columns());
     for row in 0..matrix.rows() {
         mapped.push_row(matrix.row(row).map(|(column, stored)| (column, value(row, column, stored))));

@@ -6,9 +6,11 @@ mod checks;
 mod edges;
 mod files;
 mod generators;
+mod geometry;
 mod load;
 mod network;
 mod transform;
+mod unchecked;
 
 pub use network::{Network, default_label};
 pub use saltate_io::Matrix;
@@ -17,5 +19,5 @@ pub use saltate_io::Matrix;
 pub const MAX_NODES: usize = saltate_io::limits::MAX_SIDE;
 /// The most connections in a network.
 pub const MAX_CONNECTIONS: usize = saltate_io::limits::MAX_VALUES;
-/// In length per unit of model time.
+/// The conduction speed of a spec that gives none, in length per unit of model time.
 pub const DEFAULT_CONDUCTION_SPEED: f64 = 3.0;

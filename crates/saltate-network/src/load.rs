@@ -1,12 +1,12 @@
 //! Takes the connections from their source, checks and transforms them, and joins them with the nodes.
 
-use crate::checks::{self, Given};
-use crate::files::{self, Stores};
+use crate::checks;
+use crate::files::{self, MatrixStores};
 use crate::network::default_label;
 use crate::transform::{self, Matrices};
+use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
 use crate::{DEFAULT_CONDUCTION_SPEED, Network, edges, generators};
-use rustc_hash::FxHashMap;
-use saltate_io::{Matrix, Regions};
+use saltate_io::Matrix;
 use saltate_spec::{self as spec, Connections, MatrixKind, Place, Problems};
 
 impl Network {
@@ -24,33 +24,26 @@ impl Network {
     }
 }
 
-/// What a source of connections gives, unchecked.
-pub(crate) struct Source {
-    pub weights: Given,
-    pub lengths: Option<Given>,
-    /// By (target, source).
-    pub own_delays: FxHashMap<(usize, usize), f64>,
-    pub regions: Regions,
-}
-
-impl Source {
-    pub(crate) fn new(weights: Given) -> Self {
-        Self { weights, lengths: None, own_delays: FxHashMap::default(), regions: Regions::default() }
-    }
-}
-
-fn read_source(spec: &spec::Network, problems: &mut Problems) -> Option<Source> {
-    let listed = Some(spec.nodes.len()).filter(|&count| count > 0);
-    let declared = listed.or(spec.number_of_nodes.as_ref().map(|count| count.value));
+fn read_source(spec: &spec::Network, problems: &mut Problems) -> Option<UncheckedNetwork> {
+    let declared = if spec.nodes.is_empty() {
+        spec.number_of_nodes.as_ref().map(|count| count.value)
+    } else {
+        Some(spec.nodes.len())
+    };
     let mut n_nodes = || {
         let place = spec.number_of_nodes.as_ref().map_or(&spec.place, |count| &count.place);
         let n_nodes = declared.unwrap_or(1);
-        checks::node_count(n_nodes, place, problems).map(|()| n_nodes)
+        checks::node_count(n_nodes, place, problems)?;
+        Some(n_nodes)
     };
     match &spec.connections {
-        Connections::None => n_nodes().map(|n| Source::new(Given::new(Matrix::zeros(n, n), &spec.place))),
+        Connections::None => {
+            n_nodes().map(|n| UncheckedNetwork::new(UncheckedMatrix::new(Matrix::zeros(n, n), &spec.place)))
+        }
         Connections::Edges(edges) => edges::listed(edges, n_nodes()?, spec, problems),
-        Connections::Weights(weights) => files::array(weights, "weights", problems).map(Source::new),
+        Connections::Weights(weights) => {
+            files::array(weights, "weights", problems).map(UncheckedNetwork::new)
+        }
         Connections::DataFile => files::data_file(spec, problems),
         Connections::Bids => files::bids(spec, problems),
         Connections::Generator(generator) => generators::generate(generator, declared, problems),
@@ -69,18 +62,27 @@ fn conduction_speed(spec: &spec::Network, problems: &mut Problems) -> Option<f64
     None
 }
 
-fn assemble(spec: &spec::Network, source: Source, speed: f64, problems: &mut Problems) -> Option<Network> {
-    let Source { weights, lengths, own_delays, regions } = source;
+fn assemble(
+    spec: &spec::Network,
+    source: UncheckedNetwork,
+    speed: f64,
+    problems: &mut Problems,
+) -> Option<Network> {
+    let UncheckedNetwork { weights, lengths, own_delays, regions } = source;
     let n_nodes = checks::square(&weights, problems)?;
-    let lengths = lengths.unwrap_or_else(|| Given::new(Matrix::zeros(n_nodes, n_nodes), &spec.place));
+    let lengths =
+        lengths.unwrap_or_else(|| UncheckedMatrix::new(Matrix::zeros(n_nodes, n_nodes), &spec.place));
     checks::same_labels(&weights, &lengths, problems);
+    // All checks run, so that all faults are reported at once.
     let passed = [
         check_declared_count(spec, n_nodes, &weights, problems),
         checks::values(&weights, MatrixKind::Weight, problems),
         checks::same_shape(&lengths, "the lengths", n_nodes, problems),
         checks::values(&lengths, MatrixKind::Length, problems),
     ];
-    passed.into_iter().collect::<Option<()>>()?;
+    if passed.contains(&None) {
+        return None;
+    }
     let labels = labels(spec, n_nodes, regions.labels, &weights.place, problems);
     checks::same_order(&weights, &labels, problems)?;
     let matrix_labels = if weights.labels.is_empty() { lengths.labels } else { weights.labels };
@@ -88,22 +90,26 @@ fn assemble(spec: &spec::Network, source: Source, speed: f64, problems: &mut Pro
     let Matrices { weights, lengths } = transform::apply_all(spec, matrices, problems)?;
 
     let pairs = || weights.entries().map(|(target, source, _)| (target, source));
-    let is_aligned = (weights.row_starts(), weights.indices()) == (lengths.row_starts(), lengths.indices());
+    let is_aligned = weights.row_starts() == lengths.row_starts() && weights.indices() == lengths.indices();
     let node = |id: usize| spec.nodes.get(id).or(spec.node_template.as_ref());
     let position = |id: usize| node(id).and_then(|node| node.position).or(regions.positions.get(id).copied());
     Some(Network {
-        connection_lengths: (!is_aligned)
-            .then(|| pairs().map(|(row, column)| lengths.get(row, column)).collect()),
-        own_delays: match own_delays.is_empty() {
-            true => Vec::new(),
-            false => pairs().map(|pair| own_delays.get(&pair).copied()).collect(),
+        connection_lengths: if is_aligned {
+            None
+        } else {
+            Some(pairs().map(|(target, source)| lengths.get(target, source)).collect())
+        },
+        own_delays: if own_delays.is_empty() {
+            Vec::new()
+        } else {
+            pairs().map(|pair| own_delays.get(&pair).copied()).collect()
         },
         conduction_speed: speed,
         labels,
         matrix_labels,
         recorded: (0..n_nodes).map(|id| node(id).is_none_or(|node| !node.hidden)).collect(),
         positions: (0..n_nodes).map(position).collect::<Option<_>>().unwrap_or_default(),
-        stores: Stores::of(spec),
+        stores: MatrixStores::of(spec),
         weights,
         lengths,
     })
@@ -112,7 +118,7 @@ fn assemble(spec: &spec::Network, source: Source, speed: f64, problems: &mut Pro
 fn check_declared_count(
     spec: &spec::Network,
     n_nodes: usize,
-    weights: &Given,
+    weights: &UncheckedMatrix,
     problems: &mut Problems,
 ) -> Option<()> {
     if let Some(count) = spec.number_of_nodes.as_ref().filter(|count| count.value != n_nodes) {
@@ -123,7 +129,9 @@ fn check_declared_count(
             )
             .help(format!("the run has {n_nodes}; correct the number or remove it"));
     }
-    if let Some(last) = spec.nodes.last().filter(|_| spec.nodes.len() != n_nodes) {
+    if let Some(last) = spec.nodes.last()
+        && spec.nodes.len() != n_nodes
+    {
         let listed = spec.nodes.len();
         let origin = &weights.origin;
         problems
@@ -137,7 +145,7 @@ fn check_declared_count(
     Some(())
 }
 
-/// The spec's labels win over the file's.
+/// Joins the spec's labels with those `stored` in the file. The spec's win.
 fn labels(
     spec: &spec::Network,
     n_nodes: usize,

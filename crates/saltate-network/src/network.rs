@@ -1,6 +1,6 @@
 //! The network as the compiler and the runtime see it.
 
-use crate::files::{self, Stores};
+use crate::files::{self, MatrixStores};
 use saltate_io::Matrix;
 use saltate_spec::{Located, Place, Problems};
 use std::borrow::Cow;
@@ -11,20 +11,20 @@ use std::borrow::Cow;
 #[derive(Debug, Clone)]
 pub struct Network {
     pub(crate) weights: Matrix,
-    /// Also between nodes that are not connected.
+    /// The lengths, also between nodes that are not connected.
     pub(crate) lengths: Matrix,
-    /// One a connection; `None` where `lengths` stores just those.
+    /// The length of each connection, or `None` if `lengths` stores exactly those.
     pub(crate) connection_lengths: Option<Vec<f64>>,
-    /// One a connection, or empty if no edge has a delay of its own.
+    /// The delay that each connection's edge states, or empty if no edge states one.
     pub(crate) own_delays: Vec<Option<f64>>,
     pub(crate) conduction_speed: f64,
-    /// One a node, or empty if all have their default.
+    /// The label of each node, or empty if all have their default.
     pub(crate) labels: Vec<String>,
-    /// Those in the margins of the text file of a matrix, if it has any.
+    /// The labels in the margins of a matrix's text file, if it has any.
     pub(crate) matrix_labels: Vec<String>,
     pub(crate) recorded: Vec<bool>,
     pub(crate) positions: Vec<[f64; 3]>,
-    pub(crate) stores: Stores,
+    pub(crate) stores: MatrixStores,
 }
 
 impl Network {
@@ -41,17 +41,17 @@ impl Network {
         self.weights.row_starts()
     }
 
-    /// One a connection.
+    /// The source of each connection.
     pub fn sources(&self) -> &[u32] {
         self.weights.indices()
     }
 
-    /// One a connection.
+    /// The weight of each connection.
     pub fn weights(&self) -> &[f64] {
         self.weights.values()
     }
 
-    /// One a connection.
+    /// The length of each connection.
     pub fn lengths(&self) -> &[f64] {
         self.connection_lengths.as_deref().unwrap_or(self.lengths.values())
     }
@@ -61,12 +61,12 @@ impl Network {
         self.own_delays.get(connection).copied().flatten()
     }
 
-    /// The spec's speed, or the default. Positive; if infinite, lengths cause no delay.
+    /// The spec's speed, or the default. It is positive; if it is infinite, lengths cause no delay.
     pub fn conduction_speed(&self) -> f64 {
         self.conduction_speed
     }
 
-    /// Each connection's delay in model time, were the conduction speed `speed`.
+    /// The delay of each connection in model time, at the conduction speed `speed`.
     pub fn delays(&self, speed: f64) -> impl ExactSizeIterator<Item = f64> {
         self.lengths()
             .iter()
@@ -74,7 +74,7 @@ impl Network {
             .map(move |(at, length)| self.own_delay(at).unwrap_or(length / speed))
     }
 
-    /// Labels need not be unique.
+    /// The label of a node. Labels need not be unique.
     pub fn label(&self, node: usize) -> Cow<'_, str> {
         self.labels.get(node).map_or_else(|| default_label(node).into(), Cow::from)
     }
@@ -93,7 +93,7 @@ impl Network {
         &self.recorded
     }
 
-    /// One a node, or empty unless all are known.
+    /// The position of each node, or empty unless all are known.
     pub fn positions(&self) -> &[[f64; 3]] {
         &self.positions
     }

@@ -1,13 +1,14 @@
 //! Why a step cannot be planned. Whoever knows the place or the step's name adds it on the way out.
 
+use saltate_base::Diagnostic;
 use saltate_expr::{Fault, nearest};
-use saltate_spec::{Place, Problems};
+use saltate_written::{Place, Problems};
 
 pub(crate) type Outcome<T> = Result<T, Failure>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Failure {
-    /// Absent if the cause was reported already.
+    /// This is `None` if the cause was reported already.
     message: Option<String>,
     helps: Vec<String>,
     place: Option<Place>,
@@ -26,15 +27,23 @@ impl Failure {
         Self { message: Some(message.into()), ..Self::default() }
     }
 
-    /// Follows from an error that was reported.
+    /// A failure that only follows from an error that was reported already.
     pub(crate) fn reported() -> Self {
         Self::default()
     }
 
     pub(crate) fn unknown(what: &str, name: &str, known: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let mut names = Vec::new();
+        for name in known {
+            names.push(name.as_ref().to_owned());
+        }
+        Self::unknown_among(what, name, &names)
+    }
+
+    /// The body of [`Failure::unknown`], which is not generic so that it is compiled only once.
+    fn unknown_among(what: &str, name: &str, known: &[String]) -> Self {
         let failure = Self::new(format!("unknown {what} `{name}`"));
-        match nearest(name, &known) {
+        match nearest(name, known) {
             Some(near) => failure.help(format!("did you mean `{near}`?")),
             None if (1..=24).contains(&known.len()) => {
                 failure.help(format!("use one of: {}", known.join(", ")))
@@ -53,7 +62,7 @@ impl Failure {
         self
     }
 
-    /// Gives it a place, unless it has a more exact one.
+    /// Gives the failure a place, unless it already has one, which is more exact.
     pub(crate) fn at(mut self, place: &Place) -> Self {
         if self.place.is_none() && !place.is_nowhere() {
             self.place = Some(place.clone());
@@ -61,7 +70,7 @@ impl Failure {
         self
     }
 
-    /// Forgets its place, which the user did not write.
+    /// Drops the failure's place, for one that lies in text that the user did not write.
     pub(crate) fn unplaced(self) -> Self {
         Self { place: None, ..self }
     }
@@ -77,9 +86,8 @@ impl Failure {
     }
 }
 
-#[cfg(feature = "files")]
-impl From<saltate_io::Error> for Failure {
-    fn from(error: saltate_io::Error) -> Self {
-        Self { helps: error.help().map(String::from).into_iter().collect(), ..Self::new(error.to_string()) }
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { helps: Vec::from_iter(diagnostic.help), ..Self::new(diagnostic.message) }
     }
 }

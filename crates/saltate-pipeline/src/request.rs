@@ -1,9 +1,9 @@
 //! What the caller knows of the run, and what it wants from it.
 
-use std::collections::BTreeMap;
-use std::sync::Mutex;
+use std::path::Path;
 
-use saltate_spec::{Function, Located, Observation, Step};
+use saltate_base::Diagnostic;
+use saltate_written::{Function, Located, Observation, Step};
 use serde::{Deserialize, Serialize};
 
 /// The run that is observed.
@@ -16,48 +16,62 @@ pub struct Context<'a> {
     /// The output variables, which an observation without a source reads.
     pub outputs: &'a [String],
     pub nodes: usize,
-    /// To check the headers of files against.
-    pub node_labels: &'a [String],
     pub modes: usize,
     pub dt: f64,
-    /// Steps after the transient. For a resumed run, those before the checkpoint count too.
+    /// The number of steps after the transient. For a resumed run, those before the checkpoint count too.
     pub rows: usize,
     /// The stamp of the first of those rows.
     pub first_time: f64,
     pub transient_rows: usize,
-    /// The array for a source such as `network.edges.weight`, given that whole name; else what is wrong.
-    pub network: &'a dyn Fn(&str) -> Result<Data, String>,
+    pub resources: &'a dyn Resources,
+}
+
+/// What observations read beside their spec and their run.
+pub trait Resources {
+    /// Reads an array. Warnings about an array that can still be used are added to `doubts`.
+    fn array(&self, source: ArraySource, doubts: &mut Vec<Diagnostic>) -> Result<Data, Diagnostic>;
+
+    /// The library's observation of this name, such as `tvbo:BOLD_TVB`.
+    fn predefined(&self, name: &str) -> Option<Observation>;
+
+    fn predefined_names(&self) -> Vec<&str>;
+}
+
+/// Where an array comes from.
+#[derive(Clone, Copy, Debug)]
+pub enum ArraySource<'a> {
+    /// `key` picks an array of an `.npz`.
+    File { path: &'a Path, key: Option<&'a str> },
+    /// A whole name, such as `network.edges.weight`.
+    Network(&'a str),
 }
 
 /// An array from outside the run.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Data {
     pub shape: Vec<usize>,
-    /// In row-major order.
+    /// The numbers, in row-major order.
     pub values: Vec<f64>,
 }
-
-/// Arrays from files and from the network, by where they came from.
-pub type Arrays = Mutex<BTreeMap<String, Data>>;
 
 /// What to compute. Only what the results need is checked and planned.
 #[derive(Clone, Debug, Default)]
 pub struct Request<'a> {
     pub observations: &'a [Observation],
-    /// Of two with one name, the first counts.
+    /// If two functions have one name, the first counts.
     pub functions: &'a [Function],
     /// The observations that are results, in order; `None` for all.
     pub only: Option<Vec<Located<String>>>,
     /// Further results, which follow those.
     pub extras: Vec<Extra<'a>>,
-    /// Only checks: an argument that waits for the caller's array is then a warning, and its result is left out.
+    /// Whether the caller only checks the spec. An argument that waits for the caller's array is then a warning,
+    /// and its result is left out.
     pub data_follows: bool,
     /// How many tangents each row carries. Every result then comes with as many derivatives.
     pub directions: usize,
-    /// Leaves every step as it was written, unfused and unmoved: slower, and the oracle for the planner.
+    /// Whether every step stays as it was written, unfused and unmoved. That is slower, and is the oracle for the
+    /// planner.
     pub as_written: bool,
-    /// Keeps each array that is read, and serves it from then on.
-    pub arrays: Option<&'a Arrays>,
 }
 
 /// A result that one step defines: the `observable` of an exploration, or the `loss` of a fit.

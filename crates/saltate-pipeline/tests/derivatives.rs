@@ -4,8 +4,8 @@ use crate::{PIPELINES, RUN, Run, assert_close, observation, spec};
 
 fn central(run: Run, values: impl Fn(Run) -> Vec<f64>) -> Vec<f64> {
     const STEP: f64 = 1e-6;
-    let [above, below] =
-        [STEP, -STEP].map(|step| values(Run { gain: run.gain + step, directions: 0, ..run }));
+    let above = values(Run { gain: run.gain + STEP, directions: 0, ..run });
+    let below = values(Run { gain: run.gain - STEP, directions: 0, ..run });
     above.iter().zip(below).map(|(above, below)| (above - below) / (2.0 * STEP)).collect()
 }
 

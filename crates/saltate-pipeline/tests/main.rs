@@ -8,6 +8,10 @@ mod python;
 mod streaming;
 mod values;
 
+use saltate_base::Diagnostic;
+use saltate_pipeline::{ArraySource, Resources};
+use saltate_spec::Observation;
+use saltate_spec::library::{self, Kind};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -52,13 +56,8 @@ impl Run {
 
     fn try_plan(&self, spec: &Spec, request: Request, problems: &mut Problems) -> Option<Planned> {
         let names = VARIABLES.map(String::from);
-        let network = |name: &str| match name {
-            "network.edges.weight" => Ok(Data { shape: vec![3, 3], values: (0..9).map(f64::from).collect() }),
-            _ => Err("the network has no such matrix".to_owned()),
-        };
         let context = Context {
             variables: &names,
-            node_labels: &[],
             coupling_inputs: &names[2..],
             outputs: &names[..2],
             nodes: self.nodes,
@@ -67,7 +66,7 @@ impl Run {
             rows: self.rows,
             first_time: (self.transient + 1) as f64 * self.dt,
             transient_rows: self.transient,
-            network: &network,
+            resources: &TestResources,
         };
         let observations = &spec.observations[..];
         let functions = &spec.functions[..];
@@ -154,11 +153,10 @@ fn spec(sections: &str) -> Spec {
 
 /// One observation, given by its keys in braces or by an expression in `x`.
 fn observation(text: &str) -> Spec {
-    match text.starts_with('{') {
-        true => spec(&format!("observations: {{seen: {text}}}")),
-        false => spec(&format!(
-            "observations: {{seen: {{source: x, pipeline: [{{equation: {{rhs: \"{text}\"}}}}]}}}}"
-        )),
+    if text.starts_with('{') {
+        spec(&format!("observations: {{seen: {text}}}"))
+    } else {
+        spec(&format!("observations: {{seen: {{source: x, pipeline: [{{equation: {{rhs: \"{text}\"}}}}]}}}}"))
     }
 }
 
@@ -223,3 +221,33 @@ const PIPELINES: &[&str] = &[
     "{source: [x], iri: 'tvbo:BalloonWindkessel', period: 9.0, parameters: {dt_bw: {value: 1.3}}}",
     "{source: [x], iri: 'tvbo:KuramotoOrder'}",
 ];
+
+/// Files, the library, and the weights of a network of three nodes.
+struct TestResources;
+
+impl Resources for TestResources {
+    fn array(&self, source: ArraySource, _: &mut Vec<Diagnostic>) -> Result<Data, Diagnostic> {
+        let array = match source {
+            ArraySource::Network("network.edges.weight") => {
+                return Ok(Data { shape: vec![3, 3], values: (0..9).map(f64::from).collect() });
+            }
+            ArraySource::Network(name) => {
+                return Err(format!("`{name}`: the network has no such matrix").into());
+            }
+            ArraySource::File { path, key: Some(key) } => saltate_io::Npz::open(path)?.numbers(key)?,
+            ArraySource::File { path, key: None } => saltate_io::read_samples(path)?.value,
+        };
+        Ok(Data { shape: array.shape, values: array.values })
+    }
+
+    fn predefined(&self, name: &str) -> Option<Observation> {
+        let mut problems = Problems::new();
+        let observation = library::find(Kind::Observation, name)?.observation(&mut problems);
+        assert!(problems.is_empty(), "{problems}");
+        Some(observation)
+    }
+
+    fn predefined_names(&self) -> Vec<&str> {
+        library::names(Kind::Observation).collect()
+    }
+}

@@ -1,7 +1,7 @@
 //! What the planner saves: rows, kernels and memory.
 
-use saltate_pipeline::Request;
-use saltate_signal::{Op, Plan, Selection};
+use saltate_pipeline::{Extra, Request};
+use saltate_signal::{Op, PipelinePlan, Selection};
 
 use crate::{RUN, Run, observation, spec};
 
@@ -21,7 +21,7 @@ fn only_the_needed_variables_and_transient_are_asked_for() {
         .plan(&observation("{source: [x, y], pipeline: [{equation: {rhs: 2*y}}]}"), Request::default())
         .plan;
     assert_eq!((&plan.variables[..], plan.transient_rows), (&["y".to_owned()][..], 0));
-    let copy = Plan::from_bytes(&plan.to_bytes()).unwrap();
+    let copy = PipelinePlan::from_bytes(&plan.to_bytes()).unwrap();
     assert_eq!(format!("{copy:?}"), format!("{plan:?}"));
 }
 
@@ -39,6 +39,22 @@ fn steps_fuse_and_a_stride_moves_into_the_convolution() {
         ["rows [0::1000]", "tanh(", "obs.seen"].iter().all(|text| planned.to_string().contains(text)),
         "{planned}"
     );
+}
+
+#[test]
+fn each_program_names_what_first_made_it() {
+    let spec = spec(
+        "
+observations:
+  smooth: {source: x, pipeline: [{equation: {rhs: 'mean(tanh(X))'}}]}
+  same_formula: {source: y, pipeline: [{equation: {rhs: 'tanh(X)'}}]}
+optimizations: {fit: {loss: {equation: {rhs: 'exp(smooth)'}}}}",
+    );
+    let step = spec.optimizations[0].loss.as_ref().unwrap();
+    let extras = vec![Extra { name: "loss".into(), step, data: Vec::new() }];
+    let planned = RUN.plan(&spec, Request { extras, ..Request::default() });
+    assert_eq!(planned.programs.len(), 2, "{planned}");
+    assert_eq!(planned.owners, ["smooth", "loss"]);
 }
 
 #[test]

@@ -69,7 +69,7 @@ fn saved_after(run: Run, spec: &Spec, sizes: &[usize]) -> Vec<u8> {
     pipeline.save()
 }
 
-fn check(spec: &Spec, (run, stop, sizes): (Run, usize, Vec<usize>), what: &str) {
+fn check(spec: &Spec, run: Run, stop: usize, sizes: &[usize], what: &str) {
     let prepared = run.prepare(spec);
     let whole = run.finish(&prepared, prepared.start());
     for (got, want) in whole.iter().zip(Run { as_written: true, ..run }.observe(spec)) {
@@ -77,7 +77,7 @@ fn check(spec: &Spec, (run, stop, sizes): (Run, usize, Vec<usize>), what: &str) 
         assert_close(&got.values, &want.values, 1e-10, what);
     }
     for rows in [run.rows, stop] {
-        let saved = saved_after(Run { rows, ..run }, spec, &sizes);
+        let saved = saved_after(Run { rows, ..run }, spec, sizes);
         let resumed = prepared.restore(&saved).unwrap_or_else(|error| panic!("{what}: {error}"));
         assert!(bits(&run.finish(&prepared, resumed)) == bits(&whole), "{what}, resumed after {rows} rows");
     }
@@ -87,8 +87,8 @@ fn check(spec: &Spec, (run, stop, sizes): (Run, usize, Vec<usize>), what: &str) 
 fn every_operation_streams_and_resumes() {
     for text in PIPELINES {
         let spec = observation(text);
-        let checked = runner(3).run(&runs(), |case| {
-            check(&spec, case, text);
+        let checked = runner(3).run(&runs(), |(run, stop, sizes)| {
+            check(&spec, run, stop, &sizes, text);
             Ok(())
         });
         checked.unwrap();
@@ -98,13 +98,15 @@ fn every_operation_streams_and_resumes() {
 #[test]
 fn steps_stream_and_resume_in_any_order() {
     let steps = prop::collection::vec(prop::sample::select(STEPS), 2..5);
-    let checked = runner(60).run(&(steps, runs()), |(steps, case)| {
+    let checked = runner(60).run(&(steps, runs()), |(steps, (run, stop, sizes))| {
         let steps: Vec<String> =
             steps.iter().map(|step| format!("{{equation: {{rhs: \"{step}\"}}}}")).collect();
         let pipeline = format!("{{source: x, pipeline: [{}]}}", steps.join(", "));
         check(
             &spec(&format!("observations: {{first: {pipeline}, other: {{source: y, period: 2.5}}}}")),
-            case,
+            run,
+            stop,
+            &sizes,
             &pipeline,
         );
         Ok(())

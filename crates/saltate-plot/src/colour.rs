@@ -20,7 +20,7 @@ pub(crate) const SERIES: [Colour; 8] = [
     [160, 150, 20],
 ];
 
-/// From dark violet through teal to yellow, ever lighter, after van der Walt and Smith's viridis.
+/// A ramp from dark violet through teal to yellow, ever lighter, after van der Walt and Smith's viridis.
 pub(crate) const SEQUENTIAL: &[Colour] = &[
     [66, 6, 86],
     [70, 46, 124],
@@ -33,7 +33,7 @@ pub(crate) const SEQUENTIAL: &[Colour] = &[
     [252, 232, 38],
 ];
 
-/// From blue through white to red.
+/// A ramp from blue through white to red.
 pub(crate) const DIVERGING: &[Colour] = &[
     [20, 60, 130],
     [70, 140, 195],
@@ -49,7 +49,8 @@ pub(crate) fn along(ramp: &[Colour], fraction: f64) -> Colour {
     let place = fraction.clamp(0.0, 1.0) * (ramp.len() - 1) as f64;
     let below = (place as usize).min(ramp.len() - 2);
     std::array::from_fn(|channel| {
-        let [from, to] = [below, below + 1].map(|stop| f64::from(ramp[stop][channel]));
+        let from = f64::from(ramp[below][channel]);
+        let to = f64::from(ramp[below + 1][channel]);
         (from + (to - from) * (place - below as f64)).round() as u8
     })
 }

@@ -10,8 +10,11 @@ pub(crate) static FACE: LazyLock<Face<'static>> =
 /// Each glyph with its advance, in the font's units. A letter that the font lacks is its empty box.
 pub(crate) fn glyphs(text: &str) -> impl Iterator<Item = (GlyphId, f32)> {
     text.chars().map(|letter| {
+        let mut glyph = FACE.glyph_index(letter);
         // The micro sign and the Greek letter look the same.
-        let glyph = FACE.glyph_index(letter).or_else(|| FACE.glyph_index('μ').filter(|_| letter == 'µ'));
+        if glyph.is_none() && letter == 'µ' {
+            glyph = FACE.glyph_index('μ');
+        }
         let glyph = glyph.unwrap_or_default();
         (glyph, f32::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)))
     })
@@ -21,7 +24,7 @@ pub(crate) fn width(text: &str, size: f32) -> f32 {
     glyphs(text).map(|(_, advance)| advance).sum::<f32>() * size / f32::from(FACE.units_per_em())
 }
 
-/// One line that XML can hold and that fits in `room`, cut short with an ellipsis if need be.
+/// Makes text one line that XML can hold and that fits in `room`, cut short with an ellipsis if need be.
 pub(crate) fn fitted(text: &str, size: f32, room: f32) -> String {
     let printable = |letter: char| match letter {
         _ if letter.is_whitespace() => ' ',

@@ -1,8 +1,10 @@
 //! Arrays with described dimensions enter, piece by piece; a PNG or an SVG leaves. It knows nothing of models.
 //!
-//! A [`Sketch`] chooses a picture for one array and reduces its values to what that picture can show, so neither
-//! memory nor files grow with the array. A [`Figure`] lays sketches out as shapes, which two back ends render.
+//! A [`BinnedArray`] chooses a picture for one array and reduces its values to what that picture can show,
+//! so neither memory nor files grow with the array. A [`Figure`] lays binned arrays out as shapes, which two
+//! back ends render.
 
+mod binned;
 mod colour;
 mod draw;
 mod font;
@@ -10,18 +12,17 @@ mod panel;
 mod raster;
 mod scale;
 mod scene;
-mod sketch;
 mod svg;
 
-pub use sketch::{Dimension, Marks, Quantity, Role, Sketch};
+pub use binned::{BinnedArray, Dimension, Marks, Quantity, Role};
 
 /// Panels under a title.
 #[derive(Clone, Debug)]
 pub struct Figure(scene::Scene);
 
 impl Figure {
-    pub fn new(title: &str, sketches: &[Sketch]) -> Self {
-        Self(draw::page(title, sketch::panels(sketches)))
+    pub fn new(title: &str, arrays: &[BinnedArray]) -> Self {
+        Self(draw::page(title, binned::arrange(arrays)))
     }
 
     pub fn svg(&self) -> String {

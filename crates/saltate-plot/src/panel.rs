@@ -1,4 +1,4 @@
-//! What a panel shows, in the units of its data: between a sketch and its shapes.
+//! What a panel shows, in the units of its data. A panel is made from a binned array, and drawn as shapes.
 
 pub(crate) struct Panel {
     pub title: String,
@@ -6,14 +6,19 @@ pub(crate) struct Panel {
     pub remarks: Vec<String>,
     /// Whether it gains from the page's whole width, as a time series does.
     pub is_wide: bool,
-    pub content: Content,
+    pub content: PanelContent,
 }
 
-pub(crate) enum Content {
+pub(crate) enum PanelContent {
     Curves(Curves),
     Map(Map),
-    /// Lines of a name and a value.
-    Table(Vec<(String, String)>),
+    Table(Vec<TableLine>),
+}
+
+#[derive(Clone)]
+pub(crate) struct TableLine {
+    pub name: String,
+    pub value: String,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -46,19 +51,19 @@ pub(crate) enum Sampling {
     Dense,
     /// Each point is a result of its own, so it is marked, and so is one that is missing.
     Marked,
-    /// Likewise, and nothing lies between two points.
+    /// The points are marked as in `Marked`, but no line joins them.
     Separate,
 }
 
 pub(crate) struct Series {
     pub label: String,
     pub style: Style,
-    pub points: Vec<Point>,
+    pub points: Vec<CurvePoint>,
 }
 
-/// All values at one place along x. Without a finite one, the three are NaN.
+/// A summary of all values at one x. If none is finite, `low`, `mean` and `high` are NaN.
 #[derive(Clone, Copy)]
-pub(crate) struct Point {
+pub(crate) struct CurvePoint {
     pub x: f64,
     pub low: f64,
     pub mean: f64,
@@ -81,32 +86,33 @@ pub(crate) struct Map {
     pub y: Axis,
     /// The outer edges of the first and the last column.
     pub x_edges: [f64; 2],
-    /// Those of the first and the last row.
+    /// The outer edges of the first and the last row.
     pub y_edges: [f64; 2],
     pub colour: Axis,
     /// The values at the ends of the colour bar.
     pub limits: [f64; 2],
     pub columns: usize,
-    /// Row by row.
+    /// The values, row by row.
     pub values: Vec<f64>,
     /// A matrix is square if its shape is, and has its first row at the top.
     pub is_matrix: bool,
 }
 
 impl Axis {
-    /// The foot of a log axis stands for everything smaller.
-    pub(crate) fn is_beyond(&self, value: f64, [low, high]: [f64; 2]) -> bool {
+    /// Whether a value lies outside `limits`. The foot of a log axis stands for everything smaller.
+    pub(crate) fn is_beyond(&self, value: f64, limits: [f64; 2]) -> bool {
+        let [low, high] = limits;
         value > high || (value < low && self.kind != AxisKind::Log)
     }
 }
 
 impl Curves {
-    pub(crate) fn points(&self) -> impl Iterator<Item = &Point> {
+    pub(crate) fn points(&self) -> impl Iterator<Item = &CurvePoint> {
         self.series.iter().flat_map(|series| &series.points)
     }
 
     /// A value of this point that lies off the scale.
-    pub(crate) fn overshoot(&self, point: &Point) -> Option<f64> {
+    pub(crate) fn overshoot(&self, point: &CurvePoint) -> Option<f64> {
         let limits = self.limits?;
         [point.high, point.low].into_iter().find(|&value| self.y.is_beyond(value, limits))
     }

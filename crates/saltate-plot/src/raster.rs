@@ -1,4 +1,4 @@
-//! A scene as PNG.
+//! Renders a scene as PNG.
 
 use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
 
@@ -9,13 +9,14 @@ use crate::scene::{Anchor, Image, Scene, Shape, Spot, Text};
 const PIXELS_PER_POINT: f32 = 2.0;
 
 pub(crate) fn render(scene: &Scene) -> Vec<u8> {
-    let [width, height] = [scene.width, scene.height].map(|points| (points * PIXELS_PER_POINT) as u32);
+    let width = (scene.width * PIXELS_PER_POINT) as u32;
+    let height = (scene.height * PIXELS_PER_POINT) as u32;
     let mut canvas = Canvas(Pixmap::new(width, height).expect("a page is neither empty nor huge"));
     canvas.0.data_mut().fill(255);
     for shape in &scene.shapes {
         match shape {
-            Shape::Line { spots, colour, width } => canvas.stroke(&through(spots), *colour, *width),
-            Shape::Area { spots, colour, opacity } => canvas.fill(&through(spots), *colour, *opacity),
+            Shape::Line { spots, colour, width } => canvas.stroke(&polyline(spots), *colour, *width),
+            Shape::Area { spots, colour, opacity } => canvas.fill(&polyline(spots), *colour, *opacity),
             Shape::Dot { centre: [x, y], radius, colour } => {
                 canvas.fill(&PathBuilder::from_circle(*x, *y, *radius), *colour, 1.0);
             }
@@ -33,7 +34,7 @@ pub(crate) fn render(scene: &Scene) -> Vec<u8> {
     encode(width, height, opaque.as_flattened())
 }
 
-/// `pixels` holds red, green and blue, row by row.
+/// Encodes a PNG. `pixels` holds red, green and blue, row by row.
 pub(crate) fn encode(width: u32, height: u32, pixels: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
@@ -45,7 +46,7 @@ pub(crate) fn encode(width: u32, height: u32, pixels: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// A path that is `None` is empty, and draws nothing.
+/// The pixels being drawn. A path that is `None` is empty, and draws nothing.
 struct Canvas(Pixmap);
 
 impl Canvas {
@@ -80,17 +81,20 @@ fn to_pixels() -> Transform {
     Transform::from_scale(PIXELS_PER_POINT, PIXELS_PER_POINT)
 }
 
-fn paint([red, green, blue]: Colour, opacity: f32) -> Paint<'static> {
+fn paint(colour: Colour, opacity: f32) -> Paint<'static> {
+    let [red, green, blue] = colour;
     let mut paint = Paint::default();
     paint.set_color_rgba8(red, green, blue, (opacity * 255.0) as u8);
     paint
 }
 
-fn through(spots: &[Spot]) -> Option<Path> {
+fn polyline(spots: &[Spot]) -> Option<Path> {
     let (&[x, y], rest) = spots.split_first()?;
     let mut path = PathBuilder::new();
     path.move_to(x, y);
-    rest.iter().for_each(|&[x, y]| path.line_to(x, y));
+    for &[x, y] in rest {
+        path.line_to(x, y);
+    }
     path.finish()
 }
 
@@ -108,7 +112,7 @@ fn outline(text: &Text) -> Option<Path> {
     let scale = text.size / f32::from(FACE.units_per_em());
     let placed = Transform::from_translate(-before, 0.0)
         .post_scale(scale, -scale)
-        .post_rotate(if text.is_upright { -90.0 } else { 0.0 })
+        .post_rotate(if text.is_vertical { -90.0 } else { 0.0 })
         .post_translate(text.at[0], text.at[1]);
     pen.path.finish()?.transform(placed)
 }

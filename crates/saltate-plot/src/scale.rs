@@ -4,8 +4,14 @@ use crate::panel::AxisKind;
 
 pub(crate) struct Scale {
     kind: AxisKind,
-    /// Logarithms on a log axis, else halves, whose difference cannot overflow.
+    /// The ends of the axis: their logarithms on a log axis, or else their halves, whose difference cannot overflow.
     ends: [f64; 2],
+}
+
+/// A labelled value on an axis.
+pub(crate) struct Tick {
+    pub value: f64,
+    pub label: String,
 }
 
 /// The least and the greatest of the values that such an axis can show.
@@ -18,9 +24,8 @@ impl Scale {
     /// `margin` widens each end by that part of the range. A range of nothing but rounding errors is opened up.
     pub(crate) fn new(kind: &AxisKind, range: Option<[f64; 2]>, margin: f64) -> Self {
         let mut scale = Self { kind: kind.clone(), ends: [0.0, 0.5] };
-        let Some([low, high]) = range.map(|range| range.map(|value| scale.inner(value))) else {
-            return scale;
-        };
+        let Some(range) = range else { return scale };
+        let [low, high] = range.map(|value| scale.to_internal(value));
         let size = low.abs().max(high.abs());
         let room = match kind {
             _ if (high - low).abs() > (size * 1e-12).max(1e-300) => (high - low) * margin,
@@ -31,17 +36,17 @@ impl Scale {
         scale
     }
 
-    fn inner(&self, value: f64) -> f64 {
+    fn to_internal(&self, value: f64) -> f64 {
         if self.kind == AxisKind::Log { value.max(5e-324).log10() } else { value / 2.0 }
     }
 
-    /// From 0 at the first end to 1 at the last, and no further.
+    /// Where a value lies, from 0 at the first end to 1 at the last, clamped to that range.
     pub(crate) fn fraction(&self, value: f64) -> f64 {
-        ((self.inner(value) - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
+        ((self.to_internal(value) - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
     }
 
-    /// No more than about `most` round values, with their labels.
-    pub(crate) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+    /// Chooses no more than about `most` round values, and labels them.
+    pub(crate) fn ticks(&self, most: usize) -> Vec<Tick> {
         let low = self.ends[0].min(self.ends[1]);
         let high = self.ends[0].max(self.ends[1]);
         let most = most.max(2) as f64;
@@ -49,9 +54,10 @@ impl Scale {
             AxisKind::Linear => labelled(2.0 * low, 2.0 * high, round_step((high - low) / most * 2.0)),
             AxisKind::Log => log_ticks(low, high, most),
             AxisKind::Index(names) => {
-                let name = |at: f64| match names.is_empty() {
-                    true => Some((at, at.to_string())),
-                    false => Some((at, names.get(at as usize)?.clone())),
+                let name = |value: f64| {
+                    let label =
+                        if names.is_empty() { value.to_string() } else { names.get(value as usize)?.clone() };
+                    Some(Tick { value, label })
                 };
                 let step = round_step((high - low) / most * 2.0).max(1.0);
                 multiples((2.0 * low).max(0.0), 2.0 * high, step).filter_map(name).collect()
@@ -73,8 +79,8 @@ fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
         .filter(|value| value.is_finite())
 }
 
-/// Multiples of a step, with just the digits that tell them apart.
-fn labelled(low: f64, high: f64, step: f64) -> Vec<(f64, String)> {
+/// Makes ticks at the multiples of a step, with just the digits that tell them apart.
+fn labelled(low: f64, high: f64, step: f64) -> Vec<Tick> {
     let magnitude = |value: f64| (value.abs().log10() + 1e-9).floor() as i32;
     let is_plain = (-3..7).contains(&magnitude(low.abs().max(high.abs())));
     let label = |value: f64| match value {
@@ -82,34 +88,36 @@ fn labelled(low: f64, high: f64, step: f64) -> Vec<(f64, String)> {
         _ if is_plain => format!("{value:.*}", (-magnitude(step)).max(0) as usize),
         _ => format!("{value:.*e}", (magnitude(value) - magnitude(step)).max(0) as usize),
     };
-    multiples(low, high, step).map(|value| (value, label(value).replace('-', "−"))).collect()
+    multiples(low, high, step).map(|value| Tick { value, label: label(value).replace('-', "−") }).collect()
 }
 
-fn log_ticks(low: f64, high: f64, most: f64) -> Vec<(f64, String)> {
+fn log_ticks(low: f64, high: f64, most: f64) -> Vec<Tick> {
     let decades = high - low;
     if decades < 1.0 {
-        let [low, high] = [low, high].map(|end| 10f64.powf(end).min(f64::MAX));
+        let low = 10f64.powf(low).min(f64::MAX);
+        let high = 10f64.powf(high).min(f64::MAX);
         return labelled(low, high, round_step((high - low) / most));
     }
     let factors: &[f64] = if decades * 3.0 <= most || decades < 2.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
     let is_plain = low > -4.0 && high < 6.0;
     let tick = |power: f64, factor: f64| {
         let value = factor * 10f64.powf(power);
-        let label = match is_plain {
-            true => format!("{value:.*}", (-power).max(0.0) as usize),
-            false => format!("{factor}e{power}").replace('-', "−"),
+        let label = if is_plain {
+            format!("{value:.*}", (-power).max(0.0) as usize)
+        } else {
+            format!("{factor}e{power}").replace('-', "−")
         };
-        (low - 1e-9..=high + 1e-9).contains(&value.log10()).then_some((value, label))
+        (low - 1e-9..=high + 1e-9).contains(&value.log10()).then_some(Tick { value, label })
     };
     multiples(low.floor(), high, (decades / most).ceil())
         .flat_map(|power| factors.iter().filter_map(move |&factor| tick(power, factor)))
         .collect()
 }
 
-/// Five significant digits at most.
+/// Formats a number with at most five significant digits.
 pub(crate) fn number(value: f64) -> String {
     let rounded: f64 =
-        format!("{value:.4e}").parse().ok().filter(|own: &f64| own.is_finite()).unwrap_or(value);
+        format!("{value:.4e}").parse().ok().filter(|rounded: &f64| rounded.is_finite()).unwrap_or(value);
     let is_plain = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());
     if is_plain { rounded.to_string() } else { format!("{rounded:e}") }.replace('-', "−")
 }
@@ -120,7 +128,7 @@ mod tests {
 
     fn labels(kind: AxisKind, range: [f64; 2]) -> String {
         let ticks = Scale::new(&kind, Some(range), 0.0).ticks(5);
-        ticks.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" ")
+        ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
     }
 
     #[test]

@@ -32,21 +32,21 @@ pub(crate) struct Rect {
 pub(crate) struct Image {
     pub place: Rect,
     pub columns: usize,
-    /// Row by row from the top.
+    /// The colours, row by row from the top.
     pub cells: Vec<Colour>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Text {
     pub words: String,
-    /// On the baseline.
+    /// The point on the baseline that `anchor` refers to.
     pub at: Spot,
     pub anchor: Anchor,
     pub size: f32,
     pub colour: Colour,
     pub is_bold: bool,
-    /// Reads from the bottom up.
-    pub is_upright: bool,
+    /// Whether the text is turned to read from the bottom up.
+    pub is_vertical: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -71,7 +71,7 @@ impl Image {
         self.cells.len() / self.columns
     }
 
-    /// Row by row at another size, with sharp edges between the cells.
+    /// Yields the colours row by row at another size, with sharp edges between the cells.
     pub(crate) fn resampled(&self, width: usize, height: usize) -> impl Iterator<Item = Colour> {
         let nearest = |at: usize, from: usize, to: usize| (2 * at + 1) * to / (2 * from);
         (0..height).flat_map(move |y| {

@@ -1,4 +1,4 @@
-//! A scene as SVG. Labels stay text, and a map is one embedded image.
+//! Renders a scene as SVG. Labels stay text, and a map is one embedded image.
 
 use std::fmt::{self, Write};
 
@@ -18,11 +18,13 @@ pub(crate) fn render(scene: &Scene) -> String {
          height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"Ubuntu, Helvetica, Arial, sans-serif\" \
          stroke-linejoin=\"round\">\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n"
     );
-    shapes.iter().try_for_each(|own| shape(&mut out, own)).expect("a string takes any text");
+    for shape in shapes {
+        write_shape(&mut out, shape).expect("a string takes any text");
+    }
     out + "</svg>\n"
 }
 
-fn shape(out: &mut String, shape: &Shape) -> fmt::Result {
+fn write_shape(out: &mut String, shape: &Shape) -> fmt::Result {
     match shape {
         Shape::Line { spots, colour, width } => writeln!(
             out,
@@ -41,14 +43,15 @@ fn shape(out: &mut String, shape: &Shape) -> fmt::Result {
         Shape::Dot { centre: [x, y], radius, colour } => {
             writeln!(out, r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{}"/>"#, hex(*colour))
         }
-        Shape::Image(own) => image(out, own),
-        Shape::Text(own) => text(out, own),
+        Shape::Image(image) => write_image(out, image),
+        Shape::Text(text) => write_text(out, text),
     }
 }
 
-fn image(out: &mut String, image: &Image) -> fmt::Result {
+fn write_image(out: &mut String, image: &Image) -> fmt::Result {
     let enlarged = |cells: usize| if cells == 1 { 1 } else { cells * (SHARP_SIDE / cells).max(1) };
-    let [width, height] = [image.columns, image.rows()].map(enlarged);
+    let width = enlarged(image.columns);
+    let height = enlarged(image.rows());
     let pixels: Vec<u8> = image.resampled(width, height).flatten().collect();
     let place = image.place;
     writeln!(
@@ -62,7 +65,7 @@ fn image(out: &mut String, image: &Image) -> fmt::Result {
     )
 }
 
-fn text(out: &mut String, text: &Text) -> fmt::Result {
+fn write_text(out: &mut String, text: &Text) -> fmt::Result {
     let Text { words, at: [x, y], size, .. } = text;
     let anchor = match text.anchor {
         Anchor::Start => "start",
@@ -74,13 +77,14 @@ fn text(out: &mut String, text: &Text) -> fmt::Result {
     if text.is_bold {
         out.push_str(r#" font-weight="bold""#);
     }
-    if text.is_upright {
+    if text.is_vertical {
         write!(out, r#" transform="rotate(-90 {x:.1} {y:.1})""#)?;
     }
     writeln!(out, ">{}</text>", words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
 }
 
-fn hex([red, green, blue]: Colour) -> String {
+fn hex(colour: Colour) -> String {
+    let [red, green, blue] = colour;
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 

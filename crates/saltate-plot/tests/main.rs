@@ -1,6 +1,6 @@
 //! Pictures are read back: the labels and lines of an SVG, and the pixels of a PNG.
 
-use saltate_plot::{Dimension, Figure, Marks, Quantity, Role, Sketch};
+use saltate_plot::{BinnedArray, Dimension, Figure, Marks, Quantity, Role};
 
 fn along(name: &str, len: usize, role: Role) -> Dimension {
     Dimension { quantity: Quantity::named(name), len, role }
@@ -23,9 +23,9 @@ fn swept(name: &str, values: &[f64]) -> Dimension {
 }
 
 fn figure(dimensions: Vec<Dimension>, value: impl Fn(usize) -> f64) -> Figure {
-    let mut sketch = Sketch::new(Quantity::named("v"), dimensions);
-    sketch.add(0, &(0..sketch.size()).map(value).collect::<Vec<_>>());
-    Figure::new("title", &[sketch])
+    let mut array = BinnedArray::new(Quantity::named("v"), dimensions);
+    array.add(0, &(0..array.size()).map(value).collect::<Vec<_>>());
+    Figure::new("title", &[array])
 }
 
 /// Also checks that the SVG is well formed.
@@ -38,17 +38,17 @@ fn labels(svg: &str) -> Vec<String> {
 #[track_caller]
 fn assert_labels(figure: &Figure, wanted: &[&str]) {
     let labels = labels(&figure.svg());
-    wanted
-        .iter()
-        .for_each(|label| assert!(labels.iter().any(|own| own == label), "no `{label}` in {labels:?}"));
+    for label in wanted {
+        assert!(labels.iter().any(|own| own == label), "no `{label}` in {labels:?}");
+    }
 }
 
 #[test]
 fn labels_stay_text() {
     let title = "τ <b> & \"q\" 'r' --> ]]> &amp;";
     let names = vec!["</text><script>".into(), "a\u{1}\nb\u{ffff}".into()];
-    let sketch = Sketch::new(Quantity::named("v"), vec![time(2), along("node", 2, Role::Items(names))]);
-    assert_labels(&Figure::new(title, &[sketch]), &[title, "</text><script>", "a\u{fffd} b\u{fffd}"]);
+    let array = BinnedArray::new(Quantity::named("v"), vec![time(2), along("node", 2, Role::Items(names))]);
+    assert_labels(&Figure::new(title, &[array]), &[title, "</text><script>", "a\u{fffd} b\u{fffd}"]);
 }
 
 #[test]
@@ -62,9 +62,11 @@ fn a_million_rows_keep_their_one_spike_in_a_small_file() {
 fn pieces_in_any_order_give_the_same_picture() {
     let dimensions = vec![along("trial", 2, Role::Repeats), time(50), items(3)];
     let values: Vec<f64> = (0..300).map(|at| f64::from(at * at % 17)).collect();
-    let mut sketch = Sketch::new(Quantity::named("v"), dimensions.clone());
-    values.chunks(7).enumerate().rev().for_each(|(piece, values)| sketch.add(7 * piece, values));
-    assert_eq!(Figure::new("title", &[sketch]).svg(), figure(dimensions, |at| values[at]).svg());
+    let mut array = BinnedArray::new(Quantity::named("v"), dimensions.clone());
+    for (piece, values) in values.chunks(7).enumerate().rev() {
+        array.add(7 * piece, values);
+    }
+    assert_eq!(Figure::new("title", &[array]).svg(), figure(dimensions, |at| values[at]).svg());
 }
 
 #[test]

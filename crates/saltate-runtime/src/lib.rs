@@ -1,36 +1,35 @@
-//! Runs a compiled model: a [`Plan`] and its [`Kernels`] enter, rows and observations leave.
+//! Runs a compiled model: a [`Job`] and its [`Member`]s enter; rows and observations leave.
 //! Knows nothing of expressions. Standalone Rust projects carry this source as it is.
 //!
-//! An [`Engine`] takes steps, a [`Run`] picks rows and observations out of them, an [`Ensemble`] drives the runs
-//! of all trials, and a [`Sink`] receives what they give.
+//! A member is one whole run: a trial, a point of a sweep or a pass of a gradient. The [`Scheduler`] packs members
+//! into batches and spreads those over threads. An [`Engine`] takes the steps of a batch, a recorder picks rows and
+//! observations out of them, and an [`Output`] receives what they give.
 
 mod checkpoint;
 mod coupling;
 mod engine;
-mod ensemble;
 mod error;
 mod flags;
+mod identity;
+mod job;
+mod kernels;
+mod noise;
 mod output;
-mod parameters;
-mod plan;
-mod random;
-mod run;
-mod samples;
-mod schedule;
-mod team;
+mod recorder;
+mod scheduler;
 
-pub use checkpoint::{Checkpoint, Identity};
+pub use checkpoint::Checkpoint;
 pub use engine::{
-    Batch, Divergence, Engine, Rows, Snapshot, check_memory, fits_in_memory, readable_size, start,
+    Batch, Divergence, Engine, Rows, Snapshot, check_memory, conduction_speed, fits_in_memory, start,
 };
-pub use ensemble::{Drive, Ensemble, Hooks, Outcome, Progress, points_per_batch};
-pub use error::{Error, rounded_time};
-pub use flags::{Remark, Span, parse_assignment, thread_count};
+pub use error::{Cause, Error};
+pub use flags::{parse_assignment, thread_count};
+pub use identity::Identity;
+pub use job::{Job, Member, Observer};
+pub use kernels::{KernelSet, Kernels};
 pub use output::{Destination, Layout, Sink, Writer};
-pub use parameters::{Owner, Parameter, Parameters, PathError, Point, Values};
-pub use plan::*;
-pub use random::{Law, Seed, Seeding, Stream};
-pub use run::{Job, Observer, Run};
-pub use saltate_signal::{Observed, checksum};
-pub use samples::{Samples, Times};
-pub use schedule::{MAX_STEPS, Schedule, count_steps};
+pub use recorder::{MemberOutput, MemberResult};
+pub use saltate_signal::Observed;
+pub use scheduler::{
+    Drive, Hooks, OnProgress, Outcome, Output, Progress, Scheduler, Source, Start, Work, members_per_batch,
+};

@@ -1,9 +1,14 @@
-//! The coupling sums of every instruction set, with a kernel written by hand.
+//! The coupling sums of every instruction set, and the scheduler, with a kernel written by hand.
 
 use std::sync::Arc;
 
 use saltate_kernel::{Cpu, Frame, Kernel, LANES, Real, Shape, Tile};
-use saltate_runtime::*;
+use saltate_plan::{
+    Feed, Lag, Parameter, ParameterValues, Plan, Schedule, Seed, Source, State, Values, Variable, Wiring,
+};
+use saltate_runtime::{
+    Batch, Hooks, Job, KernelSet, Kernels, Member, Output, Rows, Scheduler, Start, Work, start,
+};
 
 struct ByHand<T: Real>(Shape, fn(Frame<T>));
 
@@ -23,7 +28,8 @@ fn kernels<T: Real>() -> KernelSet<T> {
         for cell in 0..frame.steps * frame.tiles {
             let next =
                 Tile::new(frame.inputs[cell].lanes.map(|sum| sum * T::from_f64(0.5) + T::from_f64(1.0)));
-            (frame.state[cell % frame.tiles], frame.outputs[cell]) = (next, next);
+            frame.state[cell % frame.tiles] = next;
+            frame.outputs[cell] = next;
         }
     };
     let nothing = Arc::new(ByHand::<f64>(Shape::default(), |_| ()));
@@ -50,27 +56,19 @@ fn plan(every: usize, longest_delay: usize) -> Plan {
         }
         wiring.row_starts.push(wiring.sources.len());
     }
-    let parameter = |values| Parameter {
-        owner: Owner::Other,
-        scopes: vec![],
-        name: "p".into(),
-        element: None,
-        values,
-        overrides: [].into(),
-    };
-    let initial = Values::PerNode((0..NODES).map(|node| node as f64).collect());
+    let mut values = ParameterValues::default();
+    values.add(Parameter { is_single: true, ..Parameter::hidden("speed".into(), Values::Scalar(1.0)) });
+    let node_numbers = Values::PerNode((0..NODES).map(|node| node as f64).collect());
+    let initial = values.add(Parameter::hidden("initial".into(), node_numbers));
     Plan {
         dt: 1.0,
         nodes: NODES,
         modes: 1,
-        parameters: Parameters {
-            entries: vec![parameter(Values::Scalar(1.0)), parameter(initial)],
-            single: vec![0],
-        },
-        per_lane: vec![1],
-        states: vec![State { name: "x".into(), checked: true }],
-        feeds: vec![Feed::Sum(0)],
-        sources: vec![Source { delayed: true }],
+        parameters: values.parameters().clone(),
+        per_lane: vec![initial],
+        states: vec![State { name: "x".into(), checked: true }].into(),
+        feeds: vec![Feed::Sum(0.into())],
+        sources: vec![Source { delayed: true }].into(),
         variables: vec![Variable { name: "x".into(), outputs: vec![0], watched: false }],
         wiring: wiring.into(),
         ..Plan::default()
@@ -92,8 +90,9 @@ fn by_definition(plan: &Plan, steps: usize) -> Vec<f64> {
 
 fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, chunks: &[usize]) -> Vec<f64> {
     let batch = Batch {
-        points: vec![Point::default(); 2],
-        seed: Seed { value: 0, explicit: false },
+        values: vec![ParameterValues::new(plan.parameters.clone()); 2],
+        trials: vec![0; 2],
+        seed: Seed::default(),
         threads: 1,
         cpu,
     };
@@ -125,4 +124,23 @@ fn every_instruction_set_and_chunking_gives_the_same_right_sums() {
             }
         }
     }
+}
+
+#[test]
+#[should_panic(expected = "a kernel gave up")]
+fn a_panic_in_a_worker_reaches_the_caller() {
+    let working = kernels::<f64>();
+    let failing = ByHand::<f64>(working.step.shape(), |_| panic!("a kernel gave up"));
+    let job = Arc::new(Job {
+        plan: Arc::new(plan(3, 5)),
+        kernels: Kernels::F64(KernelSet { step: Arc::new(failing), ..working }),
+        changes: Vec::new(),
+        seed: Seed::default(),
+        schedule: Schedule::new(0, 0, 100, 0, 1),
+        recorded: 1,
+        observer: None,
+    });
+    let source = |_| Ok((job.clone(), Member::default()));
+    let work = Work { source: &source, members: 0..8, per_batch: 1, start: Start::Initial };
+    let _ = Scheduler::new(2).run(&work, Output::Whole(&mut |_| Ok(())), Hooks::default());
 }

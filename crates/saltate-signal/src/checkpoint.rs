@@ -1,48 +1,63 @@
 //! A pipeline's state to bytes, and back into the same plan or that of a longer or shorter run.
 //!
-//! A node takes the saved state of the node with its signature. One that has no such twin starts afresh, which
-//! is sound only if its inputs have forgotten nothing.
+//! A node takes the saved state of the node with its signature. A node without saved state starts afresh,
+//! which is sound only if its inputs have forgotten nothing.
 
 use std::collections::HashMap;
 
-use crate::pipeline::Stage;
+use saltate_base::stable_hash;
+use serde::{Deserialize, Serialize};
+
+use crate::pipeline::NodeState;
 use crate::{Error, Op, Pipeline, Prepared};
 
 const VERSION: u32 = 1;
 
+/// What a checkpoint stores, in this order. `S` is a [`NodeState`], or a reference to one while it is saved.
+#[derive(Serialize, Deserialize)]
+struct SavedPipeline<S> {
+    pushed: usize,
+    transient_rows: usize,
+    /// The signature and the state of each node.
+    nodes: Vec<(u64, S)>,
+}
+
 impl Pipeline {
-    /// The version, a checksum, then the state.
+    /// Writes the version, a checksum, and then the state.
     pub fn save(&self) -> Vec<u8> {
         let plan = self.prepared.plan();
-        let stages: Vec<_> = plan.nodes.iter().map(|node| node.signature).zip(&self.stages).collect();
-        let state =
-            postcard::to_stdvec(&(self.pushed, plan.transient_rows, stages)).expect("it is plain data");
-        [&VERSION.to_le_bytes()[..], &checksum(&state).to_le_bytes(), &state].concat()
+        let nodes = plan.nodes.iter().map(|node| node.signature).zip(&self.states).collect();
+        let saved = SavedPipeline { pushed: self.pushed, transient_rows: plan.transient_rows, nodes };
+        let state = postcard::to_stdvec(&saved).expect("it is plain data");
+        [&VERSION.to_le_bytes()[..], &stable_hash(&state).to_le_bytes(), &state].concat()
     }
 }
 
 impl Prepared {
     /// Goes on from what [`Pipeline::save`] wrote, or says why the result would not be that of an unbroken run.
     pub fn restore(&self, bytes: &[u8]) -> Result<Pipeline, Error> {
-        let (pushed, transient_rows, saved) = decode(bytes)?;
-        let mut saved: HashMap<u64, Stage> = saved.into_iter().collect();
+        let SavedPipeline { pushed, transient_rows, nodes } = decode(bytes)?;
+        let mut saved: HashMap<u64, NodeState> = nodes.into_iter().collect();
         let plan = self.plan();
         let mut pipeline = self.start();
         for (index, node) in plan.nodes.iter().enumerate() {
-            let twin = saved.remove(&node.signature);
-            let missed_rows = twin.is_none() && pushed > 0 && matches!(node.op, Op::Source(_));
-            if let Some(twin) = twin {
-                pipeline.stages[index] = twin;
+            if let Some(state) = saved.remove(&node.signature) {
+                pipeline.states[index] = state;
+            } else if pushed > 0 && matches!(node.op, Op::Source(_)) {
+                // A new source has missed the rows that were pushed.
+                return Err(Error::Unfit(node.origin.to_string()));
             }
-            let stage = &pipeline.stages[index];
-            let is_there = |(&input, &read): (&usize, &usize)| pipeline.stages[input].forgotten <= read;
-            if missed_rows || !(stage.done || node.inputs.iter().zip(&stage.read).all(is_there)) {
+            let state = &pipeline.states[index];
+            let mut inputs = node.inputs.iter().zip(&state.read);
+            let has_lost_input = inputs.any(|(&input, &read)| pipeline.states[input].forgotten > read);
+            if has_lost_input && !state.done {
                 return Err(Error::Unfit(node.origin.to_string()));
             }
         }
-        let is_cut = |node: usize| pipeline.stages[node].forgotten > 0;
-        if let Some(output) = plan.outputs.iter().find(|output| output.nodes.iter().copied().any(is_cut)) {
-            return Err(Error::Unfit(format!("`{}`", output.name)));
+        for output in &plan.outputs {
+            if output.nodes.iter().any(|&node| pipeline.states[node].forgotten > 0) {
+                return Err(Error::Unfit(format!("`{}`", output.name)));
+            }
         }
         // A plan that reads no transient does not count its rows.
         pipeline.pushed = match plan.transient_rows {
@@ -58,29 +73,14 @@ impl Prepared {
     }
 }
 
-type State = (usize, usize, Vec<(u64, Stage)>);
-
-fn decode(bytes: &[u8]) -> Result<State, Error> {
+fn decode(bytes: &[u8]) -> Result<SavedPipeline<NodeState>, Error> {
     let (version, rest) = bytes.split_first_chunk().ok_or(Error::Damaged)?;
     let (sum, state) = rest.split_first_chunk().ok_or(Error::Damaged)?;
     match u32::from_le_bytes(*version) {
-        VERSION if u64::from_le_bytes(*sum) == checksum(state) => {
+        VERSION if u64::from_le_bytes(*sum) == stable_hash(state) => {
             postcard::from_bytes(state).map_err(|_| Error::Damaged)
         }
         VERSION => Err(Error::Damaged),
         other => Err(Error::Version(other)),
     }
-}
-
-/// A hash that is the same on every machine and in every release. It guards against accidents only.
-pub fn checksum(bytes: &[u8]) -> u64 {
-    bytes.chunks(8).fold(bytes.len() as u64, |hash, chunk| {
-        let mut word = [0; 8];
-        word[..chunk.len()].copy_from_slice(chunk);
-        // The finaliser of SplitMix64.
-        let x = (hash ^ u64::from_le_bytes(word)).wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        x ^ (x >> 31)
-    })
 }

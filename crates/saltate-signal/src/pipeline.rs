@@ -1,57 +1,22 @@
 //! Moves numbers through a plan. Each node has a queue, which forgets what all its readers have taken.
 
-use std::fmt;
 use std::sync::Arc;
 
 use saltate_kernel::{Cpu, Kernel};
 use serde::{Deserialize, Serialize};
 
-use crate::ops::{Call, Input, Progress, Scratch, Shared, keep_last};
-use crate::{Op, Plan, Selection, Source};
+use crate::ops::{FftCache, OpCall, OpInput, OpProgress, Scratch, keep_last};
+use crate::{Error, Node, Op, PipelinePlan, Selection, Source};
 
 /// How many numbers of a variable go through the graph at a time: few enough to stay in the cache.
 const BATCH: usize = 4096;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Error {
-    Damaged,
-    /// Saved in this format, which is not ours.
-    Version(u32),
-    /// The saved state does not serve this step.
-    Unfit(String),
-    Rows {
-        planned: usize,
-        pushed: usize,
-    },
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Damaged => write!(f, "the saved observations are damaged or cut short"),
-            Self::Version(version) => {
-                write!(f, "the observations were saved in an unknown format, {version}")
-            }
-            Self::Unfit(step) => write!(
-                f,
-                "{step} cannot be resumed: it is new, has changed, or depends on the length of the whole run"
-            ),
-            Self::Rows { planned, pushed } => {
-                write!(f, "the observations were planned for {planned} rows, but got {pushed}")
-            }
-        }
-    }
-}
-
-impl std::error::Error for Error {}
 
 /// One result of a run.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Observed {
     pub name: String,
     pub shape: Vec<usize>,
-    /// In row-major order.
+    /// The numbers, in row-major order.
     pub values: Vec<f64>,
     /// The derivative of `values` along each direction.
     pub derivatives: Vec<Vec<f64>>,
@@ -59,81 +24,99 @@ pub struct Observed {
     pub frequency: Option<Vec<f64>>,
 }
 
-/// A plan with its kernels and all that its runs share. Cheap to clone.
+/// A plan with its kernels and all that its runs share. It is cheap to clone.
 #[derive(Clone)]
-pub struct Prepared(Arc<Common>);
+pub struct Prepared(Arc<PreparedPlan>);
 
-struct Common {
-    plan: Arc<Plan>,
+struct PreparedPlan {
+    plan: Arc<PipelinePlan>,
     kernels: Vec<Arc<dyn Kernel<f64>>>,
-    shared: Vec<Shared>,
-    /// For each node, the nodes that read it and as which of their inputs.
-    readers: Vec<Vec<(usize, usize)>>,
-    /// For each node, how many outputs it is.
-    kept: Vec<usize>,
+    ffts: Vec<FftCache>,
+    /// For each node, the nodes that read it.
+    readers: Vec<Vec<Reader>>,
+    /// For each node, how many times the outputs name it.
+    output_uses: Vec<usize>,
     cpu: Cpu,
+}
+
+#[derive(Clone, Copy)]
+struct Reader {
+    node: usize,
+    /// Which of the reader's inputs this is.
+    input: usize,
 }
 
 impl Prepared {
     /// # Panics
     /// If a kernel that the plan names is missing.
-    pub fn new(plan: impl Into<Arc<Plan>>, kernels: &[Arc<dyn Kernel<f64>>]) -> Self {
-        let plan: Arc<Plan> = plan.into();
+    pub fn new(plan: impl Into<Arc<PipelinePlan>>, kernels: &[Arc<dyn Kernel<f64>>]) -> Self {
+        let plan: Arc<PipelinePlan> = plan.into();
         let mut readers = vec![Vec::new(); plan.nodes.len()];
-        let mut kept = vec![0; plan.nodes.len()];
+        let mut output_uses = vec![0; plan.nodes.len()];
         for (index, node) in plan.nodes.iter().enumerate() {
             assert!(node.kernel.is_none_or(|kernel| kernel < kernels.len()), "a kernel is missing");
-            node.inputs.iter().enumerate().for_each(|(slot, &input)| readers[input].push((index, slot)));
+            for (input, &from) in node.inputs.iter().enumerate() {
+                readers[from].push(Reader { node: index, input });
+            }
         }
-        plan.outputs.iter().flat_map(|output| &output.nodes).for_each(|&node| kept[node] += 1);
-        let shared = plan.nodes.iter().map(|_| Shared::default()).collect();
-        Self(Arc::new(Common { plan, kernels: kernels.to_vec(), shared, readers, kept, cpu: Cpu::detect() }))
+        for &node in plan.outputs.iter().flat_map(|output| &output.nodes) {
+            output_uses[node] += 1;
+        }
+        let ffts = plan.nodes.iter().map(|_| FftCache::default()).collect();
+        Self(Arc::new(PreparedPlan {
+            plan,
+            kernels: kernels.to_vec(),
+            ffts,
+            readers,
+            output_uses,
+            cpu: Cpu::detect(),
+        }))
     }
 
-    pub fn plan(&self) -> &Plan {
+    pub fn plan(&self) -> &PipelinePlan {
         &self.0.plan
     }
 
     /// A pipeline that has seen no rows.
     pub fn start(&self) -> Pipeline {
-        let stage = |node: &crate::Node| Stage {
+        let fresh = |node: &Node| NodeState {
             read: vec![0; node.inputs.len()],
             done: matches!(node.op, Op::Constant(_)),
-            ..Stage::default()
+            ..NodeState::default()
         };
-        let stages: Vec<Stage> = self.plan().nodes.iter().map(stage).collect();
-        let due = vec![true; stages.len()];
-        Pipeline { prepared: self.clone(), stages, due, pushed: 0, backlog: 0, scratch: Scratch::default() }
+        let states: Vec<NodeState> = self.plan().nodes.iter().map(fresh).collect();
+        let due = vec![true; states.len()];
+        Pipeline { prepared: self.clone(), states, due, pushed: 0, backlog: 0, scratch: Scratch::default() }
     }
 }
 
-/// The state of one node.
+/// The state of one node. Checkpoints store these fields in this order.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Stage {
-    /// Its output, but for the first `forgotten` numbers.
+pub(crate) struct NodeState {
+    /// The node's output, without the first `forgotten` numbers.
     pub queue: Vec<f64>,
     pub forgotten: usize,
     /// How many numbers it has taken from each input.
     pub read: Vec<usize>,
-    pub progress: Progress,
+    pub progress: OpProgress,
     pub done: bool,
 }
 
-/// The observations of one run, as it goes. Takes the plan's transient rows, then the rows of the run.
+/// The observations of one run, as it goes. It takes the plan's transient rows, then the rows of the run.
 #[derive(Clone)]
 pub struct Pipeline {
     pub(crate) prepared: Prepared,
-    pub(crate) stages: Vec<Stage>,
+    pub(crate) states: Vec<NodeState>,
     /// Which nodes may have something to do.
     due: Vec<bool>,
     pub(crate) pushed: usize,
-    /// Rows that have not yet gone through the graph.
+    /// How many rows have not yet gone through the graph.
     backlog: usize,
     scratch: Scratch,
 }
 
 impl Pipeline {
-    /// The rows so far, with those of the transient if the plan reads it.
+    /// How many rows have been pushed, including those of the transient if the plan reads it.
     pub fn pushed(&self) -> usize {
         self.pushed
     }
@@ -145,7 +128,7 @@ impl Pipeline {
         sources(plan).map(|(_, source)| source.wanted(plan, &chunk)).fold(Selection::all(0), Selection::union)
     }
 
-    /// Takes the next rows, each laid out as [`Plan::variables`] says. A plan without variables needs none.
+    /// Takes the next rows, each laid out as [`PipelinePlan::variables`] says. A plan without variables needs none.
     pub fn push(&mut self, values: &[f64]) {
         let rows = values.len().checked_div(self.prepared.plan().row_width()).unwrap_or(0);
         self.feed(rows, Selection::all(rows), values);
@@ -158,21 +141,23 @@ impl Pipeline {
 
     /// The plan's outputs, in order.
     pub fn finish(mut self) -> Result<Vec<Observed>, Error> {
-        let common = Arc::clone(&self.prepared.0);
-        let plan = &*common.plan;
+        let prepared = Arc::clone(&self.prepared.0);
+        let plan = &*prepared.plan;
         let planned = plan.transient_rows + plan.rows;
         if self.pushed != planned && !plan.variables.is_empty() {
             return Err(Error::Rows { planned, pushed: self.pushed });
         }
-        sources(plan).for_each(|(index, source)| self.close(&common, index, source));
-        self.pump(&common);
-        let mut uses = common.kept.clone();
+        for (index, source) in sources(plan) {
+            self.close(&prepared, index, source);
+        }
+        self.run_due_nodes(&prepared);
+        let mut uses = prepared.output_uses.clone();
         let mut values = |node: usize| {
             uses[node] -= 1;
             let values = match &plan.nodes[node].op {
                 Op::Constant(values) => values.to_vec(),
-                _ if uses[node] == 0 => std::mem::take(&mut self.stages[node].queue),
-                _ => self.stages[node].queue.clone(),
+                _ if uses[node] == 0 => std::mem::take(&mut self.states[node].queue),
+                _ => self.states[node].queue.clone(),
             };
             assert_eq!(
                 values.len(),
@@ -195,9 +180,8 @@ impl Pipeline {
 
     /// `values` holds the `given` rows of the next `rows`.
     fn feed(&mut self, rows: usize, given: Selection, values: &[f64]) {
-        let prepared = self.prepared.clone();
-        let common = &*prepared.0;
-        let plan = prepared.plan();
+        let prepared = &*Arc::clone(&self.prepared.0);
+        let plan = &*prepared.plan;
         assert_eq!(values.len(), given.count * plan.row_width(), "whole rows are pushed");
         let chunk = self.pushed..self.pushed + rows;
         let batch = (BATCH / plan.cells.max(1)).max(4);
@@ -206,28 +190,36 @@ impl Pipeline {
             for (index, source) in sources(plan) {
                 let wanted = within(source.wanted(plan, &chunk), given, from, to);
                 if wanted.count > 0 {
-                    self.take(common, index, source, values, wanted);
+                    self.feed_source(prepared, index, source, values, wanted);
                 }
             }
             self.backlog += to - from;
             if self.backlog >= batch {
-                self.pump(common);
+                self.run_due_nodes(prepared);
             }
         }
         self.pushed = chunk.end;
         for (index, source) in sources(plan).filter(|(_, source)| source.is_over(plan, chunk.end)) {
-            self.close(common, index, source);
+            self.close(prepared, index, source);
         }
     }
 
-    fn take(&mut self, common: &Common, index: usize, source: &Source, values: &[f64], rows: Selection) {
-        let plan = &*common.plan;
-        let stage = &mut self.stages[index];
+    /// Copies some rows of `values` into the source node `index`.
+    fn feed_source(
+        &mut self,
+        prepared: &PreparedPlan,
+        index: usize,
+        source: &Source,
+        values: &[f64],
+        rows: Selection,
+    ) {
+        let plan = &*prepared.plan;
+        let state = &mut self.states[index];
         let Some(last) = source.last else {
-            source.copy(plan, values, rows, &mut stage.queue);
-            return self.wake_readers(common, index);
+            source.copy(plan, values, rows, &mut state.queue);
+            return self.wake_readers(prepared, index);
         };
-        let memory = &mut stage.progress.memory;
+        let memory = &mut state.progress.memory;
         let kept = last.saturating_mul(source.variables.len() * plan.cells);
         source.copy(plan, values, rows, memory);
         if memory.len() / 2 >= kept {
@@ -235,90 +227,100 @@ impl Pipeline {
         }
     }
 
-    fn close(&mut self, common: &Common, index: usize, source: &Source) {
-        let stage = &mut self.stages[index];
-        if std::mem::replace(&mut stage.done, true) {
+    fn close(&mut self, prepared: &PreparedPlan, index: usize, source: &Source) {
+        let state = &mut self.states[index];
+        if std::mem::replace(&mut state.done, true) {
             return;
         }
         if let Some(last) = source.last {
-            stage.queue = std::mem::take(&mut stage.progress.memory);
-            keep_last(&mut stage.queue, last.saturating_mul(source.variables.len() * common.plan.cells));
+            state.queue = std::mem::take(&mut state.progress.memory);
+            keep_last(&mut state.queue, last.saturating_mul(source.variables.len() * prepared.plan.cells));
         }
-        self.wake_readers(common, index);
+        self.wake_readers(prepared, index);
     }
 
-    fn wake_readers(&mut self, common: &Common, index: usize) {
-        common.readers[index].iter().for_each(|&(reader, _)| self.due[reader] = true);
+    fn wake_readers(&mut self, prepared: &PreparedPlan, index: usize) {
+        for reader in &prepared.readers[index] {
+            self.due[reader.node] = true;
+        }
     }
 
-    fn pump(&mut self, common: &Common) {
+    /// Advances nodes until none of them has anything left to do.
+    fn run_due_nodes(&mut self, prepared: &PreparedPlan) {
         self.backlog = 0;
         while self.due.contains(&true) {
-            for (index, node) in common.plan.nodes.iter().enumerate() {
-                if std::mem::take(&mut self.due[index]) && !self.stages[index].done && !node.inputs.is_empty()
-                {
-                    self.advance(common, index);
-                    node.inputs.iter().for_each(|&input| self.forget(common, input));
+            for (index, node) in prepared.plan.nodes.iter().enumerate() {
+                let is_due = std::mem::take(&mut self.due[index]);
+                if is_due && !self.states[index].done && !node.inputs.is_empty() {
+                    self.advance(prepared, index);
+                    for &input in &node.inputs {
+                        self.forget(prepared, input);
+                    }
                 }
             }
         }
     }
 
-    fn advance(&mut self, common: &Common, index: usize) {
-        let nodes = &common.plan.nodes;
-        let node = &common.plan.nodes[index];
-        let (earlier, rest) = self.stages.split_at_mut(index);
-        let stage = &mut rest[0];
+    fn advance(&mut self, prepared: &PreparedPlan, index: usize) {
+        let nodes = &prepared.plan.nodes;
+        let node = &prepared.plan.nodes[index];
+        let (earlier, rest) = self.states.split_at_mut(index);
+        let state = &mut rest[0];
         if node.waits && !earlier[node.inputs[0]].done {
             return;
         }
-        let input = |(&from, &read): (&usize, &usize)| match &nodes[from].op {
-            Op::Constant(values) => Input::constant(&values[read..]),
-            _ => Input::new(&earlier[from].queue[read - earlier[from].forgotten..], earlier[from].done),
-        };
-        let mut inputs: Vec<Input> = node.inputs.iter().zip(&stage.read).map(input).collect();
-        let before = stage.queue.len();
-        let call = Call {
+        let mut inputs = Vec::with_capacity(node.inputs.len());
+        for (&from, &read) in node.inputs.iter().zip(&state.read) {
+            let writer = &earlier[from];
+            inputs.push(match &nodes[from].op {
+                Op::Constant(values) => OpInput::constant(&values[read..]),
+                _ => OpInput::new(&writer.queue[read - writer.forgotten..], writer.done),
+            });
+        }
+        let before = state.queue.len();
+        let call = OpCall {
             inputs: &mut inputs,
-            progress: &mut stage.progress,
-            out: &mut stage.queue,
-            kernel: node.kernel.map(|kernel| &*common.kernels[kernel]),
-            shared: &common.shared[index],
+            progress: &mut state.progress,
+            out: &mut state.queue,
+            kernel: node.kernel.map(|kernel| &*prepared.kernels[kernel]),
+            fft: &prepared.ffts[index],
             scratch: &mut self.scratch,
-            cpu: common.cpu,
+            cpu: prepared.cpu,
         };
         let status = call.run(&node.op);
-        stage.read.iter_mut().zip(&inputs).for_each(|(read, input)| *read += input.taken());
-        stage.done = status.is_done();
-        self.due[index] = status.has_more();
-        if stage.done {
-            stage.progress = Progress::default();
+        for (read, input) in state.read.iter_mut().zip(&inputs) {
+            *read += input.taken();
         }
-        if stage.done || stage.queue.len() > before {
-            self.wake_readers(common, index);
+        state.done = status.is_done();
+        self.due[index] = status.has_more();
+        if state.done {
+            state.progress = OpProgress::default();
+        }
+        if state.done || state.queue.len() > before {
+            self.wake_readers(prepared, index);
         }
     }
 
     /// Drops the part of a queue that nothing will read, once that is half of it.
-    fn forget(&mut self, common: &Common, index: usize) {
-        if common.kept[index] > 0 {
+    fn forget(&mut self, prepared: &PreparedPlan, index: usize) {
+        if prepared.output_uses[index] > 0 {
             return;
         }
-        let active = common.readers[index].iter().filter(|&&(reader, _)| !self.stages[reader].done);
-        let read = active.map(|&(reader, slot)| self.stages[reader].read[slot]).min();
-        let stage = &mut self.stages[index];
-        let spent = read.map_or(usize::MAX, |read| read - stage.forgotten).min(stage.queue.len());
-        if 2 * spent >= stage.queue.len() {
-            stage.queue.drain(..spent);
-            stage.forgotten += spent;
-            if stage.done {
-                stage.queue.shrink_to_fit();
+        let active = prepared.readers[index].iter().filter(|reader| !self.states[reader.node].done);
+        let read = active.map(|reader| self.states[reader.node].read[reader.input]).min();
+        let state = &mut self.states[index];
+        let spent = read.map_or(usize::MAX, |read| read - state.forgotten).min(state.queue.len());
+        if 2 * spent >= state.queue.len() {
+            state.queue.drain(..spent);
+            state.forgotten += spent;
+            if state.done {
+                state.queue.shrink_to_fit();
             }
         }
     }
 }
 
-fn sources(plan: &Plan) -> impl Iterator<Item = (usize, &Source)> {
+fn sources(plan: &PipelinePlan) -> impl Iterator<Item = (usize, &Source)> {
     plan.nodes.iter().enumerate().filter_map(|(index, node)| match &node.op {
         Op::Source(source) => Some((index, source)),
         _ => None,

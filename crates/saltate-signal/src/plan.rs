@@ -1,20 +1,23 @@
 //! A plan as plain data. Every node gives a flat stream; an operation says how it cuts its inputs into rows.
+//!
+//! Checkpoints find a node by a hash of its serialised [`Op`]. So the order of the variants and fields of `Op`, and
+//! of every type that it holds, is frozen: new variants go last.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Source};
+use crate::Error;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Plan {
-    /// What a pushed row holds: `[the values, then each direction][variable][node][mode]`.
+pub struct PipelinePlan {
+    /// The names of the variables. A pushed row is laid out as `[the values, then each direction][variable][node][mode]`.
     pub variables: Vec<String>,
-    /// Nodes times modes.
+    /// The number of nodes times the number of modes.
     pub cells: usize,
     /// How many tangents follow the values in a row.
     pub directions: usize,
-    /// Rows of the transient to push before those of the run: all of them, or 0 if none is read.
+    /// How many rows of the transient to push before those of the run: all of them, or 0 if none is read.
     pub transient_rows: usize,
     pub rows: usize,
     /// Inputs come before their readers.
@@ -22,8 +25,8 @@ pub struct Plan {
     pub outputs: Vec<Output>,
 }
 
-impl Plan {
-    /// The numbers in a pushed row.
+impl PipelinePlan {
+    /// How many numbers a pushed row holds.
     pub fn row_width(&self) -> usize {
         (1 + self.directions) * self.variables.len() * self.cells
     }
@@ -32,7 +35,7 @@ impl Plan {
         postcard::to_stdvec(self).expect("a plan is plain data")
     }
 
-    /// Reads what [`Plan::to_bytes`] of the same source code wrote.
+    /// Reads what [`PipelinePlan::to_bytes`] of the same source code wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         postcard::from_bytes(bytes).map_err(|_| Error::Damaged)
     }
@@ -44,7 +47,7 @@ pub struct Node {
     pub inputs: Vec<usize>,
     /// The index of the kernel that a map or a scan runs.
     pub kernel: Option<usize>,
-    /// The numbers that it gives in all.
+    /// How many numbers it gives over the whole run.
     pub len: usize,
     /// Whether it leaves its input unread until that has ended.
     pub waits: bool,
@@ -70,7 +73,7 @@ pub struct Output {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Along {
     Time,
-    /// Counted in cycles in `per` of the model's time.
+    /// A frequency, in cycles for each `per` units of the model's time.
     Frequency {
         per: f64,
     },
@@ -112,13 +115,16 @@ impl Marks {
     }
 }
 
-/// `width` is the numbers in a row. An input that is read "whole" must end before the operation starts.
+/// An operation on streams. `width` is the count of numbers in a row. An input that is read "whole" must end
+/// before the operation starts.
+///
+/// Checkpoints depend on the order of the variants, so new ones go last.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Op {
     Source(Source),
     Constant(Arc<[f64]>),
     View(View),
-    /// From each block of `rows` rows of the first input, the rows that the whole second input numbers.
+    /// Picks rows from each block of `rows` rows of the first input. The whole second input holds their indices.
     Gather {
         rows: usize,
         width: usize,
@@ -127,12 +133,12 @@ pub enum Op {
         width: usize,
         stride: Stride,
     },
-    /// The last rows.
+    /// Keeps the last `rows` rows.
     Tail {
         width: usize,
         rows: usize,
     },
-    /// All but the last rows.
+    /// Drops the last `rows` rows.
     Trim {
         width: usize,
         rows: usize,
@@ -143,44 +149,45 @@ pub enum Op {
         from: f64,
         to: f64,
     },
-    /// The first input, as far as the second has come.
+    /// Passes on the first input, but only as many numbers as the second has given.
     Pace,
-    /// One input after another.
+    /// Gives one input after another.
     Chain,
-    /// A row of each input in turn.
+    /// Gives a row of each input in turn.
     Interleave {
         widths: Vec<usize>,
     },
-    /// The kernel on each element. An input that is `repeated` is read whole, over and over.
+    /// Runs the kernel on each element. An input that is `repeated` is read whole, over and over.
     Map {
         repeated: Vec<bool>,
     },
-    /// The kernel down each column, with states that start at `initial`.
+    /// Runs the kernel down each column, with states that start at `initial`.
     Scan {
         width: usize,
         initial: Vec<f64>,
     },
-    /// A row for each group of `length` rows, or for all. With a second input, its derivative along that.
+    /// Reduces each group of `length` rows, or all rows, to one row. If a second input holds the tangent of the
+    /// first, it gives the derivative of that row instead.
     Reduce {
         kind: Reduction,
         length: Option<usize>,
         width: usize,
     },
     /// Sums of products of two inputs' deviations from their means: of each column with the same column, or
-    /// with every column if `outer`. Over each segment, or over all rows.
+    /// with every column if `outer`. The sums run over each segment, or over all rows.
     Comoment {
         width: usize,
         outer: bool,
         segments: Option<Segments>,
     },
-    /// Each row of the first input times the whole second, a matrix of `inner` rows.
+    /// Multiplies each row of the first input by the whole second, a matrix of `inner` rows.
     Product {
         inner: usize,
         columns: usize,
     },
-    /// The columns of the first input with the whole second.
+    /// Convolves each column of the first input with the whole second.
     Convolve(Convolution),
-    /// For each segment, (frequency, column): the real part of the two inputs' cross-spectrum.
+    /// The real part of the two inputs' cross-spectrum, as a (frequency, column) matrix for each segment.
     Spectra {
         width: usize,
         segments: Segments,
@@ -192,6 +199,18 @@ pub enum Op {
     Hilbert {
         width: usize,
     },
+}
+
+/// Some variables, stacked, over some rows of the run or of the transient.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Source {
+    pub variables: Vec<usize>,
+    /// This is 0 for the values, and k for the k-th tangent.
+    pub direction: usize,
+    pub transient: bool,
+    pub stride: Stride,
+    /// If this is set, only the last so many of the stride's rows are kept.
+    pub last: Option<usize>,
 }
 
 /// Rows `start`, `start + step`, ... below `stop`.
@@ -215,7 +234,7 @@ impl Stride {
     }
 }
 
-/// From each block of the input, the elements at `offset` plus any sum of strides.
+/// A strided view: from each `block` numbers of the input, it takes those at `offset` plus any sum of strides.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct View {
     pub block: usize,
@@ -225,12 +244,13 @@ pub struct View {
 }
 
 impl View {
-    /// The numbers that a block gives.
+    /// How many numbers a block gives.
     pub fn size(&self) -> usize {
         self.axes.iter().map(|axis| axis.0).product()
     }
 }
 
+/// Checkpoints depend on the order of the variants, so new ones go last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reduction {
     Sum,
@@ -252,6 +272,7 @@ pub struct Segments {
     pub hop: usize,
 }
 
+/// Checkpoints depend on the order of the variants, so new ones go last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Detrend {
     None,

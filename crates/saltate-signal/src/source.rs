@@ -2,21 +2,7 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
-use crate::{Plan, Stride};
-
-/// Some variables, stacked, over some rows of the run or of the transient.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Source {
-    pub variables: Vec<usize>,
-    /// 0 for the values, k for the k-th tangent.
-    pub direction: usize,
-    pub transient: bool,
-    pub stride: Stride,
-    /// Only so many of those rows, the last.
-    pub last: Option<usize>,
-}
+use crate::{PipelinePlan, Source};
 
 /// Rows `first`, `first + step`, ... of a chunk, `count` in all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,11 +41,9 @@ fn gcd(a: usize, b: usize) -> usize {
 impl Source {
     /// The rows that it reads of a chunk, whose rows count from the first one pushed. Any chunk may turn out
     /// to be the last, so a tail reads the end of each.
-    pub(crate) fn wanted(&self, plan: &Plan, chunk: &Range<usize>) -> Selection {
-        let (origin, end) = match self.transient {
-            true => (0, chunk.end.min(plan.transient_rows)),
-            false => (plan.transient_rows, chunk.end),
-        };
+    pub(crate) fn wanted(&self, plan: &PipelinePlan, chunk: &Range<usize>) -> Selection {
+        let origin = if self.transient { 0 } else { plan.transient_rows };
+        let end = if self.transient { chunk.end.min(plan.transient_rows) } else { chunk.end };
         let to = self.stride.count(end.saturating_sub(origin));
         let from = self.stride.count(chunk.start.saturating_sub(origin));
         let from = from.max(self.last.map_or(0, |last| to.saturating_sub(last)));
@@ -74,7 +58,7 @@ impl Source {
     }
 
     /// Whether it reads no row after the first `pushed`.
-    pub(crate) fn is_over(&self, plan: &Plan, pushed: usize) -> bool {
+    pub(crate) fn is_over(&self, plan: &PipelinePlan, pushed: usize) -> bool {
         let stopped =
             |origin: usize| self.stride.stop.is_some_and(|stop| pushed >= stop.saturating_add(origin));
         if self.transient {
@@ -85,7 +69,7 @@ impl Source {
     }
 
     /// Appends its part of some rows of `values`.
-    pub(crate) fn copy(&self, plan: &Plan, values: &[f64], rows: Selection, out: &mut Vec<f64>) {
+    pub(crate) fn copy(&self, plan: &PipelinePlan, values: &[f64], rows: Selection, out: &mut Vec<f64>) {
         let width = plan.row_width();
         if rows.step == 1 && width == plan.cells && self.variables.len() == 1 {
             return out.extend_from_slice(&values[rows.first * width..][..rows.count * width]);

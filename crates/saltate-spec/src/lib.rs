@@ -13,20 +13,20 @@
 //! assert!(loaded.problems.to_string().contains("did you mean `initial_value`?"));
 //! ```
 
-mod diagnostics;
 mod document;
 mod expand;
+mod layout;
 pub mod library;
 pub mod limits;
 mod load;
 pub mod neuroml;
+mod options;
 mod part;
 mod read;
 mod types;
 
-pub use diagnostics::{Formula, Located, Place, Position, Problem, Problems, Severity};
 pub use document::Document;
-pub use load::{
-    Loaded, Options, load, load_document, load_library, load_part, load_path, load_reader, load_text,
-};
+pub use load::{Loaded, load, load_document, load_library, load_part, load_path, load_reader, load_text};
+pub use options::Options;
+pub use saltate_written::*;
 pub use types::*;

@@ -3,9 +3,8 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::diagnostics::Source;
-use crate::document::{Node, Parser};
-use crate::{Loaded, Observation, Options, Place, Problems, load, read};
+use crate::document::{Parser, YamlNode, yaml_source};
+use saltate_written::{Place, Problems, Source};
 
 static ENTRIES: &[Entry] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
@@ -23,7 +22,7 @@ pub enum Kind {
 pub struct Entry {
     pub kind: Kind,
     pub name: &'static str,
-    /// Its YAML.
+    /// The entry's YAML.
     pub text: &'static str,
 }
 
@@ -44,7 +43,7 @@ pub fn find(kind: Kind, name: &str) -> Option<&'static Entry> {
     ENTRIES.iter().find(|entry| entry.kind == kind && entry.is_called(name))
 }
 
-/// As [`find`], in any kind; what can run comes first.
+/// Does what [`find`] does, among all kinds. Models and experiments come first.
 pub fn find_any(name: &str) -> Option<&'static Entry> {
     let name = without_prefix(name);
     ENTRIES.iter().find(|entry| entry.is_called(name))
@@ -70,25 +69,15 @@ impl Entry {
     pub fn summary(&self) -> String {
         let root = self.document(&mut Problems::new());
         let own = root.get("description").or_else(|| root.get("dynamics")?.get("description"));
-        own.and_then(Node::as_text).and_then(|text| text.lines().next()).unwrap_or_default().to_owned()
+        own.and_then(YamlNode::as_text).and_then(|text| text.lines().next()).unwrap_or_default().to_owned()
     }
 
-    /// Reads it as a dynamics or an experiment.
-    pub fn load(&self, options: Options) -> Loaded {
-        load::load_source(self.source(), self.name, options)
-    }
-
-    /// Reads it as an observation.
-    pub fn observation(&self, problems: &mut Problems) -> Observation {
-        read::library_observation(self.name, &self.document(problems), problems)
-    }
-
-    pub(crate) fn document(&self, problems: &mut Problems) -> Node {
+    pub(crate) fn document(&self, problems: &mut Problems) -> YamlNode {
         Parser::new(problems).parse(self.source(), &Place::default()).unwrap_or_default()
     }
 
-    fn source(&self) -> Source {
-        Source::new(format!("<library>/{}.yaml", self.name), self.text.replace("\r\n", "\n"), PathBuf::new())
+    pub(crate) fn source(&self) -> Source {
+        yaml_source(format!("<library>/{}.yaml", self.name), self.text.replace("\r\n", "\n"), PathBuf::new())
     }
 }
 

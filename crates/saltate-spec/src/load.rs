@@ -1,20 +1,16 @@
-//! The ways in: a file, a stream, text, or the name of a library entry.
+//! Loads a spec from a file, a stream, text, or the name of a library entry.
 
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostics::{Segment, Source};
-use crate::document::{Document, Node, Parser, read_file, read_text};
-use crate::library::{self, Kind};
-use crate::part::Part;
-use crate::{Place, Problems, Spec, expand, read};
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    /// Makes an unknown key a warning.
-    pub allow_unknown_keys: bool,
-}
+use crate::document::{Document, Parser, YamlNode, read_file, read_text, yaml_source};
+use crate::library::{self, Entry, Kind};
+use crate::options::Options;
+use crate::part::SpecPart;
+use crate::types::Spec;
+use crate::{expand, read};
+use saltate_written::{Observation, Place, Problems, Segment, Source};
 
 /// A spec and all that is wrong with it. After an error, the spec holds whatever could be read.
 #[derive(Clone, Debug)]
@@ -45,24 +41,26 @@ pub fn load_path(path: &Path, options: Options) -> Loaded {
     }
 }
 
-/// As [`load_path`], but a network, a coupling, an observation or an integration gets a stand-in model.
+/// Does what [`load_path`] does, but a network, a coupling, an observation or an integration gets a stand-in model.
 pub fn load_part(path: &Path, options: Options) -> Loaded {
     let mut problems = Problems::new();
     let mut parser = Parser::new(&mut problems);
-    let source = read_file(path).map_err(|message| _ = parser.problems.error(&Place::default(), message));
-    let Some(mut root) = source.ok().and_then(|source| parser.parse(source, &Place::default())) else {
-        return problems.into();
-    };
-    if let Some(part) = Part::of(&root).filter(|part| part.is_readable()) {
+    let Some(mut root) = parser.parse_file(path) else { return problems.into() };
+    if let Some(part) = SpecPart::of(&root).filter(|part| part.is_readable()) {
         root = part.embed(root, &mut parser);
     }
     load_tree(root, &stem(path), options, problems)
 }
 
 /// Loads a stream, in any encoding. Messages call it `name`; its paths are relative to `folder`.
-pub fn load_reader(reader: impl Read, name: &str, folder: &Path, options: Options) -> Loaded {
+pub fn load_reader(mut reader: impl Read, name: &str, folder: &Path, options: Options) -> Loaded {
+    load_stream(&mut reader, name, folder, options)
+}
+
+/// The body of [`load_reader`]. It is not generic, so that it is compiled once.
+fn load_stream(reader: &mut dyn Read, name: &str, folder: &Path, options: Options) -> Loaded {
     match read_text(reader, name) {
-        Ok(text) => load_source(Source::new(name.into(), text, folder.into()), &stem(name.as_ref()), options),
+        Ok(text) => load_source(yaml_source(name.into(), text, folder.into()), &stem(name.as_ref()), options),
         Err(message) => Problems::of_error(&Place::default(), message).into(),
     }
 }
@@ -92,7 +90,19 @@ pub fn load_library(name: &str, options: Options) -> Loaded {
     problems.into()
 }
 
-pub(crate) fn load_source(source: Source, default_name: &str, options: Options) -> Loaded {
+impl Entry {
+    /// Reads the entry as a dynamics or an experiment.
+    pub fn load(&self, options: Options) -> Loaded {
+        load_source(self.source(), self.name, options)
+    }
+
+    /// Reads the entry as an observation.
+    pub fn observation(&self, problems: &mut Problems) -> Observation {
+        read::library_observation(self.name, &self.document(problems), problems)
+    }
+}
+
+fn load_source(source: Source, default_name: &str, options: Options) -> Loaded {
     let mut problems = Problems::new();
     match Parser::new(&mut problems).parse(source, &Place::default()) {
         Some(root) => load_tree(root, default_name, options, problems),
@@ -105,8 +115,8 @@ pub fn load_document(document: Document, default_name: &str, options: Options) -
     load_tree(document.0, default_name, options, Problems::new())
 }
 
-fn load_tree(mut root: Node, default_name: &str, options: Options, mut problems: Problems) -> Loaded {
-    if let Some(part) = Part::of(&root) {
+fn load_tree(mut root: YamlNode, default_name: &str, options: Options, mut problems: Problems) -> Loaded {
+    if let Some(part) = SpecPart::of(&root) {
         part.refuse(&root.place(&Place::default(), Segment::Same), &mut problems);
         return Loaded { spec: Spec { is_part: true, ..Spec::default() }, problems };
     }

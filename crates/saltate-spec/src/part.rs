@@ -1,49 +1,59 @@
-//! A file that holds one part of an experiment: told by its keys, and read inside a stand-in experiment.
+//! Recognises by its keys a file that holds one part of an experiment, and wraps it in a stand-in experiment.
 
 use std::path::PathBuf;
 
-use crate::diagnostics::Source;
-use crate::document::{Node, Parser};
-use crate::expand::is_experiment;
-use crate::{Place, Problems};
+use crate::document::{Parser, YamlNode, yaml_source};
+use crate::layout::is_experiment;
+use saltate_written::{Place, Problems};
 
 #[derive(Debug)]
-pub(crate) struct Part {
+pub(crate) struct SpecPart {
+    /// What messages call it.
     what: &'static str,
     /// Any of these keys marks it.
     marks: &'static [&'static str],
     /// The keys under which it stands in an experiment, innermost first; none if it is never read.
-    home: &'static [&'static str],
+    key_path: &'static [&'static str],
 }
 
-const PARTS: [Part; 6] = [
-    Part {
+const PARTS: [SpecPart; 6] = [
+    SpecPart {
         what: "a network",
         marks: &["nodes", "edges", "data_file", "bids_dir", "weights"],
-        home: &["network"],
+        key_path: &["network"],
     },
-    Part { what: "a coupling", marks: &["pre_expression", "post_expression"], home: &["coupling"] },
-    Part { what: "an observation", marks: &["pipeline", "class_reference"], home: &["NAME", "observations"] },
-    Part { what: "an integration", marks: &["method", "step_size"], home: &["integration"] },
-    Part { what: "a graph generator's definition", marks: &["bindings", "procedure", "builder"], home: &[] },
-    Part { what: "a continuation", marks: &["branches"], home: &[] },
+    SpecPart { what: "a coupling", marks: &["pre_expression", "post_expression"], key_path: &["coupling"] },
+    SpecPart {
+        what: "an observation",
+        marks: &["pipeline", "class_reference"],
+        key_path: &["NAME", "observations"],
+    },
+    SpecPart { what: "an integration", marks: &["method", "step_size"], key_path: &["integration"] },
+    SpecPart {
+        what: "a graph generator's definition",
+        marks: &["bindings", "procedure", "builder"],
+        key_path: &[],
+    },
+    SpecPart { what: "a continuation", marks: &["branches"], key_path: &[] },
 ];
 
-impl Part {
-    pub(crate) fn of(root: &Node) -> Option<&'static Self> {
-        let has = |key: &&str| root.get(key).is_some();
+impl SpecPart {
+    pub(crate) fn of(root: &YamlNode) -> Option<&'static Self> {
+        let has = |key: &str| root.get(key).is_some();
         // A continuation names its model, as an experiment does.
-        let is_model = is_experiment(root) && !has(&"branches") || has(&"state_variables");
-        PARTS.iter().find(|part| !is_model && part.marks.iter().any(has))
+        if (is_experiment(root) && !has("branches")) || has("state_variables") {
+            return None;
+        }
+        PARTS.iter().find(|part| part.marks.iter().any(|key| has(key)))
     }
 
     pub(crate) fn is_readable(&self) -> bool {
-        !self.home.is_empty()
+        !self.key_path.is_empty()
     }
 
     pub(crate) fn refuse(&self, place: &Place, problems: &mut Problems) {
         let problem = problems.error(place, format!("this file holds {}, which cannot run alone", self.what));
-        if let Some((inner, outer)) = self.home.split_first() {
+        if let Some((inner, outer)) = self.key_path.split_first() {
             let usage = outer
                 .iter()
                 .fold(format!("{inner}: !include FILE"), |usage, key| format!("{key}: {{{usage}}}"));
@@ -51,11 +61,11 @@ impl Part {
         }
     }
 
-    /// An experiment that holds `root` and the smallest of models.
-    pub(crate) fn embed(&self, root: Node, parser: &mut Parser) -> Node {
+    /// Makes an experiment that holds `root` and the smallest of models.
+    pub(crate) fn embed(&self, root: YamlNode, parser: &mut Parser) -> YamlNode {
         let model =
-            Source::new("<model>".into(), "state_variables: {x: {equation: 0}}".into(), PathBuf::new());
-        let mut experiment = self.home.iter().fold(root, |node, key| Node::wrap(key, node));
+            yaml_source("<model>".into(), "state_variables: {x: {equation: 0}}".into(), PathBuf::new());
+        let mut experiment = self.key_path.iter().fold(root, |node, key| YamlNode::wrap(key, node));
         experiment.insert("dynamics", parser.parse(model, &Place::default()).unwrap_or_default());
         experiment
     }

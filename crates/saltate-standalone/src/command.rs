@@ -78,9 +78,17 @@ fn run(mut experiment: Experiment, flags: Flags) -> Result<(), Error> {
     if let Some(duration) = flags.duration {
         warnings.extend(experiment.set_duration(duration)?);
     }
-    flags.seed.into_iter().for_each(|seed| experiment.set_seed(seed));
-    flags.sample_every.into_iter().for_each(|steps| experiment.set_sample_every(steps));
-    flags.threads.into_iter().for_each(|threads| experiment.set_threads(threads));
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    if let Some(seed) = flags.seed {
+        experiment.set_seed(seed);
+    }
+    if let Some(steps) = flags.sample_every {
+        experiment.set_sample_every(steps);
+    }
+    if let Some(threads) = flags.threads {
+        experiment.set_threads(threads);
+    }
+    for warning in warnings {
+        eprintln!("warning: {warning}");
+    }
     experiment.write(flags.output)
 }

@@ -1,50 +1,24 @@
 //! A project's data and code enter; after any changes to its settings, a run leaves.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use saltate_kernel::{Cpu, Kernel};
+use saltate_base::Diagnostic;
+use saltate_kernel::{Kernel, Precision};
+use saltate_plan::{Plan, Schedule, Seed, Span, Values};
 use saltate_runtime::{
-    Batch, Destination, Ensemble, Hooks, Job, Kernels, Layout, Observer, Plan, Point, Remark, Schedule, Seed,
-    Sink, Span, Values, Writer, thread_count,
+    Cause as Error, Destination, Hooks, Job, Kernels, Layout, Observer, Output, Scheduler, Sink, Start, Work,
+    Writer, members_per_batch, thread_count,
 };
 use saltate_signal::Prepared;
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::Results;
+use crate::results::Results;
+use crate::stored::{Stored, Variant};
 
-/// Its text says what went wrong, and often what helps.
-pub type Error = Box<dyn std::error::Error + Send + Sync>;
-
-/// The content of `data/experiment.bin`.
-#[derive(Serialize, Deserialize)]
-pub struct Stored {
-    /// The model as the spec has it, then perhaps one with fewer shared parameters. Only the first holds the wiring
-    /// and the samples.
-    pub variants: Vec<Variant>,
-    pub observations: Arc<saltate_signal::Plan>,
-    /// What plans the observations for another duration.
-    pub recipe: Vec<u8>,
-    pub schedule: Schedule,
-    /// How many of the plan's variables make up a row.
-    pub recorded: usize,
-    /// The name of each data input.
-    pub samples: Vec<String>,
-    pub points: Vec<Point>,
-    pub trials: Option<usize>,
-    pub seed: Seed,
-    pub threads: Option<usize>,
-    /// JSON.
-    pub meta: String,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Variant {
-    pub plan: Plan,
-    /// The parameters that its code takes to be the same at all nodes.
-    pub shared: Vec<usize>,
-}
+/// Values of these sizes can be multiplied in threes without leaving the range of single precision.
+const MODERATE: RangeInclusive<f64> = 1e-10..=1e10;
 
 /// What a project compiles.
 pub struct Code {
@@ -70,10 +44,11 @@ impl Experiment {
     /// If the data are not those that were emitted with this source.
     pub fn new(data: &[u8], code: Code) -> Self {
         let mut stored: Stored = postcard::from_bytes(data).expect("`data/experiment.bin` is intact");
-        let plan = &mut stored.variants[0].plan;
-        for (&entry, &value) in plan.per_lane.iter().zip(&code.defaults) {
-            if let Values::Scalar(scalar) = &mut plan.parameters.entries[entry].values {
-                *scalar = value;
+        let values = stored.values();
+        // The source may have been edited, and its defaults count.
+        for (&id, &default) in stored.variants[0].plan.per_lane.iter().zip(&code.defaults) {
+            if matches!(values.resolve(id).shared, Values::Scalar(_)) {
+                stored.changes.push((id, Values::Scalar(default)));
             }
         }
         Self {
@@ -88,27 +63,38 @@ impl Experiment {
 
     /// Gives a parameter one value, or one for each node or mode, and returns any warnings. A path is `NAME` or
     /// `SCOPE.NAME`, as in `Linear.a`, `noise.sigma` or `initial_value.x`.
-    pub fn set(&mut self, path: &str, values: &[f64]) -> Result<Vec<Remark>, Error> {
-        let plan = &mut self.stored.variants[0].plan;
-        let (_, warnings) = plan.parameters.set(path, values, plan.nodes)?;
+    pub fn set(&mut self, path: &str, values: &[f64]) -> Result<Vec<Diagnostic>, Error> {
+        let plan = &self.stored.variants[0].plan;
+        let layer = plan.parameters.assign(path, values, plan.nodes)?;
+        let mut warnings = Vec::from_iter(self.stored.values().ignored_by_nodes(path, &layer));
+        let is_extreme = |value: &f64| value.is_normal() && !MODERATE.contains(&value.abs());
+        if values.iter().any(is_extreme) && (self.kernels[0])(plan).precision() == Precision::F32 {
+            let message =
+                format!("at this size of `{path}`, products of parameters may be lost in single precision");
+            warnings.push(
+                Diagnostic::new(message).help("give the value to `saltate emit`, which groups them for it"),
+            );
+        }
+        self.stored.changes.retain(|(id, _)| layer.iter().all(|(covered, _)| covered != id));
+        self.stored.changes.extend(layer);
         if let Some(set) = self.meta["run"]["set"].as_object_mut() {
             set.shift_remove(path);
             set.insert(path.into(), if let [value] = values { json!(value) } else { json!(values) });
         }
-        Ok(warnings.into_iter().map(Remark::new).collect())
+        Ok(warnings)
     }
 
     /// Sets the model time to run, and returns any warnings.
-    pub fn set_duration(&mut self, duration: f64) -> Result<Vec<Remark>, Error> {
+    pub fn set_duration(&mut self, duration: f64) -> Result<Vec<Diagnostic>, Error> {
         let plan = &self.stored.variants[0].plan;
         let before = self.stored.schedule;
         let (steps, warning) = Span { name: "--duration", value: duration }.as_duration(plan.dt)?;
         let schedule = Schedule { end: before.warm + steps, ..before };
-        Schedule { stride: 1, ..schedule }.checked().map_err(|(_, remark)| remark)?;
+        Schedule { stride: 1, ..schedule }.checked().map_err(|fault| fault.diagnostic)?;
+        let values = self.stored.values();
         let samples = plan.samples.iter().zip(&self.stored.samples);
-        let shortfalls = samples.filter_map(|(samples, name)| {
-            samples.shortfall(name, &plan.parameters, schedule.end as f64 * plan.dt)
-        });
+        let shortfalls = samples
+            .filter_map(|(samples, name)| samples.shortfall(name, &values, schedule.end as f64 * plan.dt));
         let warnings = warning.into_iter().chain(shortfalls);
         #[cfg(feature = "planner")]
         let warnings = {
@@ -161,25 +147,28 @@ impl Experiment {
     }
 
     fn run_into(&self, job: &Arc<Job>, sink: &mut dyn Sink) -> Result<(), Error> {
-        let Stored { points, seed, threads, .. } = &self.stored;
-        let batch = Batch {
-            points: points.clone(),
-            seed: *seed,
-            threads: thread_count(*threads)?,
-            cpu: Cpu::detect(),
+        let members = &self.stored.members;
+        let threads = thread_count(self.stored.threads)?;
+        let work = Work {
+            source: &|index| Ok((job.clone(), members[index].clone())),
+            members: 0..members.len(),
+            per_batch: members_per_batch(&job.plan, members.len(), threads),
+            start: Start::Initial,
         };
-        Ensemble::new(&batch).run(job, None, sink, Hooks::default())?;
+        // Nothing can stop it, so it finishes or fails.
+        let _ = Scheduler::new(threads).run(&work, Output::Stream(sink), Hooks::default())?;
         Ok(())
     }
 
     fn job(&self) -> Result<Arc<Job>, Error> {
-        let schedule = self.stored.schedule.checked().map_err(|(_, remark)| remark)?;
+        let schedule = self.stored.schedule.checked().map_err(|fault| fault.diagnostic)?;
         let (plan, kernels) = self.variant()?;
         let observed = self.observations.plan();
         let position = |name: &String| {
             let found = plan.variables.iter().position(|variable| variable.name == *name);
             found.ok_or_else(|| {
-                format!("at this duration the observations read `{name}`\nhelp: emit again with it")
+                Diagnostic::new(format!("at this duration the observations read `{name}`"))
+                    .help("emit again with it")
             })
         };
         let variables = observed.variables.iter().map(position).collect::<Result<_, _>>()?;
@@ -189,7 +178,9 @@ impl Experiment {
             plan: plan.into(),
             kernels,
             schedule,
-            recorded: (0..self.stored.recorded).collect(),
+            changes: self.stored.changes.clone(),
+            seed: self.stored.seed,
+            recorded: self.stored.recorded,
             observer,
         }))
     }
@@ -197,28 +188,18 @@ impl Experiment {
     /// The first variant whose code fits the parameters' values.
     fn variant(&self) -> Result<(Plan, Kernels), Error> {
         let first = &self.stored.variants[0].plan;
-        let entries = &first.parameters.entries;
-        let mut misfit = 0;
+        let values = self.stored.values();
+        let mut misfit = String::new();
         for (Variant { plan, shared }, kernels) in self.stored.variants.iter().zip(&self.kernels) {
-            if let Some(&entry) = shared.iter().find(|&&entry| entries[entry].is_per_node()) {
-                misfit = entry;
+            if let Some(&id) = shared.iter().find(|&&id| values.resolve(id).is_per_node()) {
+                misfit = first.parameters[id].path();
                 continue;
             }
-            let mut plan =
-                Plan { wiring: first.wiring.clone(), samples: first.samples.clone(), ..plan.clone() };
-            // Those without a path were made by the compiler, for this variant.
-            for (own, given) in
-                plan.parameters.entries.iter_mut().zip(entries).filter(|(own, _)| !own.scopes.is_empty())
-            {
-                own.clone_from(given);
-            }
+            let plan = Plan { wiring: first.wiring.clone(), samples: first.samples.clone(), ..plan.clone() };
             let kernels = kernels(&plan);
             return Ok((plan, kernels));
         }
-        let path = entries[misfit].path();
-        Err(format!(
-            "`{path}` cannot have a value for each node here\nhelp: give that list to `saltate emit`"
-        )
-        .into())
+        let message = format!("`{misfit}` cannot have a value for each node here");
+        Err(Diagnostic::new(message).help("give that list to `saltate emit`").into())
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use saltate_kernel::{Cpu, Frame, Kernel, Lanes, Real, Shape, Tile};
-use saltate_runtime::{KernelSet, Plan};
+use saltate_plan::Plan;
+use saltate_runtime::KernelSet;
 
 use crate::Slots;
 
@@ -121,10 +122,10 @@ pub fn kernel_set<M: Model>(plan: &Plan, pairwise: Vec<Arc<dyn Kernel<M::Real>>>
     let outputs = sources + M::Row::COUNT;
     KernelSet {
         shared_setup: looped(
-            Shape { uniforms: plan.parameters.entries.len(), outputs: parameters, ..none },
+            Shape { uniforms: plan.parameters.len(), outputs: parameters, ..none },
             move |cell| {
                 for (output, &entry) in cell.outputs.iter_mut().zip(&entries) {
-                    *output = Tile::splat(cell.uniforms[entry]);
+                    *output = Tile::splat(cell.uniforms[entry.index()]);
                 }
             },
         ),

@@ -9,11 +9,15 @@ pub mod numbers;
 pub mod planner;
 mod results;
 mod slots;
+mod stored;
 
 pub use command::main;
-pub use experiment::{Code, Error, Experiment, Stored, Variant};
+pub use experiment::{Code, Experiment};
 pub use kernels::{Model, defaults, kernel, kernel_set};
 pub use results::Results;
+pub use saltate_base::Diagnostic as Remark;
 pub use saltate_kernel::{Kernel, Real, Tile};
-pub use saltate_runtime::{Kernels, Observed, Plan, Remark};
+pub use saltate_plan::Plan;
+pub use saltate_runtime::{Cause as Error, Kernels, Observed};
 pub use slots::Slots;
+pub use stored::{Stored, Variant};

@@ -1,17 +1,19 @@
 //! Plans the observations of an emitted project for another duration. Shapes, and even the choice of operations,
 //! depend on the number of rows, so this takes the planner itself.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use saltate_base::{Diagnostic, stable_hash};
 use saltate_expr::{Node, Program, Slot, apply_binary, apply_unary};
 use saltate_kernel::{Frame, Kernel, Lanes, Shape};
-use saltate_pipeline::{Arrays, Context, Request};
-use saltate_runtime::{Plan, Remark, Schedule, checksum};
+use saltate_pipeline::{ArraySource, Context, Data, Request, Resources};
+use saltate_plan::{Plan, Schedule};
+use saltate_runtime::Cause as Error;
 use saltate_signal::Prepared;
-use saltate_spec::{Function, Observation, Problems};
+use saltate_written::{Function, Observation, Problems};
 use serde::{Deserialize, Serialize};
-
-use crate::Error;
 
 /// All that the planner reads, but for the length of the run.
 #[derive(Serialize, Deserialize)]
@@ -21,14 +23,72 @@ pub struct Recipe {
     pub variables: Vec<String>,
     pub coupling_inputs: Vec<String>,
     pub outputs: Vec<String>,
-    pub arrays: Arrays,
+    pub resources: Kept,
     /// The [`fingerprint`] of each program that the project has as Rust.
     pub programs: Vec<u64>,
 }
 
+/// The arrays and the predefined observations that the planner read when the project was emitted.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Kept {
+    arrays: BTreeMap<String, Data>,
+    predefined: BTreeMap<String, Observation>,
+}
+
+/// Passes other resources on, and keeps what is read of them.
+pub struct Keeping<'a> {
+    pub resources: &'a dyn Resources,
+    pub kept: RefCell<Kept>,
+}
+
+fn key_of(source: ArraySource) -> String {
+    match source {
+        ArraySource::File { path, key: None } => path.display().to_string(),
+        ArraySource::File { path, key: Some(key) } => format!("{}: {key}", path.display()),
+        ArraySource::Network(name) => format!("the network's {name}"),
+    }
+}
+
+impl Resources for Kept {
+    fn array(&self, source: ArraySource, _: &mut Vec<Diagnostic>) -> Result<Data, Diagnostic> {
+        let key = key_of(source);
+        self.arrays
+            .get(&key)
+            .cloned()
+            .ok_or_else(|| format!("`{key}` is not among this program's data").into())
+    }
+
+    fn predefined(&self, name: &str) -> Option<Observation> {
+        self.predefined.get(name).cloned()
+    }
+
+    fn predefined_names(&self) -> Vec<&str> {
+        self.predefined.keys().map(String::as_str).collect()
+    }
+}
+
+impl Resources for Keeping<'_> {
+    fn array(&self, source: ArraySource, doubts: &mut Vec<Diagnostic>) -> Result<Data, Diagnostic> {
+        let data = self.resources.array(source, doubts)?;
+        self.kept.borrow_mut().arrays.insert(key_of(source), data.clone());
+        Ok(data)
+    }
+
+    fn predefined(&self, name: &str) -> Option<Observation> {
+        let observation = self.resources.predefined(name)?;
+        self.kept.borrow_mut().predefined.insert(name.to_owned(), observation.clone());
+        Some(observation)
+    }
+
+    fn predefined_names(&self) -> Vec<&str> {
+        self.resources.predefined_names()
+    }
+}
+
+/// Tells programs apart within one project, whose emitter and planner have the same source.
 pub fn fingerprint(program: &Program) -> u64 {
     let Program { graph, shape, slots, next_state, outputs, .. } = program;
-    checksum(format!("{:?}", (graph.nodes(), shape, slots, next_state, outputs)).as_bytes())
+    stable_hash(format!("{:?}", (graph.nodes(), shape, slots, next_state, outputs)).as_bytes())
 }
 
 pub(crate) fn plan(
@@ -36,34 +96,33 @@ pub(crate) fn plan(
     model: &Plan,
     schedule: &Schedule,
     compiled: &[Arc<dyn Kernel<f64>>],
-) -> Result<(Prepared, Vec<Remark>), Error> {
+) -> Result<(Prepared, Vec<Diagnostic>), Error> {
     let recipe: Recipe = postcard::from_bytes(recipe).expect("`data/experiment.bin` is intact");
-    let request = Request {
-        observations: &recipe.observations,
-        functions: &recipe.functions,
-        arrays: Some(&recipe.arrays),
-        ..Request::default()
-    };
+    let request =
+        Request { observations: &recipe.observations, functions: &recipe.functions, ..Request::default() };
     let context = Context {
         variables: &recipe.variables,
-        node_labels: &[],
         coupling_inputs: &recipe.coupling_inputs,
         outputs: &recipe.outputs,
         nodes: model.nodes,
         modes: model.modes,
         dt: model.dt,
-        rows: (schedule.end - schedule.observe_from) as usize,
-        first_time: (schedule.observe_from + 1) as f64 * model.dt,
-        transient_rows: (schedule.observe_from - schedule.start) as usize,
-        network: &|source| Err(format!("`{source}` is not among this program's data")),
+        rows: schedule.observed_steps(),
+        first_time: schedule.first_observed_time(model.dt),
+        transient_rows: schedule.transient_steps(),
+        resources: &recipe.resources,
     };
     let mut problems = Problems::new();
     let planned = saltate_pipeline::plan(&request, &context, &mut problems);
-    let remarks = problems
+    let diagnostics = problems
         .iter()
-        .map(|problem| Remark { message: problem.message.clone(), help: problem.helps.first().cloned() });
+        .map(|problem| Diagnostic { message: problem.message.clone(), help: problem.helps.first().cloned() });
     let Some(planned) = planned else {
-        return Err(remarks.map(|remark| remark.to_string()).collect::<Vec<_>>().join("\n").into());
+        return Err(diagnostics
+            .map(|diagnostic| diagnostic.to_string())
+            .collect::<Vec<_>>()
+            .join("\n")
+            .into());
     };
     let kernel = |program: Program| -> Arc<dyn Kernel<f64>> {
         let wanted = fingerprint(&program);
@@ -73,7 +132,7 @@ pub(crate) fn plan(
         }
     };
     let kernels: Vec<_> = planned.programs.into_iter().map(kernel).collect();
-    Ok((Prepared::new(planned.plan, &kernels), remarks.collect()))
+    Ok((Prepared::new(planned.plan, &kernels), diagnostics.collect()))
 }
 
 /// A program that came out otherwise at this duration, as one that divides by the number of rows does.
@@ -104,9 +163,9 @@ impl Kernel<f64> for Interpreted {
                 };
             }
             let places = state.iter_mut().chain(&mut frame.outputs[cell * shape.outputs..]);
-            places
-                .zip(next_state.iter().chain(outputs))
-                .for_each(|(place, root)| *place = values[root.index()].tile());
+            for (place, root) in places.zip(next_state.iter().chain(outputs)) {
+                *place = values[root.index()].tile();
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The rows and observations of a run, in memory.
 
-use saltate_runtime::{Error, Layout, Observed, Sink, fits_in_memory, readable_size};
+use saltate_base::{Diagnostic, readable_size};
+use saltate_runtime::{Error, Layout, Observed, Sink, fits_in_memory};
 
 /// What [`Experiment::run`](crate::Experiment::run) gives. Without trials, there is only trial 0.
 #[derive(Clone, Debug)]
@@ -15,13 +16,14 @@ impl Results {
         let bytes = layout.data_size() * 8.0;
         if !fits_in_memory(bytes) {
             let size = readable_size(bytes);
-            return Err(Error::Refused(format!(
-                "the rows would take {size} of memory\nhelp: keep fewer, or write a file"
-            )));
+            return Err(Error::refused(
+                Diagnostic::new(format!("the rows would take {size} of memory"))
+                    .help("keep fewer, or write a file"),
+            ));
         }
         let data =
-            (0..layout.points()).map(|_| Vec::with_capacity(layout.rows * layout.row_size())).collect();
-        Ok(Self { data, observations: vec![Vec::new(); layout.points()], layout })
+            (0..layout.members()).map(|_| Vec::with_capacity(layout.rows * layout.row_size())).collect();
+        Ok(Self { data, observations: vec![Vec::new(); layout.members()], layout })
     }
 
     /// The time of each row.
@@ -57,13 +59,13 @@ impl Results {
 }
 
 impl Sink for Results {
-    fn rows(&mut self, point: usize, values: &[f64]) -> Result<(), Error> {
-        self.data[point].extend(values);
+    fn rows(&mut self, member: usize, values: &[f64]) -> Result<(), Error> {
+        self.data[member].extend(values);
         Ok(())
     }
 
-    fn observations(&mut self, point: usize, observed: Vec<Observed>) -> Result<(), Error> {
-        self.observations[point] = observed;
+    fn observations(&mut self, member: usize, observed: Vec<Observed>) -> Result<(), Error> {
+        self.observations[member] = observed;
         Ok(())
     }
 

@@ -36,9 +36,13 @@ impl Document {
         if nodes > MAX_NODES {
             return Err(Error::invalid(format!("the matrix has {nodes} rows, and the limit is {MAX_NODES}")));
         }
-        let checked = entries.into_iter().map(|(row, column, value)| match row.max(column) < nodes {
-            true => Ok((row as u32, column as u32, value)),
-            false => Err(Error::invalid(format!("the entry ({row}, {column}) is outside {nodes} x {nodes}"))),
+        let checked = entries.into_iter().map(|(row, column, value)| {
+            if row.max(column) >= nodes {
+                return Err(Error::invalid(format!(
+                    "the entry ({row}, {column}) is outside {nodes} x {nodes}"
+                )));
+            }
+            Ok((row as u32, column as u32, value))
         });
         let matrix =
             saltate_io::Matrix::from_entries(nodes, nodes, checked.collect::<Result<_>>()?, |a, b| a + b);

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use saltate_base::Diagnostic;
+use saltate_experiment as experiment;
+use saltate_runtime::{self as runtime, Cause};
 use saltate_spec::{Problem, Problems};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
-pub(crate) type Cause = Box<dyn std::error::Error + Send + Sync>;
 
 /// Displays as the command line prints it: every problem, with its place and a likely fix.
 pub struct Error {
@@ -41,42 +43,51 @@ impl Error {
         self.cause
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, text: format!("error: {message}").replace("\nhelp: ", "\n  = help: "), cause: None }
+    /// This is not `From`, which would make the inner crates' types public.
+    pub(crate) fn of(error: impl Into<experiment::Error>) -> Self {
+        Self::of_inner(error.into())
     }
 
-    pub(crate) fn invalid(message: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::Invalid, message)
-    }
-
-    // These three are not `From`, which would make the inner crates' types public.
-
-    pub(crate) fn of_problems(problems: &Problems) -> Self {
-        Self { kind: ErrorKind::Invalid, text: problems.to_string().trim_end().to_owned(), cause: None }
-    }
-
-    pub(crate) fn of_io(error: std::io::Error) -> Self {
-        let described = Self::new(ErrorKind::Io, &error);
-        Self { cause: Some(error.into()), ..described }
-    }
-
-    pub(crate) fn of_runtime(error: saltate_runtime::Error) -> Self {
-        use saltate_runtime::Error::*;
-        match error {
-            Refused(_) => Self::invalid(error),
-            Diverged(..) => Self::new(ErrorKind::Diverged, error),
-            Io(error) => Self::of_io(error),
-            Callback(error) => {
-                let described = Self::new(ErrorKind::Callback, &error);
-                Self { cause: Some(error), ..described }
+    fn of_inner(error: experiment::Error) -> Self {
+        let error = match error {
+            experiment::Error::Run(error) => error,
+            experiment::Error::Problems(problems) => {
+                return Self {
+                    kind: ErrorKind::Invalid,
+                    text: problems.to_string().trim_end().to_owned(),
+                    cause: None,
+                };
             }
-        }
+        };
+        let text = error_text(&error.diagnostic());
+        let (kind, cause) = match error {
+            runtime::Error::Refused(_) => (ErrorKind::Invalid, None),
+            runtime::Error::Diverged(_) => (ErrorKind::Diverged, None),
+            runtime::Error::Stopped(_) => (ErrorKind::Stopped, None),
+            runtime::Error::Io(error) => (ErrorKind::Io, Some(error.into())),
+            runtime::Error::Callback(error) => (ErrorKind::Callback, Some(error)),
+        };
+        Self { kind, text, cause }
+    }
+
+    pub(crate) fn invalid(reason: impl Into<Diagnostic>) -> Self {
+        Self::of(reason.into())
     }
 }
 
-/// The value, unless a stage reported an error.
-pub(crate) fn unless_errors<T>(value: Option<T>, problems: &Problems) -> Result<T> {
-    value.filter(|_| !problems.has_errors()).ok_or_else(|| Error::of_problems(problems))
+/// As the command line prints an error that has no place.
+pub(crate) fn error_text(Diagnostic { message, help }: &Diagnostic) -> String {
+    let help = help.as_ref().map(|help| format!("\n  = help: {help}")).unwrap_or_default();
+    format!("error: {message}{help}")
+}
+
+/// The warnings, unless there is an error among the problems.
+pub(crate) fn warnings_or_error(problems: Problems) -> Result<Vec<Warning>> {
+    if problems.has_errors() {
+        Err(Error::of(experiment::Error::Problems(problems)))
+    } else {
+        Ok(Warning::all_of(&problems))
+    }
 }
 
 impl fmt::Display for Error {

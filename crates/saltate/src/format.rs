@@ -1,5 +1,6 @@
 //! The files that saltate writes, told apart by their endings.
 
+use saltate_experiment::plot::PlotFormat;
 use std::path::Path;
 
 use saltate_runtime::Destination;
@@ -23,7 +24,7 @@ pub enum FileFormat {
 impl FileFormat {
     /// `Npz` or `Csv`, or the error that writing results there would give.
     pub fn of_results(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(match Destination::of(path.as_ref()).map_err(Error::of_runtime)? {
+        Ok(match Destination::of(path.as_ref()).map_err(Error::of)? {
             Destination::Npz(_) => Self::Npz,
             Destination::Csv(_) | Destination::Stdout => Self::Csv,
         })
@@ -31,13 +32,9 @@ impl FileFormat {
 
     /// `Png` or `Svg`, or the error that writing a plot there would give.
     pub fn of_plot(path: impl AsRef<Path>) -> Result<Self> {
-        match path.as_ref().extension() {
-            Some(ending) if ending.eq_ignore_ascii_case("png") => Ok(Self::Png),
-            Some(ending) if ending.eq_ignore_ascii_case("svg") => Ok(Self::Svg),
-            _ => Err(Error::invalid(format!(
-                "cannot tell the format of the plot `{}`\nhelp: end its name in .png or .svg",
-                path.as_ref().display()
-            ))),
-        }
+        Ok(match PlotFormat::of(path.as_ref()).map_err(Error::of)? {
+            PlotFormat::Png => Self::Png,
+            PlotFormat::Svg => Self::Svg,
+        })
     }
 }

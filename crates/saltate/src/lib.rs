@@ -28,52 +28,50 @@
 
 #![warn(missing_docs)]
 
-mod bytes;
-mod code;
 mod document;
-mod drive;
-mod emit;
 mod error;
-mod experiment;
-mod farm;
+mod export;
+mod figure;
 mod fit;
 mod format;
 mod launch;
-mod lems;
 mod library;
-mod outline;
-mod parts;
-mod plot;
+mod objective;
+mod observation;
+mod progress;
 mod report;
 mod results;
-mod resume;
 mod settings;
 mod show;
 mod simulation;
 mod spec;
 mod sweep;
-mod timing;
+mod sweep_results;
 
 #[doc(hidden)]
 pub use document::Document;
 pub use error::{Error, ErrorKind, Warning};
-pub use fit::{Fit, FitEnding, FitLaunch, FitProgress, FitResults, Objective, Optimization};
+pub use export::Lems;
+pub use figure::Figure;
+pub use fit::{Fit, FitEnding, FitLaunch, FitProgress, FitResults, Optimization};
 #[doc(hidden)]
 pub use format::FileFormat;
-pub use launch::{Launch, Progress};
-pub use lems::Lems;
+pub use launch::Launch;
 pub use library::{LibraryEntry, library, library_entry};
 pub use ndarray;
-pub use plot::Figure;
+pub use objective::Objective;
+pub use observation::Observation;
+pub use progress::Progress;
 pub use report::Report;
-pub use results::{Observation, Results};
+pub use results::Results;
 #[doc(hidden)]
 pub use saltate_runtime::parse_assignment;
 pub use settings::{Backend, Precision, Settings};
 pub use show::Stage;
 pub use simulation::Simulation;
 pub use spec::{Loader, Spec};
-pub use sweep::{Exploration, Sweep, SweepLaunch, SweepReport, SweepResults, merge};
+pub use sweep::{Exploration, Sweep, SweepLaunch, merge};
+pub use sweep_results::{SweepReport, SweepResults};
 
 /// The version of saltate, which results record.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

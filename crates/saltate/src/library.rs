@@ -22,7 +22,7 @@ pub fn library_entry(name: &str) -> Result<LibraryEntry> {
             .error(&Place::default(), format!("the library has no `{name}`"))
             .suggest(name, library().map(|entry| entry.name()))
             .help("`saltate models` lists its entries");
-        Error::of_problems(&problems)
+        Error::of(saltate_experiment::Error::Problems(problems))
     })
 }
 

@@ -3,15 +3,15 @@
 use std::fmt;
 use std::time::Duration;
 
-use saltate_runtime::{Error, Layout, Observed, Sink, rounded_time};
+use saltate_base::{counted, rounded_time};
+use saltate_experiment::Timing;
+use saltate_runtime::{Error, Layout, Observed, Sink};
 
 /// Displays as a summary: the variables, the observations, and the time taken.
 #[derive(Clone, Debug)]
 pub struct Report {
     layout: Layout,
-    steps: u64,
-    compile_time: Duration,
-    run_time: Duration,
+    timing: Timing,
     ranges: Vec<Range>,
 }
 
@@ -24,8 +24,8 @@ struct Range {
 }
 
 impl Report {
-    pub(crate) fn new(layout: Layout, steps: u64, compile_time: Duration, run_time: Duration) -> Self {
-        Self { layout, steps, compile_time, run_time, ranges: Vec::new() }
+    pub(crate) fn new(layout: Layout, timing: Timing) -> Self {
+        Self { layout, timing, ranges: Vec::new() }
     }
 
     pub(crate) fn with_ranges(self, ranges: Ranges) -> Self {
@@ -34,12 +34,12 @@ impl Report {
 
     /// The steps that each trial took.
     pub fn steps(&self) -> u64 {
-        self.steps
+        self.timing.steps
     }
 
     /// The time from the first step to the finished result.
     pub fn run_time(&self) -> Duration {
-        self.run_time
+        self.timing.run_time
     }
 }
 
@@ -56,12 +56,20 @@ fn short(value: f64) -> String {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let layout = &self.layout;
-        let count = |n: usize, thing: &str| format!("{n} {thing}{}", if n == 1 { "" } else { "s" });
-        write!(f, "{}, {}", count(layout.nodes.len(), "node"), count(self.steps as usize, "step"))?;
-        layout.trials.iter().try_for_each(|&trials| write!(f, ", {}", count(trials, "trial")))?;
+
+        write!(
+            f,
+            "{}, {}",
+            counted(layout.nodes.len(), "node"),
+            counted(self.timing.steps as usize, "step")
+        )?;
+        if let Some(trials) = layout.trials {
+            write!(f, ", {}", counted(trials, "trial"))?;
+        }
         if layout.rows > 0 && !layout.variables.is_empty() {
-            let [first, last] = [0, layout.rows - 1].map(|row| rounded_time(layout.time(row)));
-            write!(f, ", {} from time {first} to {last}", count(layout.rows, "row"))?;
+            let first = rounded_time(layout.time(0));
+            let last = rounded_time(layout.time(layout.rows - 1));
+            write!(f, ", {} from time {first} to {last}", counted(layout.rows, "row"))?;
         }
         writeln!(f)?;
         if !self.ranges.is_empty() && layout.rows > 0 {
@@ -86,7 +94,7 @@ impl fmt::Display for Report {
                 layout.with_trials(&observation.shape)
             )?;
         }
-        write!(f, "compiled in {:.1?}, ran in {:.1?}", self.compile_time, self.run_time)
+        write!(f, "compiled in {:.1?}, ran in {:.1?}", self.timing.compile_time, self.timing.run_time)
     }
 }
 
@@ -105,18 +113,20 @@ impl Ranges {
 }
 
 impl Sink for Ranges {
-    fn rows(&mut self, point: usize, values: &[f64]) -> Result<(), Error> {
+    fn rows(&mut self, member: usize, values: &[f64]) -> Result<(), Error> {
         for row in values.chunks_exact(self.cells * self.ranges.len()) {
             for (range, cells) in self.ranges.iter_mut().zip(row.chunks_exact(self.cells)) {
                 range.min = cells.iter().copied().fold(range.min, f64::min);
                 range.max = cells.iter().copied().fold(range.max, f64::max);
-                range.last = if point == 0 { cells[0] } else { range.last };
+                if member == 0 {
+                    range.last = cells[0];
+                }
             }
         }
         Ok(())
     }
 
-    fn observations(&mut self, _point: usize, _observed: Vec<Observed>) -> Result<(), Error> {
+    fn observations(&mut self, _member: usize, _observed: Vec<Observed>) -> Result<(), Error> {
         Ok(())
     }
 

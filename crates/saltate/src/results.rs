@@ -3,14 +3,16 @@
 use std::path::Path;
 
 use ndarray::{Array1, ArrayD, ArrayView1, ArrayViewD, Axis};
-use saltate_runtime::{Destination, Layout, Observed, Sink, Writer, readable_size};
-use saltate_signal::{Along, Output};
+use saltate_base::{Diagnostic, readable_size};
+use saltate_experiment::bytes::Format;
+use saltate_experiment::plot::{Captions, RunArrays};
+use saltate_runtime::{self as runtime, Destination, Layout, Observed, Sink, Writer};
 
-use crate::bytes;
 use crate::error::{Error, Result};
-use crate::plot::{Captions, Figure, PlotFile, RunSketches};
+use crate::figure::Figure;
+use crate::observation::{Observation, axis_names};
 
-const KIND: &str = "results";
+const FORMAT: Format = Format { kind: "results", version: 1 };
 
 /// Rows and observations. With trials, `data` and each observation have a leading trial axis.
 #[derive(Clone, Debug)]
@@ -21,16 +23,6 @@ pub struct Results {
     data: ArrayD<f64>,
     observations: Vec<Observation>,
     captions: Captions,
-}
-
-/// The value of one observation.
-#[derive(Clone, Debug)]
-pub struct Observation {
-    pub(crate) name: String,
-    pub(crate) values: ArrayD<f64>,
-    pub(crate) time: Option<Vec<f64>>,
-    pub(crate) frequency: Option<Vec<f64>>,
-    pub(crate) axes: Vec<&'static str>,
 }
 
 impl Results {
@@ -77,18 +69,18 @@ impl Results {
 
     /// A picture of the variables and the observations.
     pub fn figure(&self) -> Figure {
-        let mut sketches = RunSketches::new(&self.captions, &self.layout).all;
+        let mut all_binned = RunArrays::new(&self.captions, &self.layout).all;
         let observed = self.observations.iter().map(|observation| &observation.values);
         let arrays = (!self.layout.variables.is_empty()).then_some(&self.data).into_iter().chain(observed);
-        for (sketch, array) in sketches.iter_mut().zip(arrays) {
-            sketch.add(0, array.as_slice().expect("results are in row-major order"));
+        for (binned, array) in all_binned.iter_mut().zip(arrays) {
+            binned.add(0, array.as_slice().expect("results are in row-major order"));
         }
-        Figure::new(&self.captions, &sketches)
+        Figure(self.captions.figure(&all_binned))
     }
 
     /// Writes [`Results::figure`] to a `.png` or `.svg` file.
     pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
-        PlotFile::create(path)?.write(&self.figure())
+        self.figure().write(path.as_ref())
     }
 
     /// All of it, for [`Results::from_bytes`] in another process.
@@ -96,14 +88,14 @@ impl Results {
     pub fn to_bytes(&self) -> Vec<u8> {
         let observations: Vec<_> =
             self.observations.iter().map(|own| (&own.name, &own.values, &own.time, &own.frequency)).collect();
-        bytes::pack(KIND, &(&self.layout, self.meta(), &self.time, &self.data, observations, &self.captions))
+        FORMAT.pack(&(&self.layout, self.meta(), &self.time, &self.data, observations, &self.captions))
     }
 
     /// Reads what [`Results::to_bytes`] gave.
     #[doc(hidden)]
     pub fn from_bytes(saved: &[u8]) -> Result<Self> {
         let (layout, meta, time, data, observations, captions): (Layout, String, _, _, Vec<_>, _) =
-            bytes::unpack(KIND, saved)?;
+            FORMAT.unpack(saved).map_err(Error::of)?;
         let observation = |((name, values, time, frequency), output)| Observation {
             name,
             values,
@@ -114,7 +106,7 @@ impl Results {
         let observations = observations.into_iter().zip(&layout.observations).map(observation).collect();
         Ok(Self {
             layout,
-            meta: serde_json::from_str(&meta).map_err(Error::invalid)?,
+            meta: serde_json::from_str(&meta).map_err(|error| Error::invalid(error.to_string()))?,
             time,
             data,
             observations,
@@ -127,71 +119,32 @@ impl Results {
         let save = || {
             let mut writer =
                 Writer::create(&Destination::of(path.as_ref())?, self.layout.clone(), self.meta.clone())?;
-            let points = self.layout.points();
-            let part = |values: &'_ ArrayD<f64>, point: usize| {
+            let members = self.layout.members();
+            let part = |values: &'_ ArrayD<f64>, member: usize| {
                 let all = values.as_slice().expect("results are in row-major order");
-                all[all.len() / points * point..][..all.len() / points].to_vec()
+                all[all.len() / members * member..][..all.len() / members].to_vec()
             };
-            for point in 0..points {
+            for member in 0..members {
                 if !self.data.is_empty() {
-                    writer.rows(point, &part(&self.data, point))?;
+                    writer.rows(member, &part(&self.data, member))?;
                 }
                 let observed =
                     self.observations.iter().zip(&self.layout.observations).map(|(observation, output)| {
                         Observed {
                             name: observation.name.clone(),
                             shape: output.shape.clone(),
-                            values: part(&observation.values, point),
+                            values: part(&observation.values, member),
                             derivatives: Vec::new(),
                             time: observation.time.clone(),
                             frequency: observation.frequency.clone(),
                         }
                     });
-                writer.observations(point, observed.collect())?;
+                writer.observations(member, observed.collect())?;
             }
             writer.finish(true)
         };
-        save().map_err(Error::of_runtime)
+        save().map_err(Error::of)
     }
-}
-
-impl Observation {
-    /// Its name in the spec.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// In the shape that its last step gives.
-    pub fn values(&self) -> ArrayViewD<'_, f64> {
-        self.values.view()
-    }
-
-    /// The stamps of its time axis, if it has one.
-    pub fn time(&self) -> Option<ArrayView1<'_, f64>> {
-        self.time.as_deref().map(ArrayView1::from)
-    }
-
-    /// The marks of its frequency axis, if it has one.
-    pub fn frequency(&self) -> Option<ArrayView1<'_, f64>> {
-        self.frequency.as_deref().map(ArrayView1::from)
-    }
-
-    /// What lies along each of its own axes, which follow those of a sweep and of trials: `time`, `frequency`,
-    /// `node`, `mode` or `element`.
-    pub fn axes(&self) -> &[&str] {
-        &self.axes
-    }
-}
-
-pub(crate) fn axis_names(output: &Output) -> Vec<&'static str> {
-    let name = |axis| match output.axes.get(axis) {
-        Some(Along::Time) => "time",
-        Some(Along::Frequency { .. }) => "frequency",
-        Some(Along::Node) => "node",
-        Some(Along::Mode) => "mode",
-        _ => "element",
-    };
-    (0..output.shape.len()).map(name).collect()
 }
 
 /// Gathers a run in memory.
@@ -199,24 +152,24 @@ pub(crate) struct Collector {
     layout: Layout,
     meta: serde_json::Value,
     data: Vec<f64>,
-    /// For each point, the numbers that it has given.
+    /// For each member, the numbers that it has given.
     filled: Vec<usize>,
-    /// The first point's, with the values of the others appended.
+    /// The first member's, with the values of the others appended.
     observed: Vec<Observed>,
 }
 
 impl Collector {
-    pub(crate) fn new(layout: Layout, meta: serde_json::Value) -> Result<Self> {
+    pub(crate) fn new(layout: Layout, meta: serde_json::Value) -> std::result::Result<Self, runtime::Error> {
         let bytes = 8.0 * (layout.data_size() + layout.rows as f64);
-        if !saltate_runtime::fits_in_memory(bytes) {
-            return Err(Error::invalid(format!(
-                "the results would take {} of memory\nhelp: keep less, with `--sample-every` or `--record`, or write them to a file",
-                readable_size(bytes)
-            )));
+        if !runtime::fits_in_memory(bytes) {
+            return Err(runtime::Error::refused(
+                Diagnostic::new(format!("the results would take {} of memory", readable_size(bytes)))
+                    .help("keep less, with `--sample-every` or `--record`, or write them to a file"),
+            ));
         }
         Ok(Self {
             data: vec![0.0; layout.data_size() as usize],
-            filled: vec![0; layout.points()],
+            filled: vec![0; layout.members()],
             observed: Vec::new(),
             layout,
             meta,
@@ -247,26 +200,29 @@ impl Collector {
 }
 
 impl Sink for Collector {
-    fn rows(&mut self, point: usize, values: &[f64]) -> std::result::Result<(), saltate_runtime::Error> {
-        let start = point * self.layout.rows * self.layout.row_size() + self.filled[point];
+    fn rows(&mut self, member: usize, values: &[f64]) -> std::result::Result<(), runtime::Error> {
+        let start = member * self.layout.rows * self.layout.row_size() + self.filled[member];
         self.data[start..start + values.len()].copy_from_slice(values);
-        self.filled[point] += values.len();
+        self.filled[member] += values.len();
         Ok(())
     }
 
     fn observations(
         &mut self,
-        point: usize,
+        member: usize,
         observed: Vec<Observed>,
-    ) -> std::result::Result<(), saltate_runtime::Error> {
-        match point {
-            0 => self.observed = observed,
-            _ => self.observed.iter_mut().zip(observed).for_each(|(all, own)| all.values.extend(own.values)),
+    ) -> std::result::Result<(), runtime::Error> {
+        if member == 0 {
+            self.observed = observed;
+            return Ok(());
+        }
+        for (all, own) in self.observed.iter_mut().zip(observed) {
+            all.values.extend(own.values);
         }
         Ok(())
     }
 
-    fn finish(&mut self, _complete: bool) -> std::result::Result<(), saltate_runtime::Error> {
+    fn finish(&mut self, _complete: bool) -> std::result::Result<(), runtime::Error> {
         Ok(())
     }
 }

@@ -1,3 +1,4 @@
+mod carried;
 mod control;
 mod diagnostics;
 mod documents;
@@ -10,6 +11,7 @@ mod library;
 mod networks;
 mod neuroml;
 mod plots;
+mod precedence;
 mod standalone;
 mod stored;
 mod support;

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use saltate::Spec;
 use saltate_fuzz::{brief, file, run};
-use saltate_runtime::{Checkpoint, checksum};
+use saltate_base::stable_hash;
+use saltate_runtime::Checkpoint;
 
 /// After the magic words and the version stand the length and the checksum, then the body.
 const SIZES: usize = 23;
@@ -18,7 +19,7 @@ static SPEC: LazyLock<Spec> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     drop(Checkpoint::read(bytes));
     let Some(body) = bytes.get(BODY..) else { return };
-    let sizes = [body.len() as u64, checksum(body)].map(u64::to_le_bytes);
+    let sizes = [body.len() as u64, stable_hash(body)].map(u64::to_le_bytes);
     let sealed = [&bytes[..SIZES], &sizes[0], &sizes[1], body].concat();
     if Checkpoint::read(&sealed[..]).is_ok() {
         run(&SPEC, &brief().resume(file("ckpt", &sealed)));

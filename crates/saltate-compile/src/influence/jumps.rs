@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 use saltate_expr::{Binary, Evaluator, Expr, Node, Unary, Var};
-use saltate_runtime::{Law, Seed, Seeding, Stream, Values};
+use saltate_plan::{Law, ParameterId, ParameterValues, Seed, Seeding, Stream, Values};
 
-use crate::model::{Model, Symbol};
+use crate::model::{Symbol, SymbolGraph};
 
 const TRIALS: u32 = 24;
 const NEWTON_STEPS: usize = 20;
@@ -16,16 +16,23 @@ const NEGLIGIBLE: f64 = 1e-4;
 
 type Sample = FxHashMap<Var, f64>;
 
+/// The equations that are tried, and the values around which they are.
+#[derive(Clone, Copy)]
+pub(super) struct Probe<'a> {
+    pub graph: &'a SymbolGraph,
+    pub values: &'a ParameterValues,
+}
+
 /// Whether something can jump at its edge: `u/abs(u)` does, and so does an angle.
 pub(super) fn is_switch(node: Node) -> bool {
     node.is_step() || matches!(node, Node::Unary(Unary::Abs, _) | Node::Binary(Binary::Atan2, ..))
 }
 
 /// Whether one of the equations jumps when `switch` does during a run. A step whose edge cannot be found counts as one.
-pub(super) fn jumps(model: &Model, switch: Expr, equations: &[Expr], free: &[usize]) -> bool {
-    let graph = &model.graph;
+pub(super) fn jumps(probe: Probe, switch: Expr, equations: &[Expr], free: &[ParameterId]) -> bool {
+    let graph = probe.graph;
     let mut movable = graph.vars(&[switch]);
-    movable.retain(|&var| !matches!(model.symbols[var], Symbol::Parameter(_)));
+    movable.retain(|&var| !matches!(graph.meaning(var), Symbol::Parameter(_)));
     if movable.is_empty() {
         return false;
     }
@@ -35,7 +42,7 @@ pub(super) fn jumps(model: &Model, switch: Expr, equations: &[Expr], free: &[usi
     let vars = graph.vars(equations);
     let mut has_edge = false;
     for trial in 0..TRIALS {
-        let mut sample: Sample = vars.iter().map(|&var| (var, guess(model, var, free, trial))).collect();
+        let mut sample: Sample = vars.iter().map(|&var| (var, guess(probe, var, free, trial))).collect();
         let moved = movable[trial as usize % movable.len()];
         let start = sample[&moved];
         let mut at = |evaluator: &mut Evaluator, value: f64| {
@@ -61,12 +68,12 @@ pub(super) fn jumps(model: &Model, switch: Expr, equations: &[Expr], free: &[usi
 }
 
 /// Whether one of the equations differs between two values of a variable, such as the ends of a wrap.
-pub(super) fn differs(model: &Model, var: Var, ends: [f64; 2], equations: &[Expr]) -> bool {
-    let mut values = model.graph.evaluator(equations);
+pub(super) fn differs(probe: Probe, var: Var, ends: [f64; 2], equations: &[Expr]) -> bool {
+    let mut values = probe.graph.evaluator(equations);
     (0..TRIALS).any(|trial| {
         let [a, b] = ends.map(|end| {
             values
-                .evaluate(|own| if own == var { end } else { guess(model, own, &[], trial) })
+                .evaluate(|own| if own == var { end } else { guess(probe, own, &[], trial) })
                 .collect::<Vec<_>>()
         });
         a.into_iter().zip(b).any(|(a, b)| (a - b).abs() > NEGLIGIBLE * a.abs().max(b.abs()))
@@ -98,22 +105,22 @@ fn find_zero(mut x: f64, mut level: impl FnMut(f64) -> f64) -> Option<f64> {
 }
 
 /// A value that a variable might have. Fixed parameters keep theirs, since they may be what joins two branches.
-fn guess(model: &Model, var: Var, free: &[usize], trial: u32) -> f64 {
+fn guess(probe: Probe, var: Var, free: &[ParameterId], trial: u32) -> f64 {
     let draw = |law| {
         Stream::named("jumps", law, Seeding::Fixed(law as u64)).draw(Seed::default(), trial, var.index())
     };
-    match model.symbols[var] {
-        Symbol::Parameter(index) => {
-            let parameter = &model.parameters.entries[index];
+    match *probe.graph.meaning(var) {
+        Symbol::Parameter(id) => {
+            let parameter = probe.values.resolve(id);
             // A weight that is 0 at some nodes must not hide a jump at others.
-            let shared = match &parameter.values {
+            let shared = match parameter.shared {
                 Values::PerNode(list) | Values::PerConnection(list) => list.to_vec(),
-                values => vec![values.typical()],
+                _ => vec![parameter.typical()],
             };
-            let all = shared.into_iter().chain(parameter.overrides.iter().map(|own| own.1));
+            let all = shared.into_iter().chain(parameter.of_nodes.iter().map(|own| own.1));
             let value = all.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
             let spread = if value == 0.0 { 0.1 } else { 0.1 * value };
-            if free.contains(&index) { value + spread * draw(Law::Uniform) } else { value }
+            if free.contains(&id) { value + spread * draw(Law::Uniform) } else { value }
         }
         Symbol::Time | Symbol::Clock(_) => 10f64.powf(5.0 * draw(Law::Uniform) - 1.0),
         _ => draw(Law::Normal) * 10f64.powf(3.0 * draw(Law::Uniform) - 1.0),

@@ -1,134 +1,68 @@
 //! Each sum over connections becomes sums of sources, if it factors, or else a loop over connections.
 
-use std::fmt;
-
 use saltate_expr::{Expr, ExprMap, Node, Program, Slot, print};
-use saltate_runtime::{Feed, Pairwise, Values};
+use saltate_plan::{Feed, Pairwise, Parameter, SourceId, Spread, Values, VariableId};
 use saltate_spec::Problems;
 
-use super::Step;
-use super::factor::{Ends, ends, factor};
+use super::factor::{Ends, Product, ends, factor};
+use super::types::{CouplingForm, PairwiseSum, Source, Step};
 use crate::model::{Gather, Replacement, Symbol};
 
-/// A value that a node offers to the sums of others.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Source {
-    /// In [`Symbol::Start`].
-    pub value: Expr,
-    pub delayed: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct PairwiseSum {
-    pub plan: Pairwise,
-    pub program: Program,
-}
-
-/// What a component of a coupling became.
-#[derive(Clone, Debug)]
-pub struct CouplingForm {
-    pub gather: usize,
-    pub coupling: String,
-    /// The target and source factors as text; `None` for a loop over connections.
-    pub products: Option<Vec<(String, String)>>,
-}
-
-impl fmt::Display for CouplingForm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "gx_{} of {} ", self.gather, self.coupling)?;
-        let Some(products) = &self.products else {
-            return writeln!(f, "does not factor: it is a compiled, vectorised loop over connections");
-        };
-        writeln!(f, "is factored, so that a connection costs a multiply-add for each source factor:")?;
-        products.iter().try_for_each(|(target, source)| {
-            writeln!(f, "    + ({target}) * sum over j of W[i][j]*({source})")
-        })
-    }
-}
+/// A factor of more nodes is not printed: shared parts are printed each time, which can take exponential room.
+const MOST_PRINTED: usize = 40;
 
 impl Step {
-    /// What each of the model's gathers becomes; `None` for one that nothing uses.
-    pub(super) fn connect(&mut self, wanted: &[usize], problems: &mut Problems) -> Vec<Option<Expr>> {
-        let mut sums = vec![None; self.model.gathers.len()];
-        let mut row_sum = None;
+    /// Gives a sum to each of the model's gathers that the dynamics or the `wanted` variables use.
+    pub(super) fn connect(&mut self, wanted: &[VariableId], problems: &mut Problems) {
+        let model = self.model.clone();
+        let mut total_weight = None;
         for index in self.used_gathers(wanted, problems) {
-            let gather = self.model.gathers[index].clone();
-            let expanded = self.model.expand(&[gather.pre]);
-            let pre = self.stabilise(&expanded)[0];
-            let model = &mut self.model;
-            let is_of_step = |symbol: &Symbol| {
-                matches!(
-                    symbol,
-                    Symbol::Time
-                        | Symbol::Samples(_)
-                        | Symbol::Gathered(_)
-                        | Symbol::Clock(_)
-                        | Symbol::Feed(_)
-                )
-            };
-            if model.symbols.within(&model.graph, &[pre]).any(is_of_step) {
+            let gather = &model.gathers[index];
+            let expanded = self.expand(&[gather.pre])[0];
+            let pre = self.stabilise(expanded);
+            if self.graph.symbols_in(&[pre]).any(changes_within_step) {
                 let message = format!(
                     "the `pre_expression` of `{}` depends on time, an input or a draw for each step",
                     gather.coupling
                 );
                 problems.error(&gather.place, message).help("move that part to its `post_expression`");
-                sums[index] = Some(model.graph.constant(f64::NAN));
+                self.sums[index] = Some(self.graph.constant(f64::NAN));
                 continue;
             }
+            self.summed_parameters.extend(self.graph.parameters_in(&[expanded]));
             let ends = self.ends(pre);
-            let products = factor(&mut self.model.graph, pre, &ends);
-            let text = |expr: Expr| self.text(expr);
-            let described = products.as_ref().map(|products| {
-                products
-                    .iter()
-                    .map(|product| (text(product.target), product.source.map_or("1".into(), text)))
-                    .collect()
-            });
+            let products = factor(&mut self.graph, pre, &ends);
+            let texts = products
+                .as_ref()
+                .map(|products| products.iter().map(|product| self.texts(product)).collect());
             self.forms.push(CouplingForm {
                 gather: index,
                 coupling: gather.coupling.clone(),
-                products: described,
+                products: texts,
             });
-            let Some(products) = products else {
-                sums[index] = Some(self.pairwise_sum(&gather, pre));
-                continue;
-            };
-            let mut terms = Vec::new();
-            for product in products {
-                let sum = match product.source {
-                    Some(source) => {
-                        let source = self.source(source, gather.delayed);
-                        self.model.symbol(Symbol::Feed(Feed::Sum(source)))
-                    }
-                    None => *row_sum.get_or_insert_with(|| self.row_sum()),
-                };
-                let target = self.at_start(product.target);
-                terms.push(self.model.graph.mul(target, sum));
-            }
-            sums[index] = Some(self.model.graph.sum(terms));
+            self.sums[index] = Some(match products {
+                Some(products) => self.factored_sum(gather, &products, &mut total_weight),
+                None => self.pairwise_sum(gather, pre),
+            });
         }
-        sums
     }
 
     /// In the model's order, and first those of the dynamics: what is recorded must not renumber their sources.
-    fn used_gathers(&mut self, wanted: &[usize], problems: &mut Problems) -> Vec<usize> {
-        let model = &mut self.model;
-        let recorded = wanted.iter().flat_map(|&index| model.variables[index].values.clone()).collect();
+    fn used_gathers(&mut self, wanted: &[VariableId], problems: &mut Problems) -> Vec<usize> {
+        let recorded = wanted.iter().flat_map(|&id| self.model.variables[id].values.clone()).collect();
         let mut used = Vec::new();
-        for roots in [model.dynamic_roots(), recorded] {
-            let expanded = model.expand(&roots);
-            for symbol in model.symbols.within(&model.graph, &expanded) {
+        for roots in [self.model.dynamic_roots(), recorded] {
+            let expanded = self.expand(&roots);
+            for symbol in self.graph.symbols_in(&expanded) {
                 match *symbol {
                     Symbol::Gathered(index) if !used.contains(&index) => used.push(index),
-                    Symbol::Parameter(index)
-                        if matches!(model.parameters.entries[index].values, Values::PerConnection(_)) =>
-                    {
-                        let spec = &model.declarations[index].spec;
+                    Symbol::Parameter(id) if self.values.resolve(id).spread() == Spread::PerConnection => {
+                        let declared = &self.model.declarations[id];
                         let message = format!(
                             "`{}` has a value for each connection, so only a `pre_expression` can use it",
-                            spec.name
+                            declared.name
                         );
-                        problems.error(&spec.place, message);
+                        problems.error(&declared.place, message);
                     }
                     _ => {}
                 }
@@ -138,72 +72,92 @@ impl Step {
     }
 
     fn ends(&self, pre: Expr) -> ExprMap<Ends> {
-        ends(&self.model.graph, &[pre], |var| match self.model.symbols[var] {
-            Symbol::Sender(_) => Ends { source: true, ..Ends::default() },
-            Symbol::Parameter(index) => {
-                let parameter = &self.model.parameters.entries[index];
-                Ends {
-                    target: parameter.is_per_node(),
-                    source: false,
-                    connection: matches!(parameter.values, Values::PerConnection(_)),
-                }
-            }
-            _ => Ends { target: true, ..Ends::default() },
+        let none = Ends::default();
+        ends(&self.graph, &[pre], |var| match *self.graph.meaning(var) {
+            Symbol::Sender(_) => Ends { source: true, ..none },
+            Symbol::Parameter(id) => match self.values.resolve(id).spread() {
+                Spread::One => none,
+                Spread::PerNode => Ends { target: true, ..none },
+                Spread::PerConnection => Ends { connection: true, ..none },
+            },
+            _ => Ends { target: true, ..none },
         })
     }
 
-    fn text(&self, expr: Expr) -> String {
-        let model = &self.model;
-        let graph = &self.model.graph;
-        // Shared parts are printed each time, which can take exponential room.
-        if graph.reachable(&[expr]).len() > 40 {
-            return "...".into();
-        }
-        print(graph, expr, |var| match &model.symbols[var] {
-            symbol @ Symbol::State(_) => format!("{}_i", model.name_of(symbol)),
-            symbol => model.name_of(symbol),
-        })
+    /// The target's and the source's factor.
+    fn texts(&self, product: &Product) -> (String, String) {
+        let text = |expr: Expr| {
+            if self.graph.reachable(&[expr]).len() > MOST_PRINTED {
+                return "...".into();
+            }
+            print(&self.graph, expr, |var| match self.graph.meaning(var) {
+                symbol @ Symbol::State(_) => format!("{}_i", self.name_of(symbol)),
+                symbol => self.name_of(symbol),
+            })
+        };
+        (text(product.target), product.source.map_or("1".into(), text))
     }
 
     /// A value at either end of a connection, as the node at that end computes it.
     fn at_start(&mut self, value: Expr) -> Expr {
-        self.model.replace(&[value], |symbol| match *symbol {
+        self.graph.replace(&[value], &mut |symbol| match *symbol {
             Symbol::State(state) | Symbol::Sender(state) => Replacement::Symbol(Symbol::Start(state)),
             _ => Replacement::Keep,
         })[0]
     }
 
-    fn source(&mut self, value: Expr, delayed: bool) -> usize {
+    fn source(&mut self, value: Expr, delayed: bool) -> SourceId {
         let value = self.at_start(value);
-        let source = Source {
-            value: self.simplify(&[value]).roots[0].value,
-            delayed: delayed && !self.model.wiring.lags.is_empty(),
-        };
-        self.sources.iter().position(|known| *known == source).unwrap_or_else(|| {
-            self.sources.push(source);
-            self.sources.len() - 1
-        })
+        let value = self.simplify(&[value]).roots[0].value;
+        let source = Source { value, delayed: delayed && !self.model.wiring.lags.is_empty() };
+        self.sources
+            .position(|known| *known == source)
+            .unwrap_or_else(|| self.sources.push_and_get_key(source))
     }
 
-    /// The total weight into each node, which is the sum of the source 1.
-    fn row_sum(&mut self) -> Expr {
-        let model = &mut self.model;
-        let sums = (0..model.nodes).map(|target| model.wiring.weights[model.wiring.row(target)].iter().sum());
-        let index = model.add_hidden("total_weight".into(), Values::PerNode(sums.collect()));
-        model.symbol(Symbol::Parameter(index))
+    /// `total_weight` is made when the first product needs it.
+    fn factored_sum(
+        &mut self,
+        gather: &Gather,
+        products: &[Product],
+        total_weight: &mut Option<Expr>,
+    ) -> Expr {
+        let mut terms = Vec::new();
+        for product in products {
+            let sum = match product.source {
+                Some(source) => {
+                    let source = self.source(source, gather.delayed);
+                    self.graph.symbol(Symbol::Feed(Feed::Sum(source)))
+                }
+                None => *total_weight.get_or_insert_with(|| self.total_weight()),
+            };
+            let target = self.at_start(product.target);
+            terms.push(self.graph.mul(target, sum));
+        }
+        self.graph.sum(terms)
+    }
+
+    /// The weight of all connections into each node, which is the sum of the source 1.
+    fn total_weight(&mut self) -> Expr {
+        let wiring = &self.model.wiring;
+        let sums = (0..self.model.nodes).map(|target| wiring.weights[wiring.row(target)].iter().sum());
+        let id = self.values.add(Parameter::hidden("total_weight".into(), Values::PerNode(sums.collect())));
+        self.graph.symbol(Symbol::Parameter(id))
     }
 
     /// What depends on one end alone is computed there, once a node; the kernel does the rest.
     fn pairwise_sum(&mut self, gather: &Gather, pre: Expr) -> Expr {
         let ends = self.ends(pre);
         let is_one_sided = |expr: Expr| ends[&expr].is_one_sided();
-        let mut plan = Pairwise { at_target: Vec::new(), at_source: Vec::new(), per_connection: Vec::new() };
+        let mut plan = Pairwise::default();
         let mut slots = ExprMap::default();
-        let mut own = Vec::new();
-        for expr in self.model.graph.reachable_until(&[pre], is_one_sided) {
-            match (self.model.graph.node(expr), self.model.symbols.of(&self.model.graph, expr)) {
+        let mut per_connection = Vec::new();
+        for expr in self.graph.reachable_until(&[pre], is_one_sided) {
+            match (self.graph.node(expr), self.graph.symbol_of(expr)) {
                 (Node::Const(_), _) => {}
-                (_, Some(&Symbol::Parameter(index))) if ends[&expr].connection => own.push((expr, index)),
+                (_, Some(&Symbol::Parameter(id))) if ends[&expr].connection => {
+                    per_connection.push((expr, id))
+                }
                 _ if !is_one_sided(expr) => {}
                 _ if ends[&expr].source => {
                     plan.at_source.push(self.source(expr, gather.delayed));
@@ -215,25 +169,27 @@ impl Step {
                 }
             }
         }
-        for (expr, index) in own {
-            plan.per_connection.push(index);
+        for (expr, id) in per_connection {
+            plan.per_connection.push(id);
             slots.insert(expr, Slot::Input(plan.at_source.len() + plan.per_connection.len()));
         }
 
         let name = format!("connections of {}", gather.coupling);
-        let mut program = Program::extract(
-            name,
-            &self.model.graph,
-            (&[pre], &[]),
-            |expr| slots.get(&expr).copied(),
-            |_| None,
-        );
+        let mut program =
+            Program::extract(name, &self.graph, (&[pre], &[]), |expr| slots.get(&expr).copied(), |_| None);
         let weight = program.read(Slot::Input(0));
         let sum = program.read(Slot::State(0));
         let added = program.graph.fma(weight, program.next_state[0], sum);
         // Padding has weight 0, and may have any value.
         program.next_state[0] = program.graph.select(weight, added, sum);
-        self.pairwise.push(PairwiseSum { plan, program });
-        self.model.symbol(Symbol::Feed(Feed::Pairwise { index: self.pairwise.len() - 1, component: 0 }))
+        self.pairwise.push(PairwiseSum { coupling: gather.coupling.clone(), plan, program });
+        self.graph.symbol(Symbol::Feed(Feed::Pairwise { index: self.pairwise.len() - 1, component: 0 }))
     }
+}
+
+fn changes_within_step(symbol: &Symbol) -> bool {
+    matches!(
+        symbol,
+        Symbol::Time | Symbol::Samples(_) | Symbol::Gathered(_) | Symbol::Clock(_) | Symbol::Feed(_)
+    )
 }

@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashSet;
 use saltate_expr::{Expr, Node, Unary};
-use saltate_runtime::Values;
+use saltate_plan::Values;
 
-use super::Step;
+use super::types::Step;
 use crate::model::Symbol;
 
 impl Step {
@@ -14,26 +14,30 @@ impl Step {
     pub fn drop_zero_terms(&mut self) {
         let states: FxHashSet<Expr> = self.stages.iter().flatten().copied().collect();
         let roots = self.roots();
-        let graph = &self.model.graph;
-        let is_dropped = |(a, b): (Expr, Expr)| states.contains(&b) && self.is_zero_parameter(a);
+        let graph = &self.graph;
+        let is_dropped =
+            |factor: Expr, value: Expr| states.contains(&value) && self.is_zero_parameter(factor);
         let mut dropped = graph.reachable(&roots);
-        dropped.retain(|&expr| matches!(graph.node(expr), Node::Fma(a, b, _) if is_dropped((a, b)) || is_dropped((b, a))));
+        dropped.retain(
+            |&expr| matches!(graph.node(expr), Node::Fma(a, b, _) if is_dropped(a, b) || is_dropped(b, a)),
+        );
         if dropped.is_empty() {
             return;
         }
-        let became = self.model.graph.rewrite(&roots, |graph, old, node| match node {
+        let became = self.graph.rewrite(&roots, |graph, old, node| match node {
             Node::Fma(_, _, rest) if dropped.binary_search(&old).is_ok() => rest,
             _ => graph.insert(node),
         });
         let variables = self.variables.iter_mut().flat_map(|variable| &mut variable.values);
-        self.next_state.iter_mut().chain(variables).for_each(|value| *value = became[value]);
+        for value in self.next_state.iter_mut().chain(variables) {
+            *value = became[value];
+        }
     }
 
     fn is_zero_parameter(&self, expr: Expr) -> bool {
-        let model = &self.model;
-        let unsigned = if let Node::Unary(Unary::Neg, inner) = model.graph.node(expr) { inner } else { expr };
-        let Some(&Symbol::Parameter(index)) = model.symbols.of(&model.graph, unsigned) else { return false };
-        let parameter = &model.parameters.entries[index];
-        parameter.values == Values::Scalar(0.0) && !parameter.is_per_node()
+        let unsigned = if let Node::Unary(Unary::Neg, inner) = self.graph.node(expr) { inner } else { expr };
+        let Some(&Symbol::Parameter(id)) = self.graph.symbol_of(unsigned) else { return false };
+        let value = self.values.resolve(id);
+        *value.shared == Values::Scalar(0.0) && !value.is_per_node()
     }
 }

@@ -5,39 +5,17 @@ use std::collections::HashSet;
 
 use saltate_compile::{Bounds, Kind, Reset, Symbol, When};
 use saltate_expr::{Binary, Expr};
-use saltate_runtime::Owner;
+use saltate_plan::Owner;
 use saltate_spec::Problems;
 
-use super::Simulation;
-use super::expression::{Phase, Site, Writer, binary, missing_function, number};
+use super::expression::{Action, Declared, Derived, Phase, Site, Writer, binary, missing_function, number};
+use super::simulation::Simulation;
 use super::start::Start;
 use super::xml::{Names, Xml, identifier};
 
 /// Of states and connections together.
 const LARGEST_NETWORK: usize = 1_000_000;
 const NO_DIMENSION: (&str, &str) = ("dimension", "none");
-
-/// A parameter with its value, or a state with its start.
-pub(super) struct Declared {
-    pub name: String,
-    pub about: Option<String>,
-    pub value: f64,
-}
-
-pub(super) struct Derived {
-    pub name: String,
-    pub about: Option<String>,
-    /// Conditions and their values.
-    pub cases: Vec<(String, String)>,
-    pub default: String,
-}
-
-/// An assignment at the end of a step.
-pub(super) struct Action {
-    pub test: Option<String>,
-    pub state: String,
-    pub value: String,
-}
 
 /// Writes the type, its component and the network, and returns the quantities to record.
 pub(super) fn write(simulation: &Simulation, xml: &mut Xml, problems: &mut Problems) -> Vec<String> {
@@ -69,7 +47,9 @@ pub(super) fn write(simulation: &Simulation, xml: &mut Xml, problems: &mut Probl
     writer.phase = Phase::Events;
     for node in 0..model.nodes {
         writer.enforce_bounds(node);
-        model.resets.iter().for_each(|reset| writer.reset(reset, Site::of(node)));
+        for reset in &model.resets {
+            writer.reset(reset, Site::of(node));
+        }
     }
     writer.phase = Phase::Outputs;
     writer.after.clear();
@@ -84,7 +64,7 @@ impl Writer<'_> {
         let simulation = self.simulation;
         let model = self.simulation.model();
         for site in (0..model.nodes).map(Site::of) {
-            for (state, &initial) in model.states.iter().zip(&simulation.step.initial) {
+            for (state, &initial) in simulation.step.states.iter().zip(&simulation.step.initial) {
                 let name = self.name_at(&state.name, site.node);
                 let about = state.about.description.clone().filter(|_| site.node == 0);
                 self.states.push(Declared { name, about, value: start.value(initial, site) });
@@ -95,7 +75,7 @@ impl Writer<'_> {
                     );
                 }
             }
-            for (index, parameter) in model.parameters.entries.iter().enumerate() {
+            for (index, parameter) in model.parameters.iter_enumerated() {
                 if parameter.owner == Owner::Dynamics {
                     self.parameter(index, site);
                 }
@@ -109,10 +89,7 @@ impl Writer<'_> {
         let mut rates = Vec::new();
         let is_plain = |&expr: &Expr| {
             missing_function(model.graph.node(expr)).is_none()
-                && !matches!(
-                    model.symbols.of(&model.graph, expr),
-                    Some(Symbol::Feed(_) | Symbol::Gathered(_))
-                )
+                && !matches!(model.graph.symbol_of(expr), Some(Symbol::Feed(_) | Symbol::Gathered(_)))
         };
         // Derived values that no rate uses are kept too, where LEMS can say them.
         let kept = model.definitions.iter().enumerate().filter(|(_, definition)| {
@@ -120,14 +97,14 @@ impl Writer<'_> {
                 && model.graph.reachable(&[definition.expanded]).iter().all(is_plain)
         });
         let kept: HashSet<usize> = kept.map(|(index, _)| index).collect();
-        let is_kept = |&expr: &Expr| matches!(model.symbols.of(&model.graph, expr), Some(Symbol::Defined(index)) if kept.contains(index));
+        let is_kept = |&expr: &Expr| matches!(model.graph.symbol_of(expr), Some(Symbol::Defined(index)) if kept.contains(index));
         let kept: Vec<_> =
             model.variables.iter().flat_map(|own| own.values.clone()).filter(is_kept).collect();
         for site in (0..model.nodes).map(Site::of) {
             for &derived in &kept {
                 self.value(derived, site);
             }
-            for (index, state) in model.states.iter().enumerate() {
+            for (index, state) in model.states.iter_enumerated() {
                 let Some(rate) = state.rate else { continue };
                 let name = self.state(index, site.node);
                 if model.discrete {
@@ -142,7 +119,7 @@ impl Writer<'_> {
     }
 
     fn enforce_bounds(&mut self, node: usize) {
-        for (index, state) in self.simulation.model().states.iter().enumerate() {
+        for (index, state) in self.simulation.model().states.iter_enumerated() {
             let name = self.state(index, node);
             match state.bounds {
                 Bounds::Open => {}
@@ -211,7 +188,7 @@ impl Writer<'_> {
             for variable in simulation.recorded.iter().map(|&index| &model.variables[index]) {
                 for &expr in &variable.values {
                     let mut name = self.value(expr, site);
-                    if !matches!(model.symbols.of(&model.graph, expr), Some(Symbol::State(_))) {
+                    if !matches!(model.graph.symbol_of(expr), Some(Symbol::State(_))) {
                         let text = std::mem::replace(
                             &mut name,
                             self.name_at(&format!("{}_out", variable.name), site.node),
@@ -243,7 +220,10 @@ impl Writer<'_> {
             xml.leaf("Parameter", &[("name", &parameter.name), NO_DIMENSION]);
         }
         xml.leaf("Constant", &[("name", "SEC"), ("dimension", "time"), ("value", &simulation.time(1.0))]);
-        xml.leaf("Constant", &[("name", "DT"), NO_DIMENSION, ("value", &number(simulation.step.dt))]);
+        xml.leaf(
+            "Constant",
+            &[("name", "DT"), NO_DIMENSION, ("value", &number(simulation.step.integrator.dt))],
+        );
         let mut exposed = HashSet::new();
         for name in outputs.iter().filter(|name| exposed.insert(*name)) {
             xml.leaf("Exposure", &[("name", name), NO_DIMENSION]);
@@ -255,9 +235,9 @@ impl Writer<'_> {
             xml.leaf("StateVariable", &attributes[..2 + usize::from(exposed.contains(name))]);
         }
         print_derived(&self.derived, xml);
-        rates
-            .iter()
-            .for_each(|(name, rate)| xml.leaf("TimeDerivative", &[("variable", name), ("value", rate)]));
+        for (name, rate) in rates {
+            xml.leaf("TimeDerivative", &[("variable", name), ("value", rate)]);
+        }
         xml.open("OnStart", &[]);
         for state in self.states.iter().filter(|state| state.value != 0.0) {
             xml.leaf("StateAssignment", &[("variable", &state.name), ("value", &number(state.value))]);
@@ -270,7 +250,8 @@ impl Writer<'_> {
             }
             xml.close();
         }
-        (0..2).for_each(|_| xml.close());
+        xml.close();
+        xml.close();
         let values: Vec<_> =
             self.parameters.values().map(|own| (&own.name, format!("{:?}", own.value))).collect();
         let values = values.iter().map(|(name, value)| (name.as_str(), value.as_str()));
@@ -296,7 +277,9 @@ fn print_derived(derived: &[Derived], xml: &mut Xml) {
         }
         late.insert(name.as_str());
         xml.open("ConditionalDerivedVariable", &[("name", name), NO_DIMENSION]);
-        cases.iter().for_each(|(test, value)| xml.leaf("Case", &[("condition", test), ("value", value)]));
+        for (test, value) in cases {
+            xml.leaf("Case", &[("condition", test), ("value", value)]);
+        }
         xml.leaf("Case", &[("value", default)]);
         xml.close();
     }

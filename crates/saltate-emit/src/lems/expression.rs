@@ -6,11 +6,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use saltate_compile::{Kind, Model, Symbol};
 use saltate_expr::{Binary, Expr, Node, Unary};
-use saltate_runtime::{ClockFeed, Moment, Times, Values};
+use saltate_plan::{ClockFeed, Moment, ParameterId, Spread, StateId, Times};
 use saltate_spec::{Place, Problems};
 
-use super::Simulation;
-use super::component::{Action, Declared, Derived};
+use super::simulation::Simulation;
 use super::xml::Names;
 
 /// Longer text gets a name, which keeps shared operands from multiplying.
@@ -32,17 +31,17 @@ impl Site {
 
     /// With their weights.
     pub(super) fn connections(model: &Model, node: usize) -> impl Iterator<Item = (f64, Self)> {
-        let row = model.wiring.row_starts.get(node..node + 2).map_or(0..0, |ends| ends[0]..ends[1]);
-        row.map(move |at| (model.wiring.weights[at], Self { node, connection: Some(at) }))
+        model.wiring.row(node).map(move |at| (model.wiring.weights[at], Self { node, connection: Some(at) }))
     }
 
     pub(super) fn sender(self, model: &Model) -> usize {
         self.connection.map_or(self.node, |at| model.wiring.sources[at] as usize)
     }
 
-    pub(super) fn parameter(self, simulation: &Simulation, index: usize) -> f64 {
-        match (&simulation.model().parameters.entries[index].values, self.connection) {
-            (Values::PerConnection(values), Some(at)) => values[at],
+    pub(super) fn parameter(self, simulation: &Simulation, index: ParameterId) -> f64 {
+        let value = simulation.step.values.resolve(index);
+        match self.connection {
+            Some(at) if value.spread() == Spread::PerConnection => value.at_connection(at),
             _ => simulation.parameter(index, self.node),
         }
     }
@@ -58,6 +57,28 @@ pub(super) enum Phase {
     Outputs,
 }
 
+/// A parameter with its value, or a state with its start.
+pub(super) struct Declared {
+    pub name: String,
+    pub about: Option<String>,
+    pub value: f64,
+}
+
+pub(super) struct Derived {
+    pub name: String,
+    pub about: Option<String>,
+    /// Conditions and their values.
+    pub cases: Vec<(String, String)>,
+    pub default: String,
+}
+
+/// An assignment at the end of a step.
+pub(super) struct Action {
+    pub test: Option<String>,
+    pub state: String,
+    pub value: String,
+}
+
 pub(super) struct Writer<'a> {
     pub simulation: &'a Simulation<'a>,
     pub problems: &'a mut Problems,
@@ -66,7 +87,7 @@ pub(super) struct Writer<'a> {
     pub phase: Phase,
     pub names: Names,
     /// By the model's parameter, and by the node if they differ.
-    pub parameters: BTreeMap<(usize, Option<usize>), Declared>,
+    pub parameters: BTreeMap<(ParameterId, Option<usize>), Declared>,
     /// For each node, each of the model's states; then the spare ones.
     pub states: Vec<Declared>,
     pub derived: Vec<Derived>,
@@ -105,23 +126,24 @@ impl<'a> Writer<'a> {
         self.names.fresh(&if self.model().nodes == 1 { name.to_owned() } else { format!("{name}_{node}") })
     }
 
-    pub(super) fn state(&self, index: usize, node: usize) -> String {
-        self.states[node * self.model().states.len() + index].name.clone()
+    pub(super) fn state(&self, index: StateId, node: usize) -> String {
+        self.states[node * self.simulation.step.states.len() + index.index()].name.clone()
     }
 
-    pub(super) fn parameter(&mut self, index: usize, site: Site) -> String {
+    pub(super) fn parameter(&mut self, index: ParameterId, site: Site) -> String {
         let model = self.model();
         let value = site.parameter(self.simulation, index);
-        let parameter = &model.parameters.entries[index];
-        if matches!(parameter.values, Values::PerConnection(_)) || !value.is_finite() {
+        let parameter = &model.parameters[index];
+        let spread = self.simulation.step.values.resolve(index).spread();
+        if spread == Spread::PerConnection || !value.is_finite() {
             return number(value);
         }
-        let key = (index, parameter.is_per_node().then_some(site.node));
+        let key = (index, (spread == Spread::PerNode).then_some(site.node));
         if !self.parameters.contains_key(&key) {
             let element = parameter.element.map_or(String::new(), |element| format!("_{element}"));
             let name = parameter.name.clone() + &element;
             let name = if key.1.is_some() { self.name_at(&name, site.node) } else { self.names.fresh(&name) };
-            let about = model.declarations[index].spec.about.description.clone().filter(|_| site.node == 0);
+            let about = model.declarations[index].about.description.clone().filter(|_| site.node == 0);
             self.parameters.insert(key, Declared { name, about, value });
         }
         self.parameters[&key].name.clone()
@@ -183,7 +205,7 @@ impl<'a> Writer<'a> {
         }
         let (cases, default) = match node {
             Node::Const(bits) => return number(f64::from_bits(bits)),
-            Node::Var(var) => return self.symbol(expr, &self.model().symbols[var], site),
+            Node::Var(var) => return self.symbol(expr, self.model().graph.meaning(var), site),
             Node::Fma(a, b, c) => {
                 let [a, b, c] = [a, b, c].map(|operand| self.value(operand, site));
                 return format!("(({a} * {b}) + {c})");
@@ -260,7 +282,7 @@ impl<'a> Writer<'a> {
                 format!("(({} - 1) * DT)", self.steps())
             }
             Symbol::Time | Symbol::Clock(_) => format!("({} * DT)", self.steps()),
-            Symbol::Slope { .. } => unreachable!("only an outline has slopes"),
+            Symbol::Slope { .. } => unreachable!("only a step in stages has slopes"),
             Symbol::Feed(_) => {
                 self.refuse("noise, a draw at each step or a live input", "give the parameter a fixed value")
             }
@@ -289,7 +311,7 @@ impl<'a> Writer<'a> {
 
     fn gather(&mut self, index: usize, node: usize) -> String {
         let model = self.model();
-        let dt = self.simulation.step.dt;
+        let dt = self.simulation.step.integrator.dt;
         let gather = &model.gathers[index];
         let speed = self.simulation.parameter(model.wiring.speed, 0);
         let mut terms = Vec::new();

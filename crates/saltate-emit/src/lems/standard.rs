@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use saltate_compile::{Bounds, Symbol};
-use saltate_runtime::{Owner, Parameter};
+use saltate_plan::{Owner, Parameter, ParameterId, VariableId};
 use saltate_spec::neuroml::{EULER_STEP, INPUT, Unit};
 use saltate_spec::{NodeRef, NodeSelection, Problems, Stimulus};
 
-use super::Simulation;
+use super::simulation::Simulation;
 use super::xml::{Names, Xml};
 
 /// The parameters that the library adds to a type.
@@ -30,18 +30,19 @@ impl<'a> Cells<'a> {
         let dynamics = spec.dynamics.as_ref()?;
         let kind = dynamics.neuroml_type.as_ref()?;
         let events = spec.events_with(dynamics);
-        let is_state = |&index: &usize| {
+        let is_state = |&index: &VariableId| {
             let variable = &model.variables[index];
-            matches!(model.symbols.of(&model.graph, variable.values[0]), Some(Symbol::State(_)))
+            matches!(model.graph.symbol_of(variable.values[0]), Some(Symbol::State(_)))
                 && dynamics.states.iter().any(|state| state.name == variable.name)
         };
-        let is_changed = |own: &Parameter| {
-            let is_given = |usual: fn(f64) -> bool| own.is_per_node() || !usual(own.values.typical());
+        let is_changed = |(id, own): (ParameterId, &Parameter)| {
+            let value = simulation.step.values.resolve(id);
+            let is_given = |usual: fn(f64) -> bool| value.is_per_node() || !usual(value.typical());
             (own.owner == Owner::Dynamics
                 && BOOKKEEPING.contains(&&*own.name)
                 && is_given(|value| value == 0.0))
-                || (own.scopes.first().is_some_and(|scope| scope == "initial_value") && is_given(f64::is_nan))
-                || (own.is_per_node() && events.stimuli.iter().any(|stimulus| is_of(stimulus, own)))
+                || (own.is_initial_value() && is_given(f64::is_nan))
+                || (value.is_per_node() && events.stimuli.iter().any(|stimulus| is_of(stimulus, own)))
         };
         let has_events =
             !(events.triggers.is_empty() && spec.events.resets.is_empty() && model.drives.is_empty())
@@ -56,8 +57,8 @@ impl<'a> Cells<'a> {
                 model.states.iter().any(|own| own.noise.is_some() || own.bounds != Bounds::Open),
             ),
             ("derived outputs", !simulation.recorded.iter().all(is_state)),
-            ("such starts or inputs", model.parameters.entries.iter().any(is_changed)),
-            ("draws at each step", model.declarations.iter().any(|own| is_drawn(&own.spec))),
+            ("such starts or inputs", model.parameters.iter_enumerated().any(is_changed)),
+            ("draws at each step", model.declarations.iter().any(is_drawn)),
         ];
         if let Some((extra, _)) = extras.iter().find(|(_, is_present)| *is_present) {
             let message = format!("`{kind}` has no {extra}, so its equations are written as a new type");
@@ -121,7 +122,7 @@ impl<'a> Cells<'a> {
         xml.close();
         let mut columns = Vec::new();
         for node in simulation.recorded_nodes() {
-            let column = |&index: &usize| format!("{}/{}", cells[node].1, model.variables[index].name);
+            let column = |&index: &VariableId| format!("{}/{}", cells[node].1, model.variables[index].name);
             columns.extend(simulation.recorded.iter().map(column));
         }
         columns
@@ -130,10 +131,10 @@ impl<'a> Cells<'a> {
     /// The chosen parameters as attributes, in default units, all of which jNeuroML knows.
     fn values(&self, node: usize, is_wanted: impl Fn(&Parameter) -> bool) -> Vec<(&'a str, String)> {
         let model = self.simulation.model();
-        let wanted = model.parameters.entries.iter().enumerate().filter(|(_, own)| is_wanted(own));
+        let wanted = model.parameters.iter_enumerated().filter(|(_, own)| is_wanted(own));
         wanted
             .map(|(index, own)| {
-                let unit = Unit::of(&model.declarations[index].spec.about.unit);
+                let unit = Unit::of(&model.declarations[index].about.unit);
                 let value = self.simulation.parameter(index, node) * unit.factor;
                 (own.name.as_str(), format!("{value:?}{}", unit.default))
             })
@@ -148,10 +149,8 @@ fn component(xml: &mut Xml, kind: &str, id: &str, values: &[(&str, String)]) {
 
 /// The cells that a generator drives, with their weights.
 fn targets(stimulus: &Stimulus) -> Vec<(usize, f64)> {
-    let (NodeSelection::Listed(nodes), Some(weights)) = (&stimulus.routing.nodes, &stimulus.routing.weights)
-    else {
-        return Vec::new();
-    };
+    let NodeSelection::Listed(nodes) = &stimulus.routing.nodes else { return Vec::new() };
+    let Some(weights) = &stimulus.routing.weights else { return Vec::new() };
     let index = |node: &NodeRef| if let NodeRef::Index(index) = node { Some(*index) } else { None };
     nodes.iter().zip(weights.iter()).filter_map(|(node, &weight)| Some((index(node)?, weight))).collect()
 }

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use saltate_compile::Symbol;
 use saltate_expr::Expr;
 
-use super::Simulation;
 use super::expression::Site;
+use super::simulation::Simulation;
 
 pub(super) struct Start<'a> {
     simulation: &'a Simulation<'a>,
@@ -20,13 +20,13 @@ impl<'a> Start<'a> {
 
     /// Time, and the inputs that are data, count as 0.
     pub(super) fn value(&mut self, root: Expr, site: Site) -> f64 {
-        let model = self.simulation.model();
-        for expr in model.graph.reachable_until(&[root], |expr| self.known.contains_key(&(expr, site))) {
+        let graph = &self.simulation.step.graph;
+        for expr in graph.reachable_until(&[root], |expr| self.known.contains_key(&(expr, site))) {
             if self.known.contains_key(&(expr, site)) {
                 continue;
             }
-            let symbol = model.symbols.of(&model.graph, expr).map_or(0.0, |symbol| self.symbol(symbol, site));
-            let value = model.graph.node(expr).evaluate(|_| symbol, |operand| self.known[&(operand, site)]);
+            let symbol = graph.symbol_of(expr).map_or(0.0, |symbol| self.symbol(symbol, site));
+            let value = graph.node(expr).evaluate(|_| symbol, |operand| self.known[&(operand, site)]);
             self.known.insert((expr, site), value);
         }
         self.known[&(root, site)]

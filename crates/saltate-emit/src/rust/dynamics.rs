@@ -1,10 +1,10 @@
-//! The outline of a step enters; the functions for its slopes, its events and itself leave.
+//! The stages of a step enter; the functions for its slopes, its events and itself leave.
 
 use std::collections::BTreeSet;
 
-use saltate_compile::{Outline, Symbol, When};
+use saltate_compile::{Stages, StateVector, Symbol, When};
 use saltate_expr::{Expr, Node};
-use saltate_runtime::{ClockFeed, Feed, Moment};
+use saltate_plan::{ClockFeed, Feed, Moment, StateId};
 use saltate_spec::Method;
 
 use super::body::Label;
@@ -14,36 +14,35 @@ use super::scope::{Field, Group, Scope, moment_name};
 use super::text::{list, plain};
 
 impl Writer {
-    pub(super) fn slopes(&mut self, outline: &Outline) -> Option<Signature> {
+    pub(super) fn slopes(&mut self, staged: &Stages) -> Option<Signature> {
         let scope = &self.scope;
         let mut fields = Vec::new();
         let model = scope.model();
         let mut merged = BTreeSet::new();
-        let stages = outline.stages.iter().flat_map(|(_, state)| state).chain(&outline.integrated);
-        let used: BTreeSet<usize> = (model
-            .symbols
-            .within(&model.graph, &stages.copied().collect::<Vec<_>>()))
-        .filter_map(|symbol| if let Symbol::Slope { state, .. } = symbol { Some(*state) } else { None })
-        .collect();
+        let stages = staged.evaluations.iter().flat_map(|(_, state)| state).chain(&staged.integrated);
+        let used: BTreeSet<StateId> = (scope.step.graph.symbols_in(&stages.copied().collect::<Vec<_>>()))
+            .filter_map(|symbol| if let Symbol::Slope { state, .. } = symbol { Some(*state) } else { None })
+            .collect();
         for &index in &used {
-            let (state, Some(rate)) = (&model.states[index], scope.step.rates[index]) else { continue };
+            let Some(rate) = scope.step.rates[index] else { continue };
+            let state = &scope.step.states[index];
             let head = if model.discrete {
                 format!("next {} = ", state.name)
             } else {
                 format!("d{}/dt = ", state.name)
             };
             let mut doc = state.rate.map(|written| scope.formula(&head, written)).unwrap_or_default();
-            if model.graph.as_constant(rate.factor) != Some(1.0) {
+            if scope.step.graph.as_constant(rate.factor) != Some(1.0) {
                 doc += &format!(" A constant factor is left to [`step`]: {}", scope.formula("", rate.factor));
             }
             fields.push(Field {
-                name: scope.fields(Group::State)[index].name.clone(),
+                name: scope.fields(Group::State)[index.index()].name.clone(),
                 doc,
                 value: rate.rest,
             });
             let mut pending: Vec<Expr> = state.rate.into_iter().collect();
             while let Some(written) = pending.pop() {
-                for symbol in model.symbols.within(&model.graph, &[written]) {
+                for symbol in scope.step.graph.symbols_in(&[written]) {
                     if let Symbol::Defined(at) = *symbol {
                         pending.extend(merged.insert(at).then_some(model.definitions[at].written));
                     }
@@ -51,7 +50,7 @@ impl Writer {
             }
         }
         for (index, _) in
-            model.graph.reachable(&values(&fields)).iter().filter_map(|expr| scope.defined.get(expr))
+            scope.step.graph.reachable(&values(&fields)).iter().filter_map(|expr| scope.defined.get(expr))
         {
             merged.remove(index);
         }
@@ -62,22 +61,22 @@ impl Writer {
         }
         let about =
             if model.discrete { "The next value of each state." } else { "How fast each state changes." };
-        self.filled(("Slopes", about), ("slopes", &doc), &fields)
+        self.filled("Slopes", about, "slopes", &doc, &fields)
     }
 
     /// The states to which `after` gives another value than `before` does.
-    fn changes(&self, after: &[Expr], before: fn(usize) -> Symbol) -> Vec<Field> {
+    fn changes(&self, after: &[Expr], before: fn(StateId) -> Symbol) -> Vec<Field> {
         let fields = self.scope.fields(Group::State).iter().zip(after).enumerate();
         let changed =
-            fields.filter(|(state, (_, value))| self.scope.symbol(**value) != Some(&before(*state)));
+            fields.filter(|(state, (_, value))| self.scope.symbol(**value) != Some(&before((*state).into())));
         changed.map(|(_, (field, &value))| Field { value, ..field.clone() }).collect()
     }
 
     /// `None` for an event that changes nothing.
-    pub(super) fn event(&mut self, index: usize, after: &[Expr]) -> Option<Signature> {
-        let fields = self.changes(after, Symbol::State);
+    pub(super) fn event(&mut self, index: usize, after: &StateVector) -> Option<Signature> {
+        let fields = self.changes(&after.raw, Symbol::State);
         let reset = self.scope.model().resets[index].clone();
-        let Node::Select(fires, ..) = self.scope.model().graph.node(fields.first()?.value) else {
+        let Node::Select(fires, ..) = self.scope.step.graph.node(fields.first()?.value) else {
             return Some(self.assignment(&reset, &fields, None));
         };
         Some(self.assignment(&reset, &fields, Some(fires)))
@@ -93,7 +92,7 @@ impl Writer {
         let owners: Vec<_> = fields.iter().map(|field| (reset.name.as_str(), field.value)).collect();
         let reads = self.scope.read(&owners, false);
         let scope = &self.scope;
-        let states = &self.scope.model().states;
+        let states = &self.scope.step.states;
         let when = match &reset.when {
             When::True(condition) => format!("Its condition: {}", scope.formula("", *condition)),
             When::Crossing { level, .. } => {
@@ -130,7 +129,9 @@ impl Writer {
     fn arguments_at(&mut self, slopes: &Signature, moment: Moment) -> Vec<String> {
         let mut arguments = slopes.arguments("STATE");
         if let Some(at) = slopes.groups.iter().position(|&group| group == Group::Stimuli) {
-            self.moments.extend(Some(moment).filter(|moment| !self.moments.contains(moment)));
+            if !self.moments.contains(&moment) {
+                self.moments.push(moment);
+            }
             arguments[at] = format!("&clock.at_{}", moment_name(moment));
         }
         arguments.extend(
@@ -152,16 +153,16 @@ impl Writer {
         self.scope.fields(group)[at].clone()
     }
 
-    pub(super) fn step(&mut self, outline: &Outline, slopes: Option<&Signature>, events: &[Signature]) {
-        let dt = self.scope.step.dt;
-        let method = self.scope.step.method;
+    pub(super) fn step(&mut self, staged: &Stages, slopes: Option<&Signature>, events: &[Signature]) {
+        let dt = self.scope.step.integrator.dt;
+        let method = self.scope.step.integrator.method;
         let mut stages = Vec::new();
-        for (moment, state) in &outline.stages {
+        for (moment, state) in &staged.evaluations {
             let Some(slopes) = slopes else { break };
-            let state = if slopes.groups.contains(&Group::State) { &state[..] } else { &[] };
+            let state = if slopes.groups.contains(&Group::State) { &state.raw[..] } else { &[] };
             stages.push((self.changes(state, Symbol::Start), self.arguments_at(slopes, *moment)));
         }
-        let next = self.changes(&outline.integrated, Symbol::Start);
+        let next = self.changes(&staged.integrated.raw, Symbol::Start);
         let all: Vec<Field> = stages.iter().flat_map(|stage| &stage.0).chain(&next).cloned().collect();
         self.scope.numbers =
             vec![(dt, "dt"), (dt / 2.0, "half_dt"), (dt / 6.0, "sixth_dt"), (dt.sqrt(), "sqrt_dt")];
@@ -175,9 +176,12 @@ impl Writer {
         label_noise(scope, &mut function, &values(&all));
         for callee in slopes.into_iter().chain(events) {
             let groups = callee.groups.iter().filter(|&&group| group != Group::State);
-            groups
-                .for_each(|&group| function.pass(if group == Group::Stimuli { Group::Clock } else { group }));
-            callee.loose.iter().for_each(|_| function.pass(Group::Inputs));
+            for &group in groups {
+                function.pass(if group == Group::Stimuli { Group::Clock } else { group });
+            }
+            if !callee.loose.is_empty() {
+                function.pass(Group::Inputs);
+            }
         }
         write_stages(scope, &mut function, stages, &leaves);
         match events.split_last() {
@@ -205,7 +209,7 @@ impl Writer {
 /// A `State` with these fields, and the others as they were at the start of the step.
 fn state_literal(scope: &Scope, function: &mut Function, fields: &[Field], open: &str, close: &str) {
     let mut items = function.fields(fields, false);
-    if fields.len() < scope.model().states.len() {
+    if fields.len() < scope.step.states.len() {
         function.pass(Group::Start);
         items.push("..*start".into());
     }
@@ -219,7 +223,7 @@ fn write_stages(
     stages: Vec<(Vec<Field>, Vec<String>)>,
     leaves: &[Expr],
 ) {
-    let method = scope.step.method;
+    let method = scope.step.integrator.method;
     for (stage, (fields, mut arguments)) in stages.into_iter().enumerate() {
         if let Some(state) = arguments.iter_mut().find(|argument| *argument == "STATE") {
             if fields.is_empty() {
@@ -245,7 +249,9 @@ fn write_stages(
             if let Some(&Symbol::Slope { stage: own, state }) = scope.symbol(leaf)
                 && own == stage
             {
-                function.body.define(leaf, format!("{name}.{}", scope.fields(Group::State)[state].name));
+                function
+                    .body
+                    .define(leaf, format!("{name}.{}", scope.fields(Group::State)[state.index()].name));
             }
         }
     }
@@ -253,13 +259,12 @@ fn write_stages(
 
 /// Names each state with its noise added, which all stages start from.
 fn label_noise(scope: &Scope, function: &mut Function, roots: &[Expr]) {
-    let model = scope.model();
-    for expr in model.graph.reachable(roots) {
-        if let Node::Fma(a, b, from) = model.graph.node(expr)
+    for expr in scope.step.graph.reachable(roots) {
+        if let Node::Fma(a, b, from) = scope.step.graph.node(expr)
             && let Some(&Symbol::Start(state)) = scope.symbol(from)
-            && model.states[state].noise.is_some_and(|noise| [a, b].contains(&noise.draw))
+            && scope.step.states[state].noise.is_some_and(|noise| [a, b].contains(&noise.draw))
         {
-            let name = function.body.fresh(&format!("{}_noisy", model.states[state].name));
+            let name = function.body.fresh(&format!("{}_noisy", scope.step.states[state].name));
             function.body.labels.insert(expr, Label { name, ..Label::default() });
         }
     }

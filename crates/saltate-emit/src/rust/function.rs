@@ -45,7 +45,7 @@ impl<'a> Function<'a> {
         roots: &[Expr],
         indent: &'static str,
     ) -> Self {
-        let graph = &scope.model().graph;
+        let graph = &scope.step.graph;
         let mut inner = graph.reachable_until(roots, |expr| leaves.contains_key(&expr));
         inner.retain(|expr| !leaves.contains_key(expr));
         let mut body = Body::new(graph, scope.names.clone(), leaves, roots);

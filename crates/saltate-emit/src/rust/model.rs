@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use saltate_compile::{Replacement, Step, Symbol};
 use saltate_expr::Expr;
-use saltate_runtime::{Moment, Owner, Values};
+use saltate_kernel::Precision;
+use saltate_plan::{Moment, Owner, ParameterId, Spread};
 
 use super::function::{Function, Signature, Written};
 use super::scope::{Field, Scope, described};
@@ -33,7 +34,7 @@ pub(super) struct Pieces {
 pub(super) struct Writer {
     pub scope: Scope,
     pub pieces: Pieces,
-    pub single: bool,
+    pub precision: Precision,
     /// The moments at which the step needs the stimuli.
     pub moments: Vec<Moment>,
 }
@@ -47,15 +48,15 @@ pub(super) fn values(fields: &[Field]) -> Vec<Expr> {
 }
 
 impl Writer {
-    pub(super) fn new(mut step: Step, single: bool) -> Self {
-        let outline = step.outline(single);
+    pub(super) fn new(mut step: Step, precision: Precision) -> Self {
+        let staged = step.in_stages(precision);
         let mut writer =
-            Self { scope: Scope::new(step), pieces: Pieces::default(), single, moments: Vec::new() };
+            Self { scope: Scope::new(step), pieces: Pieces::default(), precision, moments: Vec::new() };
         writer.declare();
-        let slopes = writer.slopes(&outline);
+        let slopes = writer.slopes(&staged);
         let events: Vec<_> =
-            outline.events.iter().enumerate().filter_map(|(at, after)| writer.event(at, after)).collect();
-        writer.step(&outline, slopes.as_ref(), &events);
+            staged.events.iter().enumerate().filter_map(|(at, after)| writer.event(at, after)).collect();
+        writer.step(&staged, slopes.as_ref(), &events);
         writer.sources();
         writer.record();
         writer.types();
@@ -65,18 +66,18 @@ impl Writer {
     /// The spec's own names come first, so that they stay as they are.
     fn declare(&mut self) {
         let scope = &mut self.scope;
-        for state in 0..scope.model().states.len() {
+        for state in scope.step.states.keys() {
             scope.given(Symbol::State(state));
         }
-        let model = scope.model();
-        let used: BTreeSet<usize> = parameters_within(&scope.step, &scope.step.roots()).collect();
-        let is_own = |index: &usize| {
-            let entry = &model.parameters.entries[*index];
-            entry.owner == Owner::Dynamics && !matches!(entry.values, Values::PerConnection(_))
-                || used.contains(index)
+        let Step { graph, values, .. } = &scope.step;
+        let used: BTreeSet<ParameterId> = graph.parameters_in(&scope.step.roots()).collect();
+        let owner = |id: ParameterId| values.parameters()[id].owner;
+        let is_shown = |&id: &ParameterId| {
+            used.contains(&id)
+                || owner(id) == Owner::Dynamics && values.resolve(id).spread() != Spread::PerConnection
         };
-        let mut parameters: Vec<usize> = (0..model.parameters.entries.len()).filter(is_own).collect();
-        parameters.sort_by_key(|&index| model.parameters.entries[index].owner);
+        let mut parameters: Vec<ParameterId> = values.parameters().keys().filter(is_shown).collect();
+        parameters.sort_by_key(|&id| owner(id));
         for index in parameters {
             scope.given(Symbol::Parameter(index));
         }
@@ -88,7 +89,7 @@ impl Writer {
             let name = names.fresh(&(scope.words(source.value).unwrap_or("signal".into()) + suffix));
             let delay = if source.delayed { "It arrives after each connection's delay." } else { "" };
             let doc = format!("{} {delay}", scope.formula("", source.value));
-            let value = scope.step.model.replace(&[source.value], |symbol| match *symbol {
+            let value = scope.step.graph.replace(&[source.value], &mut |symbol| match *symbol {
                 Symbol::Start(state) => Replacement::Symbol(Symbol::State(state)),
                 _ => Replacement::Keep,
             })[0];
@@ -134,8 +135,10 @@ impl Writer {
     /// A struct, and the function that fills it from the state.
     pub(super) fn filled(
         &mut self,
-        (kind, about): (&'static str, &str),
-        (name, doc): (&str, &str),
+        kind: &'static str,
+        about: &str,
+        name: &str,
+        doc: &str,
         fields: &[Field],
     ) -> Option<Signature> {
         if fields.is_empty() {
@@ -152,23 +155,28 @@ impl Writer {
     }
 
     fn sources(&mut self) {
-        let kind = ("Sources", "What a node sends along its connections.");
-        self.pieces.sources =
-            self.filled(kind, ("sources", "What a node in this state sends."), &self.scope.sources.clone());
+        let about = "What a node sends along its connections.";
+        self.pieces.sources = self.filled(
+            "Sources",
+            about,
+            "sources",
+            "What a node in this state sends.",
+            &self.scope.sources.clone(),
+        );
     }
 
     fn record(&mut self) {
         let mut after = saltate_expr::ExprMap::default();
-        for (state, value) in self.scope.step.next_state.clone().into_iter().enumerate() {
-            if !self.scope.is_ahead(value) && self.scope.model().graph.as_constant(value).is_none() {
-                after.insert(value, self.scope.step.model.symbol(Symbol::State(state)));
+        for (state, value) in self.scope.step.next_state.clone().into_iter_enumerated() {
+            if !self.scope.is_ahead(value) && self.scope.step.graph.as_constant(value).is_none() {
+                after.insert(value, self.scope.step.graph.symbol(Symbol::State(state)));
             }
         }
         let mut names = Names::new();
         let mut fields = Vec::new();
         let step = &mut self.scope.step;
         let roots: Vec<Expr> = step.variables.iter().flat_map(|variable| variable.values.clone()).collect();
-        let became = step.model.graph.rewrite(&roots, |graph, old, node| {
+        let became = step.graph.rewrite(&roots, |graph, old, node| {
             after.get(&old).copied().unwrap_or_else(|| graph.insert(node))
         });
         for variable in &self.scope.step.variables {
@@ -184,12 +192,13 @@ impl Writer {
                 fields.push(Field { name: names.fresh(&name), doc: doc.clone(), value: became[value] });
             }
         }
-        let doc = match self.scope.step.lagging {
-            true => "The row of the state at the start of a step, whose coupling is known only then.",
-            false => "The row of the state that a step has reached.",
+        let doc = if self.scope.step.lagging {
+            "The row of the state at the start of a step, whose coupling is known only then."
+        } else {
+            "The row of the state that a step has reached."
         };
         self.pieces.record =
-            self.filled(("Row", "What is recorded, observed or watched for NaN."), ("record", doc), &fields);
+            self.filled("Row", "What is recorded, observed or watched for NaN.", "record", doc, &fields);
     }
 
     /// The comment at the top of the file.
@@ -199,9 +208,4 @@ impl Writer {
                      them, so that both give the same bits; `fma(a, b, c)` is `a*b + c`, rounded once.";
         comment("//!", &format!("The model {}. {}\n{notes}", plain(&model.name), described(&model.about)))
     }
-}
-
-pub(super) fn parameters_within<'a>(step: &'a Step, roots: &[Expr]) -> impl Iterator<Item = usize> + use<'a> {
-    let symbols = step.model.symbols.within(&step.model.graph, roots);
-    symbols.filter_map(|symbol| if let Symbol::Parameter(index) = symbol { Some(*index) } else { None })
 }

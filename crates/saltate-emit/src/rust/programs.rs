@@ -22,7 +22,8 @@ pub(super) fn render(
     name: &str,
     doc: &str,
     wanted: &Arguments,
-    (number, float): (&str, &str),
+    number: &str,
+    float: &str,
 ) -> Small {
     let graph = &program.graph;
     let roots = program.roots();

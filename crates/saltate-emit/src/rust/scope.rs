@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use saltate_compile::{Model, Step, Symbol};
 use saltate_expr::{Expr, ExprMap, Node, Unary, print};
-use saltate_runtime::{ClockFeed, Feed, Moment, Owner};
+use saltate_plan::{ClockFeed, Feed, Moment, Owner};
 use saltate_spec::About;
 
 use super::text::{Names, plain};
@@ -86,9 +86,17 @@ impl Scope {
             let unscaled = || Some((*by_name.get(label.strip_suffix("_unscaled")?)?, true));
             Some((expr, by_name.get(label.as_str()).map(|&at| (at, false)).or_else(unscaled)?))
         }));
-        defined.retain(|&expr, _| step.model.graph.node(expr).operands().next().is_some());
-        let (fields, places, depends, sources, numbers) = Default::default();
-        Self { step, names: Names::new(), fields, places, depends, defined, sources, numbers }
+        defined.retain(|&expr, _| step.graph.node(expr).operands().next().is_some());
+        Self {
+            step,
+            names: Names::new(),
+            fields: BTreeMap::new(),
+            places: ExprMap::default(),
+            depends: Vec::new(),
+            defined,
+            sources: Vec::new(),
+            numbers: Vec::new(),
+        }
     }
 
     pub(super) fn model(&self) -> &Model {
@@ -96,7 +104,7 @@ impl Scope {
     }
 
     pub(super) fn symbol(&self, expr: Expr) -> Option<&Symbol> {
-        self.model().symbols.of(&self.model().graph, expr)
+        self.step.graph.symbol_of(expr)
     }
 
     pub(super) fn fields(&self, group: Group) -> &[Field] {
@@ -106,11 +114,11 @@ impl Scope {
     /// Catches up with the graph.
     fn survey(&mut self) {
         let model = &self.step.model;
-        for &node in &model.graph.nodes()[self.depends.len()..] {
+        for &node in &self.step.graph.nodes()[self.depends.len()..] {
             let own = match node {
-                Node::Var(var) => match model.symbols[var] {
+                Node::Var(var) => match *self.step.graph.meaning(var) {
                     Symbol::Parameter(index) => {
-                        NODE * u8::from(model.parameters.entries[index].is_per_node())
+                        NODE * u8::from(self.step.values.resolve(index).is_per_node())
                     }
                     Symbol::Time => STAGE_TIME,
                     Symbol::Samples(index) if model.samples[index].samples.columns == 1 => STAGE_TIME,
@@ -126,9 +134,9 @@ impl Scope {
     /// The struct that holds a value which is computed ahead.
     fn ahead(&self, expr: Expr) -> Option<Group> {
         match self.depends[expr.index()] {
-            _ if self.model().graph.as_constant(expr).is_some() => None,
+            _ if self.step.graph.as_constant(expr).is_some() => None,
             // A change of sign is exact, and reads better where it is used.
-            _ if matches!(self.model().graph.node(expr), Node::Unary(Unary::Neg, _)) => None,
+            _ if matches!(self.step.graph.node(expr), Node::Unary(Unary::Neg, _)) => None,
             0 | NODE => Some(Group::Coefficients),
             CLOCK => Some(Group::Clock),
             bits if bits & (NODE | STATE) == 0 => Some(Group::Stimuli),
@@ -156,8 +164,8 @@ impl Scope {
             }
             let (group, at) = match (self.ahead(expr).filter(|_| !is_set_up), self.symbol(expr).cloned()) {
                 (Some(group), _) => (group, self.computed(group, expr, &owner)),
-                (_, Some(Symbol::State(state))) => (Group::State, state),
-                (_, Some(Symbol::Start(state))) => (Group::Start, state),
+                (_, Some(Symbol::State(state))) => (Group::State, state.index()),
+                (_, Some(Symbol::Start(state))) => (Group::Start, state.index()),
                 (_, Some(Symbol::Slope { .. })) => {
                     leaves.insert(expr, String::new());
                     continue;
@@ -168,7 +176,7 @@ impl Scope {
                         .defined
                         .get(&expr)
                         .map_or(owner, |&(at, _)| self.model().definitions[at].name.clone());
-                    let operands: Vec<Expr> = self.model().graph.node(expr).operands().collect();
+                    let operands: Vec<Expr> = self.step.graph.node(expr).operands().collect();
                     pending.extend(operands.into_iter().rev().map(|operand| (owner.clone(), operand)));
                     continue;
                 }
@@ -206,7 +214,7 @@ impl Scope {
 
     /// The field of a symbol.
     pub(super) fn given(&mut self, symbol: Symbol) -> (Group, usize) {
-        let value = self.step.model.symbol(symbol.clone());
+        let value = self.step.graph.symbol(symbol.clone());
         if let Some(&place) = self.places.get(&value) {
             return place;
         }
@@ -226,7 +234,7 @@ impl Scope {
     /// A name and a description.
     fn introduce(&self, symbol: &Symbol) -> (String, String) {
         let model = self.model();
-        let name = self.model().name_of(symbol);
+        let name = self.step.name_of(symbol);
         let when = |moment| match moment {
             Moment::Start => "at the start of the step",
             Moment::Middle => "in the middle of the step",
@@ -234,18 +242,25 @@ impl Scope {
         };
         match *symbol {
             Symbol::Parameter(index) => {
-                let entry = &model.parameters.entries[index];
-                let spec = &model.declarations[index].spec;
-                let path = if entry.scopes.is_empty() || entry.owner == Owner::Dynamics {
+                let entry = &self.step.values.parameters()[index];
+                let about = model
+                    .declarations
+                    .get(index)
+                    .map(|declared| described(&declared.about))
+                    .unwrap_or_default();
+                let path = if entry.is_hidden() || entry.owner == Owner::Dynamics {
                     String::new()
                 } else {
                     format!("Its path is {}.", plain(&entry.path()))
                 };
-                let own =
-                    if entry.is_per_node() { "In a run, each node has a value of its own." } else { "" };
-                (name, format!("{} {path} {own}", described(&spec.about)))
+                let own = if self.step.values.resolve(index).is_per_node() {
+                    "In a run, each node has a value of its own."
+                } else {
+                    ""
+                };
+                (name, format!("{about} {path} {own}"))
             }
-            Symbol::State(index) => (name, described(&model.states[index].about)),
+            Symbol::State(index) => (name, described(&self.step.states[index].about)),
             Symbol::Clock(ClockFeed::Time(moment)) => {
                 (format!("t_{}", moment_name(moment)), format!("The time {}.", when(moment)))
             }
@@ -257,24 +272,24 @@ impl Scope {
                 format!("The curve through the samples, {}.", when(moment)),
             ),
             Symbol::Feed(Feed::Sum(source)) => {
-                let source = &self.sources[source].name;
+                let source = &self.sources[source.index()].name;
                 (
                     format!("summed_{source}"),
                     format!("The weighted sum of [`Sources::{source}`] over the incoming connections."),
                 )
             }
             Symbol::Feed(Feed::Pairwise { index, .. }) => {
-                let name = &self.step.pairwise[index].program.name;
+                let sum = &self.step.pairwise[index];
                 (
-                    format!("summed_{}", name.trim_start_matches("connections of ")),
-                    format!("The sum over the incoming {}.", plain(name)),
+                    format!("summed_{}", sum.coupling),
+                    format!("The sum over the incoming {}.", plain(&sum.program.name)),
                 )
             }
             Symbol::Feed(Feed::Random(_)) => {
                 let draws = |state: &&saltate_compile::State| {
                     state.noise.is_some_and(|noise| self.symbol(noise.draw) == Some(symbol))
                 };
-                let owner = model.states.iter().find(draws);
+                let owner = self.step.states.iter().find(draws);
                 (
                     owner.map_or(format!("{name}_draw"), |state| format!("{}_noise", state.name)),
                     format!("A standard {name} number."),
@@ -290,13 +305,13 @@ impl Scope {
         let &(index, is_unscaled) = self.defined.get(&value)?;
         let name = &self.model().definitions[index].name;
         let doc = self.describe_definition(index);
-        Some(match is_unscaled {
-            true => (
+        if is_unscaled {
+            return Some((
                 format!("{name}_unscaled"),
                 format!("{doc} Its constant factor is applied where it is used."),
-            ),
-            false => (name.clone(), doc),
-        })
+            ));
+        }
+        Some((name.clone(), doc))
     }
 
     pub(super) fn describe_definition(&self, index: usize) -> String {
@@ -308,22 +323,21 @@ impl Scope {
         let defined = |expr| self.defined.get(&expr).filter(|(_, is_unscaled)| !is_unscaled);
         let name = |expr| match defined(expr) {
             Some(&(index, _)) => Some(self.model().definitions[index].name.clone()),
-            None => self.symbol(expr).map(|symbol| self.model().name_of(symbol)),
+            None => self.symbol(expr).map(|symbol| self.step.name_of(symbol)),
         };
-        words(&self.model().graph, value, &name, &self.numbers)
+        words(&self.step.graph, value, &name, &self.numbers)
     }
 
     /// `head` and the value in the spec's own notation, as a sentence of Markdown; empty if that would be very long.
     pub(super) fn formula(&self, head: &str, value: Expr) -> String {
-        let model = self.model();
         let mut pending = vec![value];
         for _ in 0..LARGEST_FORMULA {
             let Some(expr) = pending.pop() else {
-                let text =
-                    head.to_owned() + &print(&model.graph, value, |var| model.name_of(&model.symbols[var]));
+                let text = head.to_owned()
+                    + &print(&self.step.graph, value, |var| self.step.name_of(self.step.graph.meaning(var)));
                 return format!("`{}`.", plain(&text.replace('`', "'")).replace('\\', ""));
             };
-            pending.extend(model.graph.node(expr).operands());
+            pending.extend(self.step.graph.node(expr).operands());
         }
         String::new()
     }

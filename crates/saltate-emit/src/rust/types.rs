@@ -1,8 +1,11 @@
 //! The fields that a model's functions read enter; their structs leave, with the constructors that compute ahead.
 
+use saltate_kernel::Precision;
+use saltate_plan::ParameterId;
+
 use super::body::Label;
 use super::function::{Function, Signature, Written};
-use super::model::{Writer, owned, parameters_within, values};
+use super::model::{Writer, owned, values};
 use super::scope::{Field, Group, moment_name};
 use super::text::{list, literal};
 
@@ -26,12 +29,14 @@ impl Writer {
         }
         let mut items = Vec::new();
         for (name, callee) in calls {
-            callee.groups.iter().for_each(|&group| function.pass(group));
+            for &group in &callee.groups {
+                function.pass(group);
+            }
             let numbers = callee.loose.iter().map(|field| field.name.clone());
             let arguments: Vec<String> = callee.arguments("").into_iter().chain(numbers).collect();
             items.push(format!("{name}: {}({})", callee.path, arguments.join(", ")));
         }
-        items.extend(function.fields(fields, self.single));
+        items.extend(function.fields(fields, self.precision == Precision::F32));
         function.give("Self", &items);
         let Written { text, signature, calls } = function.finish(path, doc, self.double(), "Self");
         self.pieces.calls.extend(calls);
@@ -40,7 +45,7 @@ impl Writer {
 
     /// The type of what is always in double precision.
     pub(super) fn double(&self) -> &'static str {
-        if self.single { "Double" } else { "Real" }
+        if self.precision == Precision::F32 { "Double" } else { "Real" }
     }
 
     /// The structs whose fields the functions have asked for.
@@ -49,7 +54,8 @@ impl Writer {
         let states: Vec<Field> = states.map(|(field, &value)| Field { value, ..field.clone() }).collect();
         let mut text = self.plain_struct("State", "The state of a node.", &states, "Real");
         let (constructor, initial) = self.constructor("State::initial", "The state at time 0.", &states, &[]);
-        (text, self.pieces.initial) = (text + &constructor, initial);
+        text += &constructor;
+        self.pieces.initial = initial;
 
         let fields = self.scope.fields(Group::Coefficients).to_vec();
         if !fields.is_empty() {
@@ -66,7 +72,8 @@ impl Writer {
                 "Real",
             );
             let (constructor, signature) = self.constructor("Coefficients::new", "", &fields, &[]);
-            (text, self.pieces.coefficients) = (text + &constructor, Some(signature));
+            text += &constructor;
+            self.pieces.coefficients = Some(signature);
         }
         text += &self.clock();
         let fields = self.scope.fields(Group::Inputs).to_vec();
@@ -111,23 +118,24 @@ impl Writer {
                 &all,
             );
             let (constructor, signature) = self.constructor("Clock::new", "", &fields, &calls);
-            (text, self.pieces.clock) = (text + &constructor, Some(signature));
+            text += &constructor;
+            self.pieces.clock = Some(signature);
         }
         text
     }
 
     /// The entry of each field of `Parameters`.
-    pub(super) fn parameter_entries(&self) -> Vec<usize> {
-        let entry = |field: &Field| parameters_within(&self.scope.step, &[field.value]).next();
+    pub(super) fn parameter_entries(&self) -> Vec<ParameterId> {
+        let entry = |field: &Field| self.scope.step.graph.parameters_in(&[field.value]).next();
         self.scope.fields(Group::Parameters).iter().filter_map(entry).collect()
     }
 
     fn parameters(&mut self) -> String {
         let fields = self.scope.fields(Group::Parameters).to_vec();
         let number = self.double();
-        let entries = &self.scope.model().parameters.entries;
-        let item = |(field, entry): (&Field, usize)| {
-            format!("{}: {number}::from({})", field.name, literal(entries[entry].values.typical()))
+        let values = &self.scope.step.values;
+        let item = |(field, entry): (&Field, ParameterId)| {
+            format!("{}: {number}::from({})", field.name, literal(values.resolve(entry).typical()))
         };
         let items: Vec<String> = fields.iter().zip(self.parameter_entries()).map(item).collect();
         let doc = "The parameters. A run starts from their defaults.";

@@ -1,8 +1,9 @@
 //! A step enters; `model.rs`, the `kernels.rs` that hands it to the runtime, and the plan that fits both leave.
 
-use saltate_compile::{Step, Symbol, Variation, hoist};
+use saltate_compile::{Step, Symbol};
 use saltate_expr::Program;
-use saltate_runtime::Plan;
+use saltate_kernel::Precision;
+use saltate_plan::{Plan, SourceId};
 
 use super::function::Signature;
 use super::model::Writer;
@@ -19,18 +20,23 @@ pub struct Variant {
     pub(super) example: Vec<String>,
 }
 
+/// A program of the observations.
+pub struct Observing<'a> {
+    pub program: &'a Program,
+    /// The name of its observation, and the words for the step that it comes from.
+    pub owner: &'a str,
+    pub origin: &'a str,
+}
+
 impl Variant {
-    /// `observing` holds each program of the observations, and the step that it comes from.
-    pub fn new(mut step: Step, single: bool, observing: &[(&Program, &str)]) -> Self {
-        let plan = Plan::clone(&hoist(&mut step, &Variation::default()).plan);
-        let mut writer = Writer::new(step, single);
-        let float = if single { "f32" } else { "f64" };
+    /// `plan` is the one that the step was lowered to.
+    pub fn new(step: Step, plan: Plan, precision: Precision, observing: &[Observing]) -> Self {
+        let mut writer = Writer::new(step, precision);
+        let float = if precision == Precision::F32 { "f32" } else { "f64" };
         let mut names = writer.scope.names.clone();
         let pairwise = pairwise(&writer, float, &mut names);
-        let observing: Vec<Small> = observing
-            .iter()
-            .map(|&(program, origin)| observation(program, origin, writer.double(), &mut names))
-            .collect();
+        let observing: Vec<Small> =
+            observing.iter().map(|observing| observation(observing, writer.double(), &mut names)).collect();
         let smalls = || pairwise.iter().chain(&observing);
         writer.pieces.calls.extend(smalls().flat_map(|small| &small.calls));
 
@@ -43,7 +49,7 @@ impl Variant {
                 &if let [only] = imports[..] { only.into() } else { format!("{{{}}}", imports.join(", ")) },
             )
             .replace("$FLOAT", float)
-            .replace("$DOUBLE", if single { double } else { "" })
+            .replace("$DOUBLE", if precision == Precision::F32 { double } else { "" })
             .replace("$DT", &literal(plan.dt));
         let model = writer.heading() + &model + &pieces.types + &pieces.functions;
         Self {
@@ -62,12 +68,11 @@ impl Variant {
 
 fn pairwise(writer: &Writer, float: &str, names: &mut Names) -> Vec<Small> {
     let scope = &writer.scope;
-    let model = writer.scope.model();
-    let sources = |sources: &[usize], end: &str| {
-        sources.iter().map(|&at| format!("{}_{end}", scope.sources[at].name)).collect::<Vec<_>>()
+    let sources = |sources: &[SourceId], end: &str| {
+        sources.iter().map(|&at| format!("{}_{end}", scope.sources[at.index()].name)).collect::<Vec<_>>()
     };
     let render = |sum: &saltate_compile::PairwiseSum| {
-        let own = sum.plan.per_connection.iter().map(|&index| model.name_of(&Symbol::Parameter(index)));
+        let own = sum.plan.per_connection.iter().map(|&index| scope.step.name_of(&Symbol::Parameter(index)));
         let inputs =
             ["weight".into()].into_iter().chain(sources(&sum.plan.at_source, "j")).chain(own).collect();
         let arguments = [sources(&sum.plan.at_target, "i"), vec!["sum".into()], inputs];
@@ -78,22 +83,23 @@ fn pairwise(writer: &Writer, float: &str, names: &mut Names) -> Vec<Small> {
             &names.fresh(&format!("add_{}", sum.program.name)),
             &doc,
             &arguments,
-            ("Real", float),
+            "Real",
+            float,
         )
     };
     scope.step.pairwise.iter().map(render).collect()
 }
 
-fn observation(program: &Program, origin: &str, number: &str, names: &mut Names) -> Small {
+fn observation(&Observing { program, owner, origin }: &Observing, number: &str, names: &mut Names) -> Small {
     let numbered = |stem: &str, count: usize| {
         (1..=count).map(|at| if count > 1 { format!("{stem}{at}") } else { stem.into() }).collect()
     };
     let arguments =
         [Vec::new(), numbered("memory", program.shape.states), numbered("x", program.shape.inputs)];
-    let name = names.fresh(&format!("observe_{}", origin.split('`').nth(1).unwrap_or("step")));
+    let name = names.fresh(&format!("observe_{owner}"));
     let result = if program.shape.states > 0 { " It gives the next memory, and the result." } else { "" };
     let doc = format!("The arithmetic of {}, for each element.{result}", plain(&origin.replace('`', "")));
-    programs::render(program, &name, &doc, &arguments, (number, "f64"))
+    programs::render(program, &name, &doc, &arguments, number, "f64")
 }
 
 /// The plan with the order of the model's structs.
@@ -110,7 +116,9 @@ fn fitted(mut plan: Plan, writer: &Writer) -> Plan {
         .collect();
     plan.per_lane = writer.parameter_entries();
     let outputs = plan.variables.iter_mut().flat_map(|variable| &mut variable.outputs);
-    outputs.zip(plan.sources.len()..).for_each(|(output, at)| *output = at);
+    for (output, at) in outputs.zip(plan.sources.len()..) {
+        *output = at;
+    }
     plan
 }
 

@@ -4,7 +4,7 @@
 //!   written, back to the nearest transcendental function. A pulse starts on the step that its author
 //!   worked out, and `sqrt(x*x - y*y)` stays real at `x = y`.
 //! - Nothing is multiplied out, and a bracketed or leading `x - y` stays whole, so exact cancellation stays exact.
-//! - Parameters are regrouped only while their product is of ordinary size.
+//! - Parameters are regrouped only while their product is of ordinary size, at every node.
 //! - `0*x` is dropped only if `x` is a product of variables, which are finite.
 //!
 //! Parameters stay symbols, so the result is the same whichever of them a back end later folds.
@@ -18,25 +18,21 @@ use rustc_hash::FxHashSet;
 
 pub use stabilise::stabilise;
 use term::{Algebra, Term};
+pub use term::{Range, Scaled, is_ordinary};
 
 use crate::graph::{Expr, ExprMap, Graph, Node, Var};
 use crate::op::{Binary, Unary};
 
-/// A simplified value, and the same as `factor*rest`, where `factor` holds only parameters.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scaled {
-    pub value: Expr,
-    pub factor: Expr,
-    pub rest: Expr,
-}
-
 /// What the nodes of a graph became.
 #[derive(Clone, Debug)]
 pub struct Simplified {
-    /// One for each root.
+    /// What each root became.
     pub roots: Vec<Scaled>,
-    /// Inner nodes too, unless they dissolved in a larger sum.
+    /// What each inner node became, unless it dissolved in a larger sum.
     pub inner: ExprMap<Scaled>,
+    /// Each expression in parameters whose size decided something, and whether it was ordinary over its whole range.
+    /// Other values of the parameters give the same graph if they give the same answers.
+    pub sizes: Vec<(Expr, bool)>,
 }
 
 impl Simplified {
@@ -45,8 +41,8 @@ impl Simplified {
     }
 }
 
-/// `parameter` gives the value of each variable that does not change during a run; only its size matters.
-pub fn simplify(graph: &mut Graph, roots: &[Expr], parameter: &dyn Fn(Var) -> Option<f64>) -> Simplified {
+/// `parameter` gives the range of each variable that does not change during a run; only the sizes in it matter.
+pub fn simplify(graph: &mut Graph, roots: &[Expr], parameter: &dyn Fn(Var) -> Option<Range>) -> Simplified {
     let stable = stabilise(graph, roots);
     let stable_roots: Vec<Expr> = roots.iter().map(|root| stable[root]).collect();
     let order = graph.reachable(&stable_roots);
@@ -69,7 +65,8 @@ pub fn simplify(graph: &mut Graph, roots: &[Expr], parameter: &dyn Fn(Var) -> Op
     let roots = stable_roots.iter().map(|&root| pass.scaled(root)).collect();
     let mut survivors: Vec<_> = stable.into_iter().filter(|(_, new)| pass.terms.contains_key(new)).collect();
     survivors.sort_unstable();
-    Simplified { roots, inner: survivors.into_iter().map(|(old, new)| (old, pass.scaled(new))).collect() }
+    let inner = survivors.into_iter().map(|(old, new)| (old, pass.scaled(new))).collect();
+    Simplified { roots, inner, sizes: pass.algebra.sizes.into_iter().collect() }
 }
 
 fn must_stay_as_written(graph: &Graph, order: &[Expr]) -> FxHashSet<Expr> {
@@ -88,7 +85,9 @@ fn must_stay_as_written(graph: &Graph, order: &[Expr]) -> FxHashSet<Expr> {
             }
             Node::Unary(op, _) if !matches!(op, Neg | Abs) => {}
             _ if marked.contains(&expr) => marked.extend(node.operands()),
-            Node::Select(condition, ..) => marked.extend([condition]),
+            Node::Select(condition, ..) => {
+                marked.insert(condition);
+            }
             _ => {}
         }
     }
@@ -138,17 +137,18 @@ impl Pass<'_> {
     /// Continues one operand's sum with the other operand as a whole, which keeps brackets intact.
     fn extend_sum(&mut self, a: Expr, b: Expr, subtract: bool) -> Vec<Term> {
         let signed = |term: Term| if subtract { term.negated() } else { term };
-        let (mut sum, last) = if let Some(sum) = self.take_sum(a) {
-            (sum, signed(self.term(b)))
-        } else if self.sums.get(&b).is_some_and(|sum| sum.len() <= sum::MOST_TO_FACTOR)
+        if let Some(mut sum) = self.take_sum(a) {
+            sum.push(signed(self.term(b)));
+            return sum;
+        }
+        if self.sums.get(&b).is_some_and(|sum| sum.len() <= sum::MOST_TO_FACTOR)
             && let Some(sum) = self.take_sum(b)
         {
-            (sum.into_iter().map(signed).collect(), self.term(a))
-        } else {
-            (vec![self.term(a)], signed(self.term(b)))
-        };
-        sum.push(last);
-        sum
+            let mut sum: Vec<Term> = sum.into_iter().map(signed).collect();
+            sum.push(self.term(a));
+            return sum;
+        }
+        vec![self.term(a), signed(self.term(b))]
     }
 
     fn take_sum(&mut self, expr: Expr) -> Option<Vec<Term>> {

@@ -17,34 +17,53 @@ type Polynomial = BTreeMap<Monomial, f64>;
 
 /// The single product `m` with `u = m*z`, if there is one that does more than divide `z` out.
 pub(super) fn ratio(graph: &mut Graph, u: Expr, z: Expr) -> Option<Expr> {
-    let u = expand(graph, u, &mut { MOST_NODES });
-    let z = expand(graph, z, &mut { MOST_NODES });
-    let pivot =
-        Polynomial::from_iter(z.first_key_value().map(|(monomial, &number)| (monomial.clone(), number)));
-    let inverse = invert(&pivot)?;
-    let candidates = multiply(&u, &inverse).into_iter().map(|term| Polynomial::from([term]));
-    let (monomial, number) = candidates.into_iter().find(|m| agree(&multiply(m, &z), &u))?.pop_first()?;
+    let u = multiplied_out(graph, u);
+    let z = multiplied_out(graph, z);
+    // If `m` exists, it is some term of `u` over the first term of `z`.
+    let (first_monomial, &first_number) = z.first_key_value()?;
+    let inverse = invert(&single_term(first_monomial.clone(), first_number))?;
+    let mut candidates = multiply(&u, &inverse).into_iter();
+    let (monomial, number) = candidates
+        .find(|(monomial, number)| agree(&multiply(&single_term(monomial.clone(), *number), &z), &u))?;
     if z.keys().all(|term| term.keys().all(|atom| monomial.contains_key(atom))) {
         return None;
     }
-    Some(monomial.into_iter().fold(graph.constant(number), |product, (atom, power)| {
+    let mut product = graph.constant(number);
+    for (atom, power) in monomial {
         let op = if power > 0 { Binary::Mul } else { Binary::Div };
-        (0..power.abs()).fold(product, |product, _| graph.binary(op, product, atom))
-    }))
+        for _ in 0..power.abs() {
+            product = graph.binary(op, product, atom);
+        }
+    }
+    Some(product)
 }
 
 fn agree(a: &Polynomial, b: &Polynomial) -> bool {
     a.keys().eq(b.keys()) && a.values().zip(b.values()).all(|(x, y)| (x - y).abs() <= TOLERANCE * x.abs())
 }
 
+fn single_term(monomial: Monomial, number: f64) -> Polynomial {
+    let mut polynomial = Polynomial::new();
+    polynomial.insert(monomial, number);
+    polynomial
+}
+
 fn atom(expr: Expr) -> Polynomial {
-    Polynomial::from([(Monomial::from([(expr, 1)]), 1.0)])
+    let mut monomial = Monomial::new();
+    monomial.insert(expr, 1);
+    single_term(monomial, 1.0)
 }
 
 fn constant(value: f64) -> Polynomial {
-    Polynomial::from_iter((value != 0.0).then_some((Monomial::new(), value)))
+    if value == 0.0 { Polynomial::new() } else { single_term(Monomial::new(), value) }
 }
 
+fn multiplied_out(graph: &Graph, expr: Expr) -> Polynomial {
+    let mut budget = MOST_NODES;
+    expand(graph, expr, &mut budget)
+}
+
+/// `budget` counts down the nodes that may still be looked into.
 fn expand(graph: &Graph, expr: Expr, budget: &mut usize) -> Polynomial {
     let Some(left) = budget.checked_sub(1) else { return atom(expr) };
     *budget = left;
@@ -73,16 +92,29 @@ fn add(mut sum: Polynomial, terms: impl IntoIterator<Item = (Monomial, f64)>) ->
 }
 
 fn multiply(a: &Polynomial, b: &Polynomial) -> Polynomial {
-    let product = |(left, x): (&Monomial, &f64), (right, y): (&Monomial, &f64)| {
-        let mut monomial = left.clone();
-        right.iter().for_each(|(&atom, power)| *monomial.entry(atom).or_default() += power);
-        monomial.retain(|_, power| *power != 0);
-        (monomial, x * y)
-    };
-    add(Polynomial::new(), a.iter().flat_map(|left| b.iter().map(move |right| product(left, right))))
+    let mut terms = Vec::new();
+    for (left, x) in a {
+        for (right, y) in b {
+            let mut monomial = left.clone();
+            for (&atom, power) in right {
+                *monomial.entry(atom).or_default() += power;
+            }
+            monomial.retain(|_, power| *power != 0);
+            terms.push((monomial, x * y));
+        }
+    }
+    add(Polynomial::new(), terms)
 }
 
+/// Only a single term has an inverse.
 fn invert(polynomial: &Polynomial) -> Option<Polynomial> {
-    let (monomial, number) = polynomial.first_key_value().filter(|_| polynomial.len() == 1)?;
-    Some(Polynomial::from([(monomial.iter().map(|(&atom, power)| (atom, -power)).collect(), 1.0 / number)]))
+    if polynomial.len() != 1 {
+        return None;
+    }
+    let (monomial, number) = polynomial.first_key_value()?;
+    let mut inverse = monomial.clone();
+    for power in inverse.values_mut() {
+        *power = -*power;
+    }
+    Some(single_term(inverse, 1.0 / number))
 }

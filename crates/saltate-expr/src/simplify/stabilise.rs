@@ -1,5 +1,5 @@
 //! Rewrites that hold everywhere, also where the rest of the simplifier keeps out: whole powers as products,
-//! `exp(z) - 1` without cancellation, and quotients such as `u/(1 - exp(-k*u))` without their hole at 0.
+//! `exp(z) - 1` without cancellation, and quotients such as `u/(1 - exp(-k*u))` without their 0/0.
 
 use std::f64::consts::E;
 
@@ -14,7 +14,7 @@ const SERIES_RADIUS: f64 = 1e-4;
 /// How many nodes of a product are searched for a vanishing pair.
 const MOST_NODES: usize = 24;
 
-/// What every node that the roots reach became.
+/// Rewrites the roots, and returns what every node that they reach became.
 pub fn stabilise(graph: &mut Graph, roots: &[Expr]) -> ExprMap<Expr> {
     graph.rewrite(roots, |graph, _, node| {
         let rewritten = match node {
@@ -23,7 +23,7 @@ pub fn stabilise(graph: &mut Graph, roots: &[Expr]) -> ExprMap<Expr> {
             _ => None,
         };
         let expr = rewritten.unwrap_or_else(|| graph.insert(node));
-        fill_hole(graph, expr).unwrap_or(expr)
+        remove_singularity(graph, expr).unwrap_or(expr)
     })
 }
 
@@ -54,80 +54,103 @@ fn whole_power(graph: &mut Graph, base: Expr, n: u32) -> Expr {
 fn exp_minus_one(graph: &mut Graph, node: Node) -> Option<Expr> {
     let Node::Binary(op, a, b) = node else { return None };
     let sign = if op == Binary::Sub { -1.0 } else { 1.0 };
-    let (multiple, z, offset) = match (graph.as_constant(a), graph.as_constant(b)) {
-        (Some(offset), None) => {
-            multiple_of_exp(graph, b).map(|(multiple, z)| (sign * multiple, z, offset))?
-        }
-        (None, Some(offset)) => {
-            multiple_of_exp(graph, a).map(|(multiple, z)| (multiple, z, sign * offset))?
-        }
+    // The node is `multiple*exp(z) + offset`.
+    let (exponential, exponential_sign, offset) = match (graph.as_constant(a), graph.as_constant(b)) {
+        (Some(offset), None) => (b, sign, offset),
+        (None, Some(offset)) => (a, 1.0, sign * offset),
         _ => return None,
     };
-    (multiple == -offset).then(|| {
-        let difference = graph.unary(Unary::Expm1, z);
-        graph.scale(multiple, difference)
-    })
+    let (multiple, z) = multiple_of_exp(graph, exponential)?;
+    let multiple = exponential_sign * multiple;
+    if multiple != -offset {
+        return None;
+    }
+    let difference = graph.unary(Unary::Expm1, z);
+    Some(graph.scale(multiple, difference))
 }
 
+/// The number `c` and the exponent `z`, if the node is `c*exp(z)`.
 fn multiple_of_exp(graph: &Graph, expr: Expr) -> Option<(f64, Expr)> {
     let (multiple, inner) = match graph.node(expr) {
         Node::Unary(Unary::Neg, x) => (-1.0, x),
-        Node::Binary(Binary::Mul, a, b) => {
-            graph.as_constant(a).map(|c| (c, b)).or(graph.as_constant(b).map(|c| (c, a)))?
-        }
+        Node::Binary(Binary::Mul, a, b) => match graph.as_constant(a) {
+            Some(multiple) => (multiple, b),
+            None => (graph.as_constant(b)?, a),
+        },
         _ => (1.0, expr),
     };
     if let Node::Unary(Unary::Exp, z) = graph.node(inner) { Some((multiple, z)) } else { None }
 }
 
-/// A factor of a product, and whether it divides.
-type Factor = (Expr, bool);
+#[derive(Clone, Copy)]
+struct Factor {
+    expr: Expr,
+    /// Whether it stands in the denominator.
+    divides: bool,
+}
+
+impl Factor {
+    fn numerator(expr: Expr) -> Self {
+        Self { expr, divides: false }
+    }
+}
 
 fn factors(graph: &mut Graph, product: Expr) -> Vec<Factor> {
     let mut found = Vec::new();
-    let mut pending = vec![(product, false)];
+    let mut pending = vec![Factor::numerator(product)];
     let mut visited = 0;
-    while let Some((expr, divides)) = pending.pop() {
+    while let Some(factor) = pending.pop() {
+        let divides = factor.divides;
         visited += 1;
-        match graph.node(expr) {
-            _ if visited > MOST_NODES => found.push((expr, divides)),
-            Node::Binary(Binary::Mul, a, b) => pending.extend([(b, divides), (a, divides)]),
-            Node::Binary(Binary::Div, a, b) => pending.extend([(b, !divides), (a, divides)]),
-            Node::Unary(Unary::Neg, x) => pending.extend([(x, divides), (graph.constant(-1.0), false)]),
-            _ => found.push((expr, divides)),
+        match graph.node(factor.expr) {
+            _ if visited > MOST_NODES => found.push(factor),
+            Node::Binary(Binary::Mul, a, b) => {
+                pending.push(Factor { expr: b, divides });
+                pending.push(Factor { expr: a, divides });
+            }
+            Node::Binary(Binary::Div, a, b) => {
+                pending.push(Factor { expr: b, divides: !divides });
+                pending.push(Factor { expr: a, divides });
+            }
+            Node::Unary(Unary::Neg, x) => {
+                pending.push(Factor { expr: x, divides });
+                pending.push(Factor::numerator(graph.constant(-1.0)));
+            }
+            _ => found.push(factor),
         }
     }
     found
 }
 
 /// Looks for `f(z)` on one side of a quotient and a multiple of `z` on the other, where `f(0) = 0`.
-fn fill_hole(graph: &mut Graph, product: Expr) -> Option<Expr> {
+fn remove_singularity(graph: &mut Graph, product: Expr) -> Option<Expr> {
     let Node::Binary(Binary::Mul | Binary::Div, ..) = graph.node(product) else { return None };
     let mut factors = factors(graph, product);
     for vanishing in 0..factors.len() {
-        let (f, f_divides) = factors[vanishing];
+        let Factor { expr: f, divides: f_divides } = factors[vanishing];
         let Node::Unary(op, z) = graph.node(f) else { continue };
         let Some(series) = series(op) else { continue };
         for partner in 0..factors.len() {
-            let (u, u_divides) = factors[partner];
+            let Factor { expr: u, divides: u_divides } = factors[partner];
             if u_divides == f_divides || graph.as_constant(u).is_some() || u == f {
                 continue;
             }
             if let Some(multiple) = Multiple::find(graph, u, z) {
-                factors[partner] = (multiple.over(graph, f, series, f_divides), false);
+                factors[partner] = Factor::numerator(multiple.quotient(graph, f, series, f_divides));
                 factors.remove(vanishing);
-                return Some(multiply(graph, factors));
+                return Some(multiply(graph, &factors));
             }
         }
     }
     None
 }
 
-fn multiply(graph: &mut Graph, factors: impl IntoIterator<Item = Factor>) -> Expr {
-    let one = graph.constant(1.0);
-    factors.into_iter().fold(one, |product, (factor, divides)| {
-        graph.binary(if divides { Binary::Div } else { Binary::Mul }, product, factor)
-    })
+fn multiply(graph: &mut Graph, factors: &[Factor]) -> Expr {
+    let mut product = graph.constant(1.0);
+    for factor in factors {
+        product = graph.binary(if factor.divides { Binary::Div } else { Binary::Mul }, product, factor.expr);
+    }
+    product
 }
 
 /// `[a, b]` in `z/f(z) = 1 + a*z + b*z**2 + ...`
@@ -153,21 +176,28 @@ struct Multiple {
 impl Multiple {
     fn find(graph: &mut Graph, u: Expr, z: Expr) -> Option<Self> {
         let of_z = factors(graph, z);
-        for (at, &(factor, divides)) in of_z.iter().enumerate() {
-            if !divides && let Some(part) = ratio(graph, u, factor) {
-                let others = of_z.iter().enumerate().filter(|&(other, _)| other != at);
-                let inverted = others.map(|(_, &(other, divides))| (other, !divides));
-                let ratio = multiply(graph, [(part, false)].into_iter().chain(inverted));
-                return Some(Self { u, z, ratio, shares_rounding: factor == u });
+        for (at, factor) in of_z.iter().enumerate() {
+            if !factor.divides
+                && let Some(part) = ratio(graph, u, factor.expr)
+            {
+                let mut of_ratio = vec![Factor::numerator(part)];
+                for other in of_z[..at].iter().chain(&of_z[at + 1..]) {
+                    of_ratio.push(Factor { expr: other.expr, divides: !other.divides });
+                }
+                let ratio = multiply(graph, &of_ratio);
+                return Some(Self { u, z, ratio, shares_rounding: factor.expr == u });
             }
         }
         ratio(graph, u, z).map(|ratio| Self { u, z, ratio, shares_rounding: false })
     }
 
     /// `u/f` if `f_divides`, else `f/u`. The series, not just its limit, keeps derivatives right at 0.
-    fn over(&self, graph: &mut Graph, f: Expr, series: [f64; 2], f_divides: bool) -> Expr {
-        let [one, half, radius, a, b] =
-            [1.0, 0.5, SERIES_RADIUS, series[0], series[1]].map(|x| graph.constant(x));
+    fn quotient(&self, graph: &mut Graph, f: Expr, series: [f64; 2], f_divides: bool) -> Expr {
+        let one = graph.constant(1.0);
+        let half = graph.constant(0.5);
+        let radius = graph.constant(SERIES_RADIUS);
+        let a = graph.constant(series[0]);
+        let b = graph.constant(series[1]);
         // Testing `f` rather than `z` leaves `z` free to be simplified; only `sin` is also small elsewhere.
         let tested = if matches!(graph.node(f), Node::Unary(Unary::Sin, _)) { self.z } else { f };
         let size = graph.unary(Unary::Abs, tested);
@@ -181,8 +211,8 @@ impl Multiple {
         let slope = graph.fma(b, self.z, a);
         let near = graph.fma(slope, self.z, one);
         let near = graph.mul(self.ratio, near);
-        let (near, far) =
-            if f_divides { (near, graph.div(u, f)) } else { (graph.div(one, near), graph.div(f, u)) };
+        let near = if f_divides { near } else { graph.div(one, near) };
+        let far = if f_divides { graph.div(u, f) } else { graph.div(f, u) };
         let is_near = graph.less(size, radius);
         graph.select(is_near, near, far)
     }

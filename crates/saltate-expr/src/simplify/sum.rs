@@ -41,7 +41,8 @@ impl Algebra<'_> {
                 } else {
                     let a = self.coefficient(&total);
                     let b = self.coefficient(term);
-                    (total.number, total.symbol) = (1.0, Some(self.graph.add(a, b)));
+                    total.number = 1.0;
+                    total.symbol = Some(self.graph.add(a, b));
                 }
             }
             if !self.vanishes(&total) {
@@ -72,31 +73,40 @@ impl Algebra<'_> {
                 term.factors.iter().filter(|&&own| own == factor).count() >= times
             };
             let times = if terms.iter().filter(|term| has(term, 2)).count() > 1 { 2 } else { 1 };
-            let (with, without): (Vec<_>, _) = terms.into_iter().partition(|term| has(term, times));
-            let rest = with
-                .into_iter()
-                .map(|term| (0..times).fold(term, |term, _| self.without_factor(term, factor)));
-            let rest = rest.collect();
-            let mut term = self.sum(rest);
+            let mut bracketed = Vec::new();
+            let mut others = Vec::new();
+            for mut term in terms {
+                if has(&term, times) {
+                    for _ in 0..times {
+                        term = self.without_factor(term, factor);
+                    }
+                    bracketed.push(term);
+                } else {
+                    others.push(term);
+                }
+            }
+            let mut term = self.sum(bracketed);
             let power = if times == 2 { self.graph.mul(factor, factor) } else { factor };
             term.core = Some(term.core.map_or(power, |core| self.graph.mul(power, core)));
             term.factors.extend(std::iter::repeat_n(factor, times));
             factored.push(term);
-            terms = without;
+            terms = others;
         }
         terms.extend(factored);
         terms
     }
 
     fn commonest_factor(&mut self, terms: &[Term]) -> Option<Expr> {
-        let mut best = (1, None);
+        let mut commonest = None;
+        let mut highest_count = 1;
         for &factor in terms.iter().flat_map(|term| &term.factors) {
             let count = terms.iter().filter(|term| term.factors.contains(&factor)).count();
-            if count > best.0 && !self.is_fixed(factor) {
-                best = (count, Some(factor));
+            if count > highest_count && !self.is_fixed(factor) {
+                commonest = Some(factor);
+                highest_count = count;
             }
         }
-        best.1
+        commonest
     }
 
     fn without_factor(&mut self, mut term: Term, factor: Expr) -> Term {
@@ -117,7 +127,8 @@ impl Algebra<'_> {
             if alike.len() > 1 {
                 let coefficient = alike[0].coefficient();
                 for term in &mut alike {
-                    (term.number, term.symbol) = (term.number.signum() * coefficient.number.signum(), None);
+                    term.number = term.number.signum() * coefficient.number.signum();
+                    term.symbol = None;
                 }
                 let inner = self.chain(&alike);
                 let core = self.value(&inner);
@@ -149,7 +160,9 @@ impl Algebra<'_> {
         {
             terms.swap(0, 1);
         }
-        terms.iter_mut().for_each(|term| term.number *= sign);
+        for term in &mut terms {
+            term.number *= sign;
+        }
         let first = self.value(&terms[0]);
         let total = terms[1..].iter().fold(first, |total, term| self.add_term(total, term));
         let total = self.atom(total);
@@ -186,7 +199,10 @@ fn grouped<K: Hash + Eq>(terms: Vec<Term>, key: impl Fn(&Term) -> Option<K>) -> 
     let mut groups = Vec::<Vec<Term>>::new();
     let mut positions = FxHashMap::default();
     for term in terms {
-        let at = key(&term).map_or(groups.len(), |key| *positions.entry(key).or_insert(groups.len()));
+        let at = match key(&term) {
+            Some(key) => *positions.entry(key).or_insert(groups.len()),
+            None => groups.len(),
+        };
         if at == groups.len() {
             groups.push(Vec::new());
         }

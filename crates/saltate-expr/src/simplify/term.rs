@@ -1,12 +1,32 @@
 //! Products: a coefficient of numbers and parameters, times factors that vary.
 
-use super::Scaled;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use crate::graph::{Expr, ExprMap, Graph, Node, Var};
-use crate::op::Binary;
+use crate::op::{Binary, Unary};
 
 /// Coefficients outside this range stay where they were written: regrouped, they could overflow, in `f32` too.
 const ORDINARY: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 const MOST_FACTORS: usize = 16;
+
+/// The values that a parameter takes: one, or one for each node.
+pub type Range = Arc<[f64]>;
+
+/// A simplified value, and the same as `factor*rest`, where `factor` holds only parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scaled {
+    pub value: Expr,
+    pub factor: Expr,
+    pub rest: Expr,
+}
+
+/// Whether a coefficient is safe to regroup.
+///
+/// Zero and infinity count as ordinary, so that a sweep through 0 keeps one shape of kernel.
+pub fn is_ordinary(coefficient: f64) -> bool {
+    coefficient == 0.0 || !coefficient.is_finite() || ORDINARY.contains(&coefficient.abs())
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Term {
@@ -15,7 +35,7 @@ pub(super) struct Term {
     pub symbol: Option<Expr>,
     /// The product of `factors`, grouped as it was written.
     pub core: Option<Expr>,
-    /// With repeats: `x**2` is `[x, x]`.
+    /// The factors that vary, with repeats: `x**2` is `[x, x]`.
     pub factors: Vec<Expr>,
 }
 
@@ -37,10 +57,9 @@ impl Term {
     }
 }
 
-#[derive(Clone, Copy)]
 struct Facts {
-    /// The value of a node that holds only numbers and parameters.
-    fixed: Option<f64>,
+    /// The range of a node that holds only numbers and parameters.
+    fixed: Option<Range>,
     /// Roughly the cycles until the node's value is ready.
     latency: u32,
 }
@@ -48,42 +67,53 @@ struct Facts {
 /// Builds terms and nodes from terms.
 pub(super) struct Algebra<'a> {
     pub graph: &'a mut Graph,
-    parameter: &'a dyn Fn(Var) -> Option<f64>,
+    parameter: &'a dyn Fn(Var) -> Option<Range>,
     facts: ExprMap<Facts>,
+    pub sizes: BTreeMap<Expr, bool>,
 }
 
 impl<'a> Algebra<'a> {
-    pub(super) fn new(graph: &'a mut Graph, parameter: &'a dyn Fn(Var) -> Option<f64>) -> Self {
-        Self { graph, parameter, facts: ExprMap::default() }
+    pub(super) fn new(graph: &'a mut Graph, parameter: &'a dyn Fn(Var) -> Option<Range>) -> Self {
+        Self { graph, parameter, facts: ExprMap::default(), sizes: BTreeMap::new() }
     }
 
-    fn facts(&mut self, expr: Expr) -> Facts {
-        if let Some(&facts) = self.facts.get(&expr) {
-            return facts;
+    fn facts(&mut self, expr: Expr) -> &Facts {
+        if !self.facts.contains_key(&expr) {
+            for new in self.graph.reachable_until(&[expr], |expr| self.facts.contains_key(&expr)) {
+                if !self.facts.contains_key(&new) {
+                    self.facts.insert(new, self.facts_of(self.graph.node(new)));
+                }
+            }
         }
-        let mut missing = self.graph.reachable_until(&[expr], |expr| self.facts.contains_key(&expr));
-        missing.retain(|expr| !self.facts.contains_key(expr));
-        for new in missing {
-            let node = self.graph.node(new);
-            let known = |operand: Expr| self.facts[&operand];
-            let fixed = match node {
-                Node::Var(var) => (self.parameter)(var),
-                _ if node.operands().any(|operand| known(operand).fixed.is_none()) => None,
-                _ => Some(node.evaluate(|_| f64::NAN, |operand| known(operand).fixed.unwrap_or(f64::NAN))),
-            };
-            let own = match node {
-                Node::Var(_) | Node::Unary(crate::Unary::Neg | crate::Unary::Abs, _) => 1,
-                Node::Binary(Binary::Div, ..) => 14,
-                Node::Unary(..) | Node::Binary(Binary::Pow, ..) => 50,
-                _ => 4,
-            };
-            let ready = node.operands().map(|operand| known(operand).latency).max().unwrap_or(0);
-            self.facts.insert(
-                new,
-                Facts { fixed, latency: if fixed.is_some() { 0 } else { ready.saturating_add(own) } },
-            );
+        &self.facts[&expr]
+    }
+
+    /// The facts of its operands must be known.
+    fn facts_of(&self, node: Node) -> Facts {
+        if let Some(range) = self.range_of(node) {
+            return Facts { fixed: Some(range), latency: 0 };
         }
-        self.facts[&expr]
+        let own = match node {
+            Node::Var(_) | Node::Unary(Unary::Neg | Unary::Abs, _) => 1,
+            Node::Binary(Binary::Div, ..) => 14,
+            Node::Unary(..) | Node::Binary(Binary::Pow, ..) => 50,
+            _ => 4,
+        };
+        let ready = node.operands().map(|operand| self.facts[&operand].latency).max().unwrap_or(0);
+        Facts { fixed: None, latency: ready.saturating_add(own) }
+    }
+
+    fn range_of(&self, node: Node) -> Option<Range> {
+        if let Node::Var(var) = node {
+            return (self.parameter)(var);
+        }
+        let range = |operand: Expr| self.facts[&operand].fixed.as_deref();
+        let length =
+            node.operands().try_fold(1, |longest, operand| Some(range(operand)?.len().max(longest)))?;
+        let value = |at: usize| {
+            node.evaluate(|_| f64::NAN, |operand| range(operand).map_or(f64::NAN, |all| all[at % all.len()]))
+        };
+        Some((0..length).map(value).collect())
     }
 
     pub(super) fn is_fixed(&mut self, expr: Expr) -> bool {
@@ -94,9 +124,14 @@ impl<'a> Algebra<'a> {
         self.facts(expr).latency
     }
 
-    /// Zero and infinity count as ordinary, so that a sweep through 0 keeps one shape of kernel.
     fn is_ordinary(&mut self, symbol: Expr) -> bool {
-        self.facts(symbol).fixed.is_some_and(|x| x == 0.0 || !x.is_finite() || ORDINARY.contains(&x.abs()))
+        if let Some(&known) = self.sizes.get(&symbol) {
+            return known;
+        }
+        let Some(range) = &self.facts(symbol).fixed else { return false };
+        let answer = range.iter().copied().all(is_ordinary);
+        self.sizes.insert(symbol, answer);
+        answer
     }
 
     /// A node as a term that is not looked into.
@@ -108,7 +143,7 @@ impl<'a> Algebra<'a> {
         }
     }
 
-    /// `None` if the coefficients cannot be joined safely.
+    /// Returns `None` if the coefficients cannot be joined safely.
     pub(super) fn product(&mut self, a: &Term, b: &Term) -> Option<Term> {
         let core = self.join(Binary::Mul, a.core, b.core);
         let mut factors = [&a.factors[..], &b.factors].concat();

@@ -1,9 +1,10 @@
 //! A BIDS folder: a file `*meas-M_relmat*.tsv` for each measure, and the labels in `*_nodeindices.tsv`.
 
-use super::at_most_one;
+use super::unique::at_most_one;
 use crate::files::{read_bytes, read_matrix};
 use crate::table::cells::{self, Separator};
 use crate::table::number::number;
+use crate::table::quotes::label_of;
 use crate::{Error, Loaded, Matrix, Result, table};
 use std::path::{Path, PathBuf};
 
@@ -18,7 +19,10 @@ pub(super) fn names(folder: &Path) -> Result<Vec<String>> {
 pub(super) fn matrix(folder: &Path, name: &str) -> Result<Loaded<Matrix>> {
     let pattern = format!("*meas-{name}_relmat*.tsv");
     let path = find(folder, &pattern, |file| measure(file) == Some(name))?;
-    read_matrix(&path.ok_or_else(|| Error::new(format!("it has no `{pattern}`")).in_file(folder))?, name)
+    let Some(path) = path else {
+        return Err(Error::new(format!("it has no `{pattern}`")).in_file(folder));
+    };
+    read_matrix(&path, name)
 }
 
 pub(super) fn labels(folder: &Path) -> Result<Vec<String>> {
@@ -58,18 +62,34 @@ fn find(folder: &Path, pattern: &str, matches: impl Fn(&str) -> bool) -> Result<
     Ok(found.map_err(|error| error.in_file(folder))?.map(|file| folder.join(file)))
 }
 
-/// The column `label`, in the order of the column `matrix_index` if there is one.
+/// The layout of a `*_nodeindices.tsv`.
+struct LabelColumns {
+    separator: Separator,
+    label_column: usize,
+    index_column: Option<usize>,
+}
+
+impl LabelColumns {
+    /// Returns `None` unless some separator gives the line a cell `label`.
+    fn from_header(line: &str) -> Option<Self> {
+        let mut cells = Vec::new();
+        for separator in [Separator::Tab, Separator::Semicolon, Separator::Comma] {
+            separator.split(line, &mut cells);
+            let column = |name| cells.iter().position(|cell| label_of(cell).eq_ignore_ascii_case(name));
+            if let Some(label_column) = column("label") {
+                return Some(Self { separator, label_column, index_column: column("matrix_index") });
+            }
+        }
+        None
+    }
+}
+
+/// Reads the column `label`, in the order of the column `matrix_index` if there is one.
 fn parse_labels(text: &str) -> Result<Vec<String>> {
     let mut lines = cells::lines(text);
     let mut cells = Vec::new();
-    let header = lines.find_map(|line| {
-        [Separator::Tab, Separator::Semicolon, Separator::Comma].into_iter().find_map(|separator| {
-            separator.split(line.text, &mut cells);
-            let column = |name| cells.iter().position(|cell| cells::label(cell).eq_ignore_ascii_case(name));
-            Some((separator, column("label")?, column("matrix_index")))
-        })
-    });
-    let Some((separator, label_column, index_column)) = header else {
+    let header = lines.find_map(|line| LabelColumns::from_header(line.text));
+    let Some(LabelColumns { separator, label_column, index_column }) = header else {
         return Err(Error::new("it has no column `label`").with_help("name the columns in its first row"));
     };
     let mut labels = Vec::new();
@@ -78,14 +98,14 @@ fn parse_labels(text: &str) -> Result<Vec<String>> {
         let missing =
             |column: usize, what| Error::new(format!("row {}, column {}: {what}", line.number, column + 1));
         let label = cells.get(label_column).ok_or_else(|| missing(label_column, "the label is missing"))?;
-        let index = |column| {
-            cells
-                .get(column)
-                .copied()
-                .and_then(number)
-                .ok_or_else(|| missing(column, "the index is not a number"))
+        let index = match index_column {
+            Some(column) => {
+                let index = cells.get(column).copied().and_then(number);
+                index.ok_or_else(|| missing(column, "the index is not a number"))?
+            }
+            None => 0.0,
         };
-        labels.push((index_column.map_or(Ok(0.0), index)?, cells::label(label)));
+        labels.push((index, label_of(label)));
     }
     labels.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(labels.into_iter().map(|(_, label)| label).collect())

@@ -1,10 +1,14 @@
 //! A file or folder that holds a whole connectome enters; its matrices leave by name, each when it is asked for.
 
 mod bids;
+mod regions;
 mod tvb;
 mod tvbo;
+mod unique;
 
-use crate::files::Format;
+pub use regions::Regions;
+
+use crate::format::FileFormat;
 use crate::{Error, Loaded, Matrix, Npz, Result};
 use std::path::{Path, PathBuf};
 
@@ -25,18 +29,11 @@ enum Container {
     Bids,
 }
 
-/// What a connectome says of its nodes. Each list is empty if it says nothing; its length is unchecked.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Regions {
-    pub labels: Vec<String>,
-    pub positions: Vec<[f64; 3]>,
-}
-
 impl Connectome {
     pub fn open(path: &Path) -> Result<Self> {
-        let (container, names) = match Format::of(path)? {
-            Format::Hdf5 => (Container::Hdf5, tvbo::names(path)),
-            Format::Zip => match Npz::open(path)?.names() {
+        let (container, names) = match FileFormat::of(path)? {
+            FileFormat::Hdf5 => (Container::Hdf5, tvbo::names(path)),
+            FileFormat::Zip => match Npz::open(path)?.names() {
                 [] => (Container::Tvb, tvb::names(path)),
                 names => (Container::Npz, Ok(names.to_vec())),
             },
@@ -76,8 +73,11 @@ impl Connectome {
 
     /// The number of vertices, if it holds a surface and no matrix.
     pub fn bare_mesh(&self) -> Option<usize> {
-        (matches!(self.container, Container::Hdf5) && self.names.is_empty())
-            .then(|| tvbo::mesh_vertices(&self.path))?
+        if matches!(self.container, Container::Hdf5) && self.names.is_empty() {
+            tvbo::mesh_vertices(&self.path)
+        } else {
+            None
+        }
     }
 
     /// The name under which the lengths are kept, if there are any.
@@ -138,14 +138,4 @@ impl Connectome {
         };
         Error::lacks(what, &self.names).in_file(&self.path)
     }
-}
-
-/// The one file that `wanted` names, if any.
-fn at_most_one<T: AsRef<str>>(mut found: Vec<T>, wanted: &str) -> Result<Option<T>> {
-    if found.len() > 1 {
-        let names: Vec<_> = found.iter().map(|name| format!("`{}`", name.as_ref())).take(3).collect();
-        return Err(Error::new(format!("it has more than one `{wanted}`, such as {}", names.join(", ")))
-            .with_help("keep each connectome by itself"));
-    }
-    Ok(found.pop())
 }

@@ -1,16 +1,19 @@
 //! TVB's zip: text members in any sub-folder, each perhaps packed again with bzip2.
 
-use super::{Regions, at_most_one};
+use super::regions::Regions;
+use super::unique::at_most_one;
 use crate::archive::{self, Archive};
 use crate::limits::{self, MAX_BZIP2_BYTES, MAX_TEXT_BYTES};
 use crate::table::cells::{self, Separator};
 use crate::table::number::number;
+use crate::table::quotes::label_of;
 use crate::{Error, Loaded, Matrix, Result, table};
 use std::io::Read;
 use std::path::Path;
 
 pub(super) fn names(path: &Path) -> Result<Vec<String>> {
-    Ok(archive::open(path)?.1.iter().filter_map(|member| stem(member)).collect())
+    let (_, members) = archive::open(path)?;
+    Ok(members.iter().filter_map(|member| stem(member)).collect())
 }
 
 pub(super) fn matrix(path: &Path, name: &str) -> Result<Loaded<Matrix>> {
@@ -29,7 +32,7 @@ pub(super) fn regions(path: &Path) -> Result<Regions> {
     regions.map_err(|error| error.within(member))
 }
 
-/// `weights` for `folder/weights.txt.bz2`.
+/// The name of a text member without its folder and endings: `weights` for `folder/weights.txt.bz2`.
 fn stem(member: &str) -> Option<String> {
     let name = member.rsplit(['/', '\\']).next()?.to_lowercase();
     let stem = name.strip_suffix(".bz2").unwrap_or(&name).strip_suffix(".txt")?;
@@ -48,33 +51,33 @@ fn is_bzip2(member: &str) -> bool {
 
 fn read_matrix(archive: &mut Archive, member: &str) -> Result<Loaded<Matrix>> {
     if !is_bzip2(member)
-        && let Some(matrix) = table::plain_matrix(open(archive, member)?)
+        && let Some(matrix) = table::plain_matrix(&mut open(archive, member)?)
     {
         return Ok(matrix.into());
     }
     table::parse_matrix(&unpack(archive, member)?)
 }
 
-/// A member's bytes, if it declares no more than the limit.
+/// Opens a member, unless it declares more bytes than the limit.
 fn open<'a>(archive: &'a mut Archive, member: &str) -> Result<impl Read + 'a> {
     let entry = archive.by_name(member)?;
     let size = entry.size();
     limits::check_bytes(size, MAX_TEXT_BYTES)?;
-    Ok(Declared { source: entry, left: size })
+    Ok(SizeCheckedReader { source: entry, remaining: size })
 }
 
-/// Fails where a member turns out longer than it declares.
-struct Declared<R> {
+/// A reader that fails if a member turns out longer than it declares.
+struct SizeCheckedReader<R> {
     source: R,
-    left: u64,
+    remaining: u64,
 }
 
-impl<R: Read> Read for Declared<R> {
+impl<R: Read> Read for SizeCheckedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         let count = self.source.read(buffer)?;
         let too_long =
             || std::io::Error::new(std::io::ErrorKind::InvalidData, "it is longer than it declares");
-        self.left = self.left.checked_sub(count as u64).ok_or_else(too_long)?;
+        self.remaining = self.remaining.checked_sub(count as u64).ok_or_else(too_long)?;
         Ok(count)
     }
 }
@@ -91,23 +94,33 @@ fn unpack(archive: &mut Archive, member: &str) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Lines of `label x y z`, perhaps with more columns. A line without a position is a title or a header.
+/// Reads lines of `label x y z`, perhaps with more columns. A line without a position is a title or a header.
 fn parse_centres(text: &str) -> Regions {
     let mut regions = Regions::default();
     let mut cells = Vec::new();
     for line in cells::lines(text).take(limits::MAX_SIDE) {
         let separators = [Separator::Semicolon, Separator::Tab, Separator::Blanks, Separator::Comma];
-        let region = separators.into_iter().find_map(|separator| {
+        for separator in separators {
             separator.split(line.text, &mut cells);
-            let position = |cells: &[&str]| Some([number(cells[0])?, number(cells[1])?, number(cells[2])?]);
-            let (at, position) =
-                (1..).zip(cells[1..].windows(3)).find_map(|(at, xyz)| Some((at, position(xyz)?)))?;
-            Some((cells::label(&cells[..at].join(" ")), position))
-        });
-        if let Some((label, position)) = region {
-            regions.labels.push(label);
-            regions.positions.push(position);
+            if let Some((label, position)) = label_and_position(&cells) {
+                regions.labels.push(label);
+                regions.positions.push(position);
+                break;
+            }
         }
     }
     regions
+}
+
+/// The position is the first three numbers in a row after the first cell, and the label is all before them.
+fn label_and_position(cells: &[&str]) -> Option<(String, [f64; 3])> {
+    for start in 1..cells.len().saturating_sub(2) {
+        if let Some(x) = number(cells[start])
+            && let Some(y) = number(cells[start + 1])
+            && let Some(z) = number(cells[start + 2])
+        {
+            return Some((label_of(&cells[..start].join(" ")), [x, y, z]));
+        }
+    }
+    None
 }

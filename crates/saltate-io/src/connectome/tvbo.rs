@@ -5,7 +5,10 @@ use hdf5_pure::Group;
 use std::path::Path;
 
 pub(super) fn names(path: &Path) -> Result<Vec<String>> {
-    Ok(subgroup(path, "edges")?.map(|edges| edges.groups()).transpose()?.unwrap_or_default())
+    match subgroup(path, "edges")? {
+        Some(edges) => Ok(edges.groups()?),
+        None => Ok(Vec::new()),
+    }
 }
 
 pub(super) fn matrix(path: &Path, name: &str) -> Result<Matrix> {
@@ -30,13 +33,14 @@ pub(super) fn positions(path: &Path) -> Result<Vec<[f64; 3]>> {
 }
 
 pub(super) fn mesh_vertices(path: &Path) -> Option<usize> {
-    let shape = subgroup(path, "mesh").ok()??.dataset("vertices").ok()?.shape().ok()?;
+    let mesh = subgroup(path, "mesh").ok()??;
+    let shape = mesh.dataset("vertices").ok()?.shape().ok()?;
     shape.first().and_then(|&count| count.try_into().ok())
 }
 
 fn subgroup(path: &Path, name: &str) -> Result<Option<Group>> {
     let root = hdf5::open(path)?.root();
-    Ok(root.groups()?.iter().any(|group| group == name).then(|| root.group(name)).transpose()?)
+    if root.groups()?.iter().any(|group| group == name) { Ok(Some(root.group(name)?)) } else { Ok(None) }
 }
 
 fn read_matrix(group: &Group) -> Result<Matrix> {
@@ -49,7 +53,7 @@ fn read_matrix(group: &Group) -> Result<Matrix> {
             let shape =
                 shape.ok_or_else(|| Error::new("it has no attribute `shape` of two whole numbers"))?;
             let shape: Vec<f64> = shape.iter().map(|&axis| axis as f64).collect();
-            Matrix::from_scipy(sparse, &shape, |name| Ok(part(name)?.values))
+            Matrix::from_scipy(sparse, &shape, &mut |name| Ok(part(name)?.values))
         }
     }
 }

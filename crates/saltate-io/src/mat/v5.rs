@@ -1,6 +1,6 @@
 //! MAT format 5, which MATLAB writes with `-v6` and `-v7`: tagged elements, perhaps compressed.
 
-use super::{Numbers, Variable};
+use super::variable::{MatValue, MatVariable, choose};
 use crate::limits::{self, MAX_MAT_BYTES};
 use crate::matrix::Sparse;
 use crate::{Error, Kind, Matrix, Result};
@@ -12,7 +12,7 @@ use std::path::Path;
 
 const HEADER_BYTES: usize = 128;
 const TAG_BYTES: usize = 8;
-/// Enough for the flags, dimensions and name of a variable.
+/// This many bytes are enough for the flags, dimensions and name of a variable.
 const DESCRIPTION_BYTES: u64 = 4096;
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
@@ -21,7 +21,7 @@ const NUMERIC_CLASSES: RangeInclusive<u32> = SPARSE_CLASS..=15;
 const COMPLEX_FLAG: u32 = 0x800;
 const LOGICAL_FLAG: u32 = 0x200;
 
-pub(super) fn read(path: &Path, choose: impl Fn(&[Variable]) -> Result<usize>) -> Result<Numbers> {
+pub(super) fn read(path: &Path, fits: fn(&[usize]) -> bool) -> Result<MatValue> {
     limits::check_bytes(path.metadata()?.len(), MAX_MAT_BYTES)?;
     let bytes = std::fs::read(path)?;
     let (header, rest) = bytes.split_at_checked(HEADER_BYTES).ok_or_else(cut_short)?;
@@ -38,7 +38,7 @@ pub(super) fn read(path: &Path, choose: impl Fn(&[Variable]) -> Result<usize>) -
             variables.push(variable);
         }
     }
-    let chosen = choose(&variables)?;
+    let chosen = choose(&variables, fits)?;
     let content = file.unpack(elements[chosen], u64::MAX);
     let numbers = content.and_then(|content| Elements { rest: &content, ..file }.variable());
     numbers.map_err(|error| error.within(&variables[chosen].name))
@@ -48,6 +48,14 @@ fn cut_short() -> Error {
     Error::damaged("an element runs past the end")
 }
 
+#[derive(Clone, Copy)]
+struct Element<'a> {
+    /// The code of its type, such as [`MATRIX`].
+    kind: u32,
+    data: &'a [u8],
+}
+
+/// A cursor on a sequence of elements.
 #[derive(Clone, Copy)]
 struct Elements<'a> {
     rest: &'a [u8],
@@ -60,9 +68,9 @@ impl<'a> Elements<'a> {
         Ok(if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })
     }
 
-    /// The type and the data of the next element.
-    fn next(&mut self) -> Result<(u32, &'a [u8])> {
+    fn next(&mut self) -> Result<Element<'a>> {
         let first = self.word(self.rest, 0)?;
+        // A small element packs its size into the upper half of its first word.
         let (kind, start, size) = match first >> 16 {
             0 => (first, TAG_BYTES, self.word(self.rest, 1)?),
             small => (first & 0xffff, TAG_BYTES / 2, small),
@@ -71,11 +79,12 @@ impl<'a> Elements<'a> {
         let data = self.rest.get(start..end).ok_or_else(cut_short)?;
         let padded = if kind == COMPRESSED { end } else { end.next_multiple_of(8) };
         self.rest = self.rest.get(padded..).unwrap_or_default();
-        Ok((kind, data))
+        Ok(Element { kind, data })
     }
 
-    /// The content of a variable's element, of which the first `wanted` bytes will do.
-    fn unpack(&self, (kind, data): (u32, &'a [u8]), wanted: u64) -> Result<Cow<'a, [u8]>> {
+    /// Returns the content of a variable's element. A compressed one is unpacked only to `wanted` bytes.
+    fn unpack(&self, element: Element<'a>, wanted: u64) -> Result<Cow<'a, [u8]>> {
+        let Element { kind, data } = element;
         match kind {
             MATRIX => Ok(data.into()),
             COMPRESSED => {
@@ -94,7 +103,7 @@ impl<'a> Elements<'a> {
     }
 
     fn numbers(&mut self) -> Result<Vec<f64>> {
-        let (kind, data) = self.next()?;
+        let Element { kind, data } = self.next()?;
         let kind = match kind {
             1 => Kind::I8,
             2 => Kind::U8,
@@ -115,24 +124,24 @@ impl<'a> Elements<'a> {
     }
 
     /// Reads the flags, the dimensions and the name.
-    fn describe(&mut self) -> Result<(u32, Variable)> {
+    fn describe(&mut self) -> Result<(u32, MatVariable)> {
         const OBJECT_CLASS: u32 = 17;
-        let (_, flags) = self.next()?;
+        let flags = self.next()?.data;
         let flags = self.word(flags, 0)?;
         let dimensions = if flags & 0xff == OBJECT_CLASS { Vec::new() } else { self.numbers()? };
-        let name = String::from_utf8_lossy(self.next()?.1).into_owned();
+        let name = String::from_utf8_lossy(self.next()?.data).into_owned();
         let shape = dimensions.iter().map(|&axis| axis as usize).collect();
-        Ok((flags, Variable { name, shape: NUMERIC_CLASSES.contains(&(flags & 0xff)).then_some(shape) }))
+        Ok((flags, MatVariable { name, shape: NUMERIC_CLASSES.contains(&(flags & 0xff)).then_some(shape) }))
     }
 
-    fn variable(mut self) -> Result<Numbers> {
+    fn variable(mut self) -> Result<MatValue> {
         let (flags, variable) = self.describe()?;
         let shape = variable.shape.unwrap_or_default();
         if flags & COMPLEX_FLAG != 0 {
             return Err(Error::new("it holds complex numbers").with_help("save `real(...)` or `abs(...)`"));
         }
         if flags & 0xff != SPARSE_CLASS {
-            return super::dense(shape, self.numbers()?);
+            return MatValue::from_column_major(shape, self.numbers()?);
         }
         // MATLAB may store room for more values than the matrix has.
         let mut indices = self.numbers()?;
@@ -143,6 +152,6 @@ impl<'a> Elements<'a> {
         values.truncate(indices.len());
         let shape: Vec<f64> = shape.iter().map(|&axis| axis as f64).collect();
         Matrix::from_sparse(&shape, Sparse::Columns { starts: &starts, indices: &indices }, &values)
-            .map(Numbers::Sparse)
+            .map(MatValue::Sparse)
     }
 }

@@ -1,29 +1,31 @@
 //! MAT format 7.3: HDF5, with a dataset for a dense variable, its axes reversed, and a group for a sparse one.
 
-use super::{Numbers, Variable};
+use super::variable::{MatValue, MatVariable, choose};
 use crate::matrix::Sparse;
 use crate::{Matrix, Result, hdf5};
 use hdf5_pure::Group;
 use std::path::Path;
 
-pub(super) fn read(path: &Path, choose: impl Fn(&[Variable]) -> Result<usize>) -> Result<Numbers> {
+pub(super) fn read(path: &Path, fits: fn(&[usize]) -> bool) -> Result<MatValue> {
     let root = hdf5::open(path)?.root();
     let mut variables = Vec::new();
     for name in root.datasets()? {
         let dataset = root.dataset(&name)?;
         let shape = hdf5::shape(&dataset)?.into_iter().rev().collect();
-        variables.push(Variable { name, shape: is_numeric(&dataset.attrs()?).then_some(shape) });
+        variables.push(MatVariable { name, shape: is_numeric(&dataset.attrs()?).then_some(shape) });
     }
     let n_dense = variables.len();
     for name in root.groups()?.into_iter().filter(|name| !name.starts_with('#')) {
-        variables.push(Variable { shape: sparse_shape(&root.group(&name)?)?, name });
+        variables.push(MatVariable { shape: sparse_shape(&root.group(&name)?)?, name });
     }
-    let chosen = choose(&variables)?;
-    let Variable { name, shape } = variables.swap_remove(chosen);
+    let chosen = choose(&variables, fits)?;
+    let MatVariable { name, shape } = variables.swap_remove(chosen);
     let shape = shape.unwrap_or_default();
-    let numbers = match chosen < n_dense {
-        true => hdf5::numbers(&root.dataset(&name)?).and_then(|stored| super::dense(shape, stored.values)),
-        false => sparse(&root.group(&name)?, &shape),
+    let numbers = if chosen < n_dense {
+        hdf5::numbers(&root.dataset(&name)?)
+            .and_then(|stored| MatValue::from_column_major(shape, stored.values))
+    } else {
+        sparse(&root.group(&name)?, &shape)
     };
     numbers.map_err(|error| error.within(&name))
 }
@@ -42,14 +44,17 @@ fn sparse_shape(group: &Group) -> Result<Option<Vec<usize>>> {
     Ok(Some(vec![rows as usize, starts.saturating_sub(1)]))
 }
 
-fn sparse(group: &Group, shape: &[usize]) -> Result<Numbers> {
+fn sparse(group: &Group, shape: &[usize]) -> Result<MatValue> {
     let present = group.datasets()?;
     // A matrix of zeros has only `jc`.
-    let part = |name: &str| match present.iter().any(|part| part == name) {
-        true => hdf5::numbers(&group.dataset(name)?).map(|part| part.values),
-        false => Ok(Vec::new()),
+    let part = |name: &str| {
+        if present.iter().any(|part| part == name) {
+            hdf5::numbers(&group.dataset(name)?).map(|part| part.values)
+        } else {
+            Ok(Vec::new())
+        }
     };
     let shape: Vec<f64> = shape.iter().map(|&axis| axis as f64).collect();
     let layout = Sparse::Columns { starts: &part("jc")?, indices: &part("ir")? };
-    Matrix::from_sparse(&shape, layout, &part("data")?).map(Numbers::Sparse)
+    Matrix::from_sparse(&shape, layout, &part("data")?).map(MatValue::Sparse)
 }

@@ -1,11 +1,12 @@
 //! Text enters; the lines that have content, and their cells, leave.
 
 use super::number::number;
+use super::quotes::{quoted_length, unquote};
 use crate::limits::MAX_SIDE;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Line<'a> {
-    /// From 1.
+    /// The line's number in the file, counted from 1.
     pub number: usize,
     pub text: &'a str,
 }
@@ -21,8 +22,10 @@ fn content(line: &str) -> Option<&str> {
     let start = line.trim_start();
     let is_remark = ["#", "%", "//", "```"].iter().any(|mark| start.starts_with(mark))
         && !SPREADSHEET_ERRORS.iter().any(|error| start.starts_with(error));
-    let line =
-        line.split_once(" # ").filter(|(before, _)| !before.contains('"')).map_or(line, |parts| parts.0);
+    let line = match line.split_once(" # ") {
+        Some((before, _)) if !before.contains('"') => before,
+        _ => line,
+    };
     // A lone pair of quotes is how pandas writes a missing value in a single column.
     let is_empty =
         line != "\"\"" && line.chars().all(|character| is_separator(character) || character == '"');
@@ -47,13 +50,15 @@ pub(crate) enum Separator {
 }
 
 impl Separator {
-    /// Judged by the last line that has two numbers, or a label and a number, since titles come first.
+    /// Judges by the last line that has two numbers, or a label and a number, since titles come first.
     pub(super) fn detect(text: &str) -> Self {
         let is_telling = |line: &&str| {
-            let numbers = words(line).filter_map(number).take(2).count();
-            numbers == 2 || words(line).nth(1).is_some() && words(line).next_back().and_then(number).is_some()
+            let has_two_numbers = words(line).filter_map(number).nth(1).is_some();
+            let has_two_words = words(line).nth(1).is_some();
+            has_two_numbers || has_two_words && words(line).next_back().and_then(number).is_some()
         };
         let Some(line) = text.lines().rev().filter_map(content).find(is_telling) else { return Self::Blanks };
+        // Each quoted stretch becomes `_`, so that separators within quotes do not count.
         let unquoted: String =
             line.trim_end_matches(is_separator).split('"').step_by(2).collect::<Vec<_>>().join("_");
         let is_one_cell = |cell: &str| cell.split_whitespace().count() == 1 && !cell.ends_with(',');
@@ -103,22 +108,4 @@ impl Separator {
             Self::Semicolon => character == ';',
         }
     }
-}
-
-/// The length of the quoted text that `text` starts with, or 0. Within it a doubled quote is a quote.
-fn quoted_length(text: &str) -> usize {
-    let mut length = 0;
-    while let Some(closing) = text[length..].strip_prefix('"').and_then(|inner| inner.find('"')) {
-        length += closing + 2;
-    }
-    length
-}
-
-pub(super) fn unquote(cell: &str) -> &str {
-    let within = |quote| cell.strip_prefix(quote)?.strip_suffix(quote);
-    within('"').or_else(|| within('\'')).map_or(cell, str::trim)
-}
-
-pub(crate) fn label(cell: &str) -> String {
-    unquote(cell).replace("\"\"", "\"")
 }

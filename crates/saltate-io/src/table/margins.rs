@@ -1,17 +1,19 @@
 //! What stands above and to the left of a table's numbers: a title, a header, labels, or a damaged first row.
 
-use super::cells::{Line, label, unquote, words};
-use super::number::{Cell, number, resembles_number};
-use super::numbering::is_numbering;
-use super::{Purpose, Table};
+use super::cells::{Line, Separator, words};
+use super::number::{is_numbering, number, resembles_number};
+use super::number_reader::TextCell;
+use super::quotes::{label_of, unquote};
+use super::rows::{TableKind, TextTable};
 use crate::error::quote;
 use crate::{Error, Result};
 use std::collections::HashSet;
 
-impl Table<'_> {
+impl TextTable<'_> {
     /// Works out what the line above the numbers is, and drops the index column that a header announces.
-    pub(super) fn read_margins(&mut self, purpose: Purpose) -> Result<()> {
-        let Some((line, touches)) = self.above else { return Ok(()) };
+    pub(super) fn read_margins(&mut self, kind: TableKind) -> Result<()> {
+        let Some(line) = self.above else { return Ok(()) };
+        let is_adjacent = line.number + 1 == self.first_line;
         let mut cells = Vec::new();
         self.separator.split(line.text, &mut cells);
         if self.announces_index(&cells) {
@@ -19,32 +21,32 @@ impl Table<'_> {
             self.header = cells.split_off(cells.len() - self.columns);
             return Ok(());
         }
-        let skipped = usize::from(!self.row_labels.is_empty());
-        let fits = cells.len() == self.columns + skipped || cells.len() == self.columns;
+        let label_columns = usize::from(!self.row_labels.is_empty());
+        let fits = cells.len() == self.columns + label_columns || cells.len() == self.columns;
         let names = &cells[cells.len().saturating_sub(self.columns)..];
-        let is_numbered = skipped == 1 && is_numbering(names.iter().map(|name| number(name).unwrap_or(-1.0)));
+        let is_numbered =
+            label_columns == 1 && is_numbering(names.iter().map(|name| number(name).unwrap_or(-1.0)));
         // A square is complete without the line, whatever it holds.
-        let may_be_data = purpose == Purpose::Samples || self.rows() != self.columns;
+        let may_be_data = kind == TableKind::Samples || self.rows() != self.columns;
         if fits && !is_numbered && may_be_data && is_damaged_row(names) {
-            return if touches || purpose == Purpose::Matrix {
-                Err(first_fault(line, &cells, skipped))
-            } else {
-                self.report_title(line);
-                Ok(())
-            };
+            if is_adjacent || kind == TableKind::Matrix {
+                return Err(first_fault(line, &cells, label_columns));
+            }
+            self.report_title(line);
+            return Ok(());
         }
         let n_names = line.text.trim_end_matches([',', ';', '\t']).split([',', ';', '\t']).count();
-        if purpose == Purpose::Samples
-            && touches
-            && n_names > self.columns + skipped
+        if kind == TableKind::Samples
+            && is_adjacent
+            && n_names > self.columns + label_columns
             && !line.text.contains('"')
         {
             let message =
                 format!("row {}, {}, names more columns than have numbers", line.number, quote(line.text));
             self.warn(&message, "fill the empty column, or start the row with `#` if it is a title");
-        } else if fits && (touches || self.columns > 1) && !is_damaged_row(names) {
+        } else if fits && (is_adjacent || self.columns > 1) && !is_damaged_row(names) {
             self.header = names.to_vec();
-        } else if touches
+        } else if is_adjacent
             && may_be_data
             && !is_numbered
             && words(line.text).any(|word| number(word).is_some())
@@ -54,7 +56,7 @@ impl Table<'_> {
         Ok(())
     }
 
-    /// Beside samples, what was taken for a column of labels may be damaged numbers.
+    /// Refuses samples whose first column was taken for labels but looks like damaged numbers.
     pub(super) fn check_row_labels(&self) -> Result<()> {
         let is_damaged = |cell: &&str| match self.rows() {
             1 => resembles_number(cell) || words(cell).last().and_then(number).is_some(),
@@ -62,7 +64,7 @@ impl Table<'_> {
         };
         match self.row_labels.first() {
             Some(text) if self.row_labels.iter().all(is_damaged) => {
-                Err(Cell { line: self.first_line, column: 0, text }.not_a_number())
+                Err(TextCell { line: self.first_line, column: 0, text }.not_a_number())
             }
             _ => Ok(()),
         }
@@ -81,7 +83,7 @@ impl Table<'_> {
         }
         let is_numbered = self.rows() > 1 && is_numbering(self.first_column());
         let has_names = |cells: &[&str]| cells.iter().all(|cell| number(cell).is_none());
-        // R leaves the corner out.
+        // R writes no header cell above the index column.
         if header.len() + 1 == self.columns {
             return is_numbered && header.iter().all(|cell| cell.starts_with('"'));
         }
@@ -95,13 +97,13 @@ impl Table<'_> {
         is_framed_square || is_corner && (has_names(&header[1..]) || is_numbered && is_numbering(ids()))
     }
 
-    pub(super) fn labels(&self, purpose: Purpose) -> Result<Vec<String>> {
+    pub(super) fn labels(&self, kind: TableKind) -> Result<Vec<String>> {
         let texts = |cells: &[&str]| -> Vec<String> {
             let are_names = cells.iter().any(|cell| number(cell).is_none() && !unquote(cell).is_empty());
-            cells.iter().filter(|_| are_names).map(|cell| label(cell)).collect()
+            if are_names { cells.iter().map(|cell| label_of(cell)).collect() } else { Vec::new() }
         };
         let header = texts(&self.header[self.header.len().saturating_sub(self.columns)..]);
-        if purpose == Purpose::Samples {
+        if kind == TableKind::Samples {
             return Ok(header);
         }
         let rows = texts(&self.row_labels);
@@ -110,7 +112,7 @@ impl Table<'_> {
                 .with_help("sort both the same way"));
         }
         // Between blanks, a title of N words cannot be told from a header.
-        let is_certain = self.separator != super::Separator::Blanks && header.len() > 1;
+        let is_certain = self.separator != Separator::Blanks && header.len() > 1;
         Ok(if rows.is_empty() && is_certain { header } else { rows })
     }
 }
@@ -121,7 +123,7 @@ fn is_damaged_row(cells: &[&str]) -> bool {
     2 * numbers >= cells.len() || cells.iter().all(|cell| resembles_number(cell))
 }
 
-fn first_fault(line: Line<'_>, cells: &[&str], skipped: usize) -> Error {
-    let column = (skipped..cells.len()).find(|&column| number(cells[column]).is_none()).unwrap_or(0);
-    Cell { line: line.number, column, text: cells[column] }.not_a_number()
+fn first_fault(line: Line<'_>, cells: &[&str], label_columns: usize) -> Error {
+    let column = (label_columns..cells.len()).find(|&column| number(cells[column]).is_none()).unwrap_or(0);
+    TextCell { line: line.number, column, text: cells[column] }.not_a_number()
 }

@@ -1,18 +1,12 @@
 //! A first row or column of 0, 1, 2, ... may be data, or the header and index that pandas and R write.
 
-use super::Table;
+use super::number::is_numbering;
+use super::rows::TextTable;
 use crate::{Error, Result};
 
 const HOW_TO_SAVE: &str = "save only the numbers; in pandas, `to_csv(header=False, index=False)`";
 
-/// Whether the values count up from 0 or from 1.
-pub(super) fn is_numbering(values: impl Iterator<Item = f64>) -> bool {
-    let mut values = values.peekable();
-    let Some(&first) = values.peek() else { return false };
-    (first == 0.0 || first == 1.0) && values.zip(0..).all(|(value, step)| value == first + f64::from(step))
-}
-
-impl Table<'_> {
+impl TextTable<'_> {
     fn first_row(&self) -> impl Iterator<Item = f64> {
         self.values[..self.columns].iter().copied()
     }
@@ -27,7 +21,7 @@ impl Table<'_> {
         self.columns -= 1;
     }
 
-    /// A matrix is square, which tells whether a numbering belongs to it.
+    /// Drops a numbered first row or column if that makes the table square, and refuses any other shape.
     pub(super) fn make_square(&mut self) -> Result<()> {
         /// Fewer numbers than this count up by chance too often.
         const CONVINCING: usize = 3;
@@ -47,7 +41,9 @@ impl Table<'_> {
             }
         } else if extra_row && columns >= CONVINCING {
             self.values.drain(..columns);
-            self.row_labels.drain(..self.row_labels.len().min(1));
+            if !self.row_labels.is_empty() {
+                self.row_labels.remove(0);
+            }
             self.warn("the first row is taken for a header that numbers the columns", HOW_TO_SAVE);
         } else if extra_column && rows >= CONVINCING {
             self.drop_first_column();
@@ -65,8 +61,8 @@ impl Table<'_> {
         Ok(())
     }
 
-    /// Samples have no shape to go by, so how they are spelled has to tell.
-    pub(super) fn doubt_numbering(&mut self) -> Result<()> {
+    /// Refuses or warns of samples that look numbered. They have no fixed shape, so their spelling decides.
+    pub(super) fn check_sample_numbering(&mut self) -> Result<()> {
         let is_headless = self.header.is_empty() && self.rows() > 1;
         if is_headless && self.first_row_is_whole && self.values[0] == 0.0 && is_numbering(self.first_row()) {
             let doubt = "the first row may be samples, or a header that numbers the columns";

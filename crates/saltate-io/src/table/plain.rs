@@ -1,17 +1,17 @@
 //! The fast path for a matrix as a program writes it: only numbers, which stream straight into compressed rows.
 
-use super::numbering::is_numbering;
+use super::number::is_numbering;
 use crate::Matrix;
 use crate::limits::MAX_VALUES;
 use std::io::{BufRead, BufReader, Read};
 
 const MAX_LINE_BYTES: u64 = 1 << 20;
 
-/// `None` for anything but a plain square of numbers; the full parser then reads it or says what is wrong.
-pub(crate) fn plain_matrix(source: impl Read) -> Option<Matrix> {
+/// Returns `None` for anything but a plain square of numbers. The full parser then reads it or says what is wrong.
+pub(crate) fn plain_matrix(source: &mut dyn Read) -> Option<Matrix> {
     let mut source = BufReader::with_capacity(1 << 16, source);
     let mut line = Vec::new();
-    let mut row = Row::default();
+    let mut row = RowParser::default();
     let mut matrix = None;
     loop {
         line.clear();
@@ -34,8 +34,8 @@ pub(crate) fn plain_matrix(source: impl Read) -> Option<Matrix> {
 }
 
 #[derive(Default)]
-struct Row {
-    /// The (column, value) that are not zero.
+struct RowParser {
+    /// The (column, value) of each entry that is not zero.
     entries: Vec<(usize, f64)>,
     /// How this file spells a zero and the separator after it. Most of a connectome is this, over and over.
     zero: Vec<u8>,
@@ -43,8 +43,8 @@ struct Row {
     has_commas: Option<bool>,
 }
 
-impl Row {
-    /// The number of columns.
+impl RowParser {
+    /// Fills `entries` from a line, and returns its number of columns.
     fn parse(&mut self, mut rest: &[u8]) -> Option<usize> {
         self.entries.clear();
         let mut column = 0;
@@ -66,15 +66,17 @@ impl Row {
         Some(column)
     }
 
-    /// A number, and what follows its separator.
+    /// Parses one number, and returns it with the text after its separator.
     fn cell<'a>(&mut self, text: &'a [u8]) -> Option<(f64, &'a [u8])> {
         let end = text.iter().position(|byte| matches!(byte, b' ' | b'\t' | b',')).unwrap_or(text.len());
         let value = std::str::from_utf8(&text[..end]).ok()?.parse().ok()?;
         let rest = skip_blanks(&text[end..]);
         let after_comma = rest.strip_prefix(b",");
-        let is_consistent =
-            rest.is_empty() || *self.has_commas.get_or_insert(after_comma.is_some()) == after_comma.is_some();
-        is_consistent.then(|| (value, after_comma.map_or(rest, skip_blanks)))
+        let has_comma = after_comma.is_some();
+        if !rest.is_empty() && *self.has_commas.get_or_insert(has_comma) != has_comma {
+            return None;
+        }
+        Some((value, after_comma.map_or(rest, skip_blanks)))
     }
 }
 

@@ -23,7 +23,7 @@ pub(super) enum Base {
     Outputs,
     /// The numbers written in the program.
     Literals,
-    /// Begins with a [`Request`]; the rest is the loop's own.
+    /// Scratch memory begins with a [`CallRequest`]; the rest is the loop's own.
     Scratch,
 }
 
@@ -39,26 +39,26 @@ pub(super) type Cursor = [*mut u8; Base::ALL.len()];
 
 /// A call into the library. The result replaces the first operand.
 #[repr(C)]
-pub(super) struct Request {
+pub(super) struct CallRequest {
     operands: [Aligned; 3],
     function: Library,
-    /// 1 if the operands are those of `call_where`, 0 if they are those of `call`.
+    /// This is 1 if the operands are those of `call_where`, and 0 if they are those of `call`.
     masked: u32,
     /// How many lanes to compute. The others get the result of the first.
     lanes: u32,
 }
 
-impl Request {
+impl CallRequest {
     pub(super) fn operand_offset(index: usize) -> i32 {
-        (offset_of!(Request, operands) + index * SLOT) as i32
+        (offset_of!(CallRequest, operands) + index * SLOT) as i32
     }
 
     /// The offset and value of each 32-bit field.
     pub(super) fn header(function: Library, masked: bool, lanes: usize) -> [(i32, u32); 3] {
         [
-            (offset_of!(Request, function) as i32, function as u32),
-            (offset_of!(Request, masked) as i32, masked.into()),
-            (offset_of!(Request, lanes) as i32, lanes as u32),
+            (offset_of!(CallRequest, function) as i32, function as u32),
+            (offset_of!(CallRequest, masked) as i32, masked.into()),
+            (offset_of!(CallRequest, lanes) as i32, lanes as u32),
         ]
     }
 
@@ -78,7 +78,7 @@ macro_rules! in_convention {
 
         /// # Safety
         /// The header, and the lanes that it names of the operands that it names, must have been written.
-        unsafe extern $convention fn serve<T: Real>(request: *mut Request) {
+        unsafe extern $convention fn serve<T: Real>(request: *mut CallRequest) {
             let width = SLOT / size_of::<T>();
             let operands = request.cast::<T>();
             // SAFETY: only what the caller has written is read, and all writes are within the first operand.
@@ -93,7 +93,9 @@ macro_rules! in_convention {
                         _ => operand(2),
                     });
                 }
-                (lanes..width).for_each(|lane| operands.add(lane).write(operands.read()));
+                for lane in lanes..width {
+                    operands.add(lane).write(operands.read());
+                }
             }
         }
     };

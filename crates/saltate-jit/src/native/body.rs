@@ -6,9 +6,9 @@ use saltate_kernel::{LANES, Precision, Shape};
 use super::abi::{Aligned, Base, SLOT};
 use crate::tape::{Id, Inst, Op, Tape};
 
-/// With more, carrying the state in registers would only spill it.
+/// More vectors of state than this would only spill if they were carried in registers.
 const MOST_CARRIED: usize = 10;
-/// In a longer body, the state's way through memory is not felt.
+/// In a longer body, loading and storing the state costs too little to matter.
 const LONGEST_CARRYING: usize = 2000;
 
 /// How a loop covers the frame.
@@ -48,11 +48,11 @@ impl Place {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Step {
-    /// Good until its last use, so a back end reads it wherever and as often as it likes.
+    /// A value that stays in memory until its last use, so a back end reads it wherever and as often as it likes.
     Memory(Place),
-    /// Is in a register when the body begins.
+    /// A state that is in a register when the body begins.
     Carried,
-    /// Reads a value now, before a store overwrites it.
+    /// A value that is read now, before a store overwrites it.
     Copy(Id),
     Compute(Inst),
     Store(Place, Id),
@@ -86,22 +86,19 @@ pub(super) struct Body {
     literal_bytes: usize,
 }
 
-pub(super) fn number_bytes(precision: Precision) -> usize {
-    match precision {
-        Precision::F64 => 8,
-        Precision::F32 => 4,
-    }
-}
-
 impl Body {
     pub(super) fn new(tape: &Tape, layout: Layout) -> Self {
         let shape = tape.shape;
-        let precision = tape.precision;
         let ways = layout.ways;
-        let steps = Vec::new();
-        let carried = Vec::new();
-        let literals = Vec::new();
-        let mut body = Self { layout, precision, steps, carried, literals, shape, literal_bytes: 0 };
+        let mut body = Self {
+            layout,
+            precision: tape.precision,
+            steps: Vec::new(),
+            carried: Vec::new(),
+            literals: Vec::new(),
+            shape,
+            literal_bytes: 0,
+        };
         if layout.along_steps
             && shape.states * ways <= MOST_CARRIED
             && (tape.insts.len() + shape.outputs) * ways <= LONGEST_CARRYING
@@ -127,19 +124,19 @@ impl Body {
         body
     }
 
-    /// Lanes in one vector.
+    /// How many lanes one vector has.
     pub(super) fn width(&self) -> usize {
-        self.layout.vector_bytes / number_bytes(self.precision)
+        self.layout.vector_bytes / self.precision.size()
     }
 
-    /// Lanes in one pass of the loop.
+    /// How many lanes one pass of the loop covers.
     pub(super) fn lanes(&self) -> usize {
         self.width() * self.layout.ways
     }
 
     /// How many bytes a pointer advances after each pass.
     pub(super) fn stride(&self, base: Base) -> usize {
-        let number = number_bytes(self.precision);
+        let number = self.precision.size();
         let along_steps = self.layout.along_steps;
         let tiles = self.lanes().div_ceil(LANES) * LANES * number;
         match base {
@@ -160,7 +157,7 @@ impl Body {
     /// Appends the instruction's value in each way to `values`.
     fn expand(&mut self, inst: &Inst, values: &mut Vec<Id>) {
         let ways = self.layout.ways;
-        let number = number_bytes(self.precision);
+        let number = self.precision.size();
         let broadcast =
             |base, k: usize| Place { base, offset: (k * number) as i32, spread: Spread::Broadcast };
         let shared = match inst.op {
@@ -227,7 +224,9 @@ impl Body {
         }
         order.sort();
         let mut moved = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(to, &(_, from))| moved[from] = to as Id);
+        for (to, &(_, from)) in order.iter().enumerate() {
+            moved[from] = to as Id;
+        }
         let renumber = |id: Id| moved[id as usize];
         let step = |&(_, from): &(Id, usize)| match self.steps[from] {
             Step::Copy(value) => Step::Copy(renumber(value)),
@@ -237,16 +236,16 @@ impl Body {
         };
         self.steps = order.iter().map(step).collect();
         for carried in &mut self.carried {
-            (carried.old, carried.new) = (renumber(carried.old), renumber(carried.new));
+            carried.old = renumber(carried.old);
+            carried.new = renumber(carried.new);
         }
     }
 
     /// Only the widest instructions can broadcast an operand; for the others, a literal fills a vector.
     fn literal(&mut self, bits: u64) -> Place {
-        let (copies, spread) = match self.layout.vector_bytes {
-            SLOT => (1, Spread::Broadcast),
-            _ => (self.width(), Spread::Whole),
-        };
+        let can_broadcast = self.layout.vector_bytes == SLOT;
+        let copies = if can_broadcast { 1 } else { self.width() };
+        let spread = if can_broadcast { Spread::Broadcast } else { Spread::Whole };
         let bytes = match self.precision {
             Precision::F64 => bits.to_ne_bytes().repeat(copies),
             Precision::F32 => (bits as u32).to_ne_bytes().repeat(copies),
@@ -271,7 +270,7 @@ impl Body {
 
     /// The vector of one way, in the `index`th of `count` values that each tile has.
     fn place(&self, base: Base, count: usize, index: usize, way: usize) -> Place {
-        let number = number_bytes(self.precision);
+        let number = self.precision.size();
         let lane = way * self.width();
         let offset = (((lane / LANES * count + index) * LANES + lane % LANES) * number) as i32;
         let halves = Spread::Halves((count * LANES * number) as i32);

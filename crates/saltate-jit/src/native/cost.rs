@@ -13,21 +13,23 @@ const SPILLING: f64 = 0.06;
 pub(super) fn cycles(tape: &Tape, layout: Layout) -> f64 {
     let window = WINDOW / layout.ways;
     let mut ready = vec![0; tape.insts.len()];
-    // When each instruction leaves the window. A few passes show how far one overlaps the next.
+    // `retired` holds the cycle at which each instruction leaves the window.
+    // A few passes show how far one overlaps the next.
     let mut retired = vec![0u64; window];
-    let ends = [(); 4].map(|()| {
+    let mut pass_ends = [0; 4];
+    for end in &mut pass_ends {
         for (at, inst) in tape.insts.iter().enumerate().filter(|(_, inst)| inst.op.arity() > 0) {
             let operands = inst.operands().iter().map(|&operand| ready[operand as usize]);
             ready[at] = operands.fold(retired[retired.len() - window], u64::max) + latency(inst.op);
             retired.push(ready[at].max(retired[retired.len() - 1]));
         }
-        retired[retired.len() - 1]
-    });
-    let instructions = (retired.len() - window) / ends.len();
+        *end = retired[retired.len() - 1];
+    }
+    let instructions = (retired.len() - window) / pass_ends.len();
     let spilling = if layout.vector_bytes == SLOT { SPILLING / 3.0 } else { SPILLING };
     let working = (instructions * layout.ways) as f64 / 2.0 * (1.0 + spilling * (layout.ways - 1) as f64);
     // Waiting and working hide each other only in part.
-    working.hypot((ends[3] - ends[1]) as f64 / 2.0)
+    working.hypot((pass_ends[3] - pass_ends[1]) as f64 / 2.0)
 }
 
 fn latency(op: Op) -> u64 {

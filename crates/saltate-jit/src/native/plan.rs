@@ -3,13 +3,14 @@
 use saltate_kernel::LANES;
 
 use super::abi::SLOT;
-use super::body::{Body, Layout, number_bytes};
+use super::body::{Body, Layout};
 use super::cost::cycles;
-use super::{Loop, Native, cranelift};
+use super::cranelift;
+use super::loops::{Loop, Native};
 use crate::tape::Tape;
 use crate::{Backend, Error};
 
-/// Keeps every offset within 32 bits.
+/// This limit keeps every offset within 32 bits.
 const MOST_VALUES: usize = 1 << 22;
 const MOST_WAYS: usize = 4;
 /// Interleaving stops where a loop would have more instructions than this, to bound the time to compile it
@@ -17,17 +18,17 @@ const MOST_WAYS: usize = 4;
 const CRANELIFT_BUDGET: usize = 1000;
 const EMITTER_BUDGET: usize = 4000;
 
-pub(crate) struct Plan<'a> {
+pub(crate) struct LoopPlan<'a> {
     tape: &'a Tape,
-    /// Lanes of a tile that carry data.
+    /// How many lanes of a tile carry data.
     lanes: usize,
-    /// Takes a tile, or a part of one, at a time.
+    /// The loop that takes a tile, or a part of one, at a time.
     narrow: Layout,
-    /// Takes several tiles at a time.
+    /// The loop that takes several tiles at a time.
     wide: Option<Layout>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> LoopPlan<'a> {
     pub(crate) fn new(tape: &'a Tape, backend: Backend, lanes: usize) -> Result<Self, Error> {
         let shape = tape.shape;
         let counts =
@@ -35,13 +36,18 @@ impl<'a> Plan<'a> {
         if counts.into_iter().chain([tape.insts.len()]).any(|count| count > MOST_VALUES) {
             return Err(Error::Codegen("the kernel is too large".into()));
         }
-        let (vector_bytes, budget) = match backend {
-            Backend::Avx512 => (SLOT, EMITTER_BUDGET),
-            Backend::Avx2 => (32, EMITTER_BUDGET),
-            _ => (16, CRANELIFT_BUDGET),
+        let vector_bytes = match backend {
+            Backend::Avx512 => SLOT,
+            Backend::Avx2 => 32,
+            _ => 16,
+        };
+        let budget = if matches!(backend, Backend::Avx512 | Backend::Avx2) {
+            EMITTER_BUDGET
+        } else {
+            CRANELIFT_BUDGET
         };
         let most_ways = (budget / tape.insts.len().max(1)).clamp(1, MOST_WAYS);
-        let number = number_bytes(tape.precision);
+        let number = tape.precision.size();
         let tiles = lanes.div_ceil(LANES);
         let lanes = lanes.clamp(1, LANES);
 
@@ -55,23 +61,11 @@ impl<'a> Plan<'a> {
         };
 
         // A second loop would double Cranelift's time to compile, for little gain.
-        let width = vector_bytes / number;
-        let candidates = (1..=most_ways)
-            .filter(|ways| {
-                backend != Backend::Cranelift && ways * width > LANES && (ways * width).is_multiple_of(LANES)
-            })
-            .map(|ways| Layout { vector_bytes, ways, data_lanes: width, along_steps: false })
-            .filter(|wide| wide.ways * width / LANES <= tiles);
-        let per_tile = cycles(tape, narrow) * (LANES as f64 / (narrow.ways * narrow.data_lanes) as f64);
-        let total = |wide: Option<Layout>| match wide {
-            None => tiles as f64 * per_tile,
-            Some(wide) => {
-                let group = wide.ways * width / LANES;
-                (tiles / group) as f64 * cycles(tape, wide) + (tiles % group) as f64 * per_tile
-            }
+        let wide = if backend == Backend::Cranelift {
+            None
+        } else {
+            cheapest_wide_loop(tape, narrow, vector_bytes, most_ways, tiles)
         };
-        let costs = [None].into_iter().chain(candidates.map(Some)).map(|wide| (total(wide), wide));
-        let wide = costs.min_by(|a, b| a.0.total_cmp(&b.0)).and_then(|(_, wide)| wide);
         Ok(Self { tape, lanes, narrow, wide })
     }
 
@@ -79,11 +73,11 @@ impl<'a> Plan<'a> {
         let compile = |layout| Loop::new(Body::new(self.tape, layout));
         let narrow = compile(self.narrow)?;
         let wide = self.wide.map(compile).transpose()?;
-        Ok(Native { shape: self.tape.shape, lanes: self.lanes, narrow, wide })
+        Ok(Native::new(self.tape.shape, self.lanes, narrow, wide))
     }
 
     pub(crate) fn clif(&self) -> Result<String, Error> {
-        cranelift::listing(&self.main_body(), cranelift::Stage::Clif)
+        cranelift::listing(&self.main_body(), cranelift::ListingKind::Clif)
     }
 
     pub(crate) fn assembly(&self) -> Result<String, Error> {
@@ -91,11 +85,41 @@ impl<'a> Plan<'a> {
         match body.layout.vector_bytes {
             #[cfg(target_arch = "x86_64")]
             32.. => super::x86::listing(&body),
-            _ => cranelift::listing(&body, cranelift::Stage::Assembly),
+            _ => cranelift::listing(&body, cranelift::ListingKind::Assembly),
         }
     }
 
     fn main_body(&self) -> Body {
         Body::new(self.tape, self.wide.unwrap_or(self.narrow))
     }
+}
+
+/// The loop over several tiles that makes a step fastest, or `None` if the narrow loop alone is as fast.
+fn cheapest_wide_loop(
+    tape: &Tape,
+    narrow: Layout,
+    vector_bytes: usize,
+    most_ways: usize,
+    tiles: usize,
+) -> Option<Layout> {
+    let width = vector_bytes / tape.precision.size();
+    let narrow_per_tile = cycles(tape, narrow) * (LANES as f64 / (narrow.ways * narrow.data_lanes) as f64);
+    let mut cheapest = None;
+    let mut lowest_cost = tiles as f64 * narrow_per_tile;
+    for ways in 1..=most_ways {
+        let lanes = ways * width;
+        let tiles_per_pass = lanes / LANES;
+        if lanes <= LANES || !lanes.is_multiple_of(LANES) || tiles_per_pass > tiles {
+            continue;
+        }
+        let wide = Layout { vector_bytes, ways, data_lanes: width, along_steps: false };
+        let passes = tiles / tiles_per_pass;
+        let left_over = tiles % tiles_per_pass;
+        let cost = passes as f64 * cycles(tape, wide) + left_over as f64 * narrow_per_tile;
+        if cost < lowest_cost {
+            cheapest = Some(wide);
+            lowest_cost = cost;
+        }
+    }
+    cheapest
 }

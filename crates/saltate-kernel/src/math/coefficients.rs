@@ -1,11 +1,15 @@
-//! Minimax polynomials, lowest power first: for double precision, then for single. Each was fitted for the
+//! Minimax polynomials, lowest power first, for double and for single precision. Each was fitted for the
 //! relative error of the function that uses it, rounding one coefficient at a time and refitting the rest.
 
-pub(super) type Polynomial = (&'static [f64], &'static [f32]);
+#[derive(Clone, Copy)]
+pub(super) struct Polynomial {
+    pub(super) double: &'static [f64],
+    pub(super) single: &'static [f32],
+}
 
 /// `(exp(r) - 1 - r)/r²` for `|r| ≤ ln 2`.
-pub(super) const EXP: Polynomial = (
-    &[
+pub(super) const EXP: Polynomial = Polynomial {
+    double: &[
         0.4999999999999993,
         0.16666666666666935,
         0.0416666666667021,
@@ -19,12 +23,12 @@ pub(super) const EXP: Polynomial = (
         2.1062317098062276e-09,
         1.5936452040891933e-10,
     ],
-    &[0.50000036, 0.16666618, 0.041661233, 0.008335937, 0.0014104674, 0.00019629196],
-);
+    single: &[0.50000036, 0.16666618, 0.041661233, 0.008335937, 0.0014104674, 0.00019629196],
+};
 
-/// The same for `|r| ≤ ln(2)/2`.
-pub(super) const EXPM1: Polynomial = (
-    &[
+/// `(exp(r) - 1 - r)/r²` for `|r| ≤ ln(2)/2`.
+pub(super) const EXPM1: Polynomial = Polynomial {
+    double: &[
         0.5,
         0.16666666666666677,
         0.04166666666666669,
@@ -37,12 +41,12 @@ pub(super) const EXPM1: Polynomial = (
         2.510864913752537e-08,
         2.0895470861554293e-09,
     ],
-    &[0.5, 0.16666666, 0.041666493, 0.008333544, 0.0013932327, 0.00019763333],
-);
+    single: &[0.5, 0.16666666, 0.041666493, 0.008333544, 0.0013932327, 0.00019763333],
+};
 
 /// `(2 atanh(s) - 2s)/s³` in `s²`, for `|s| ≤ 3 - 2√2`.
-pub(super) const LOG: Polynomial = (
-    &[
+pub(super) const LOG: Polynomial = Polynomial {
+    double: &[
         0.6666666666666734,
         0.3999999999941659,
         0.2857142874205037,
@@ -51,12 +55,12 @@ pub(super) const LOG: Polynomial = (
         0.15314078000949274,
         0.1479571251765666,
     ],
-    &[0.66666776, 0.39977583, 0.29870808],
-);
+    single: &[0.66666776, 0.39977583, 0.29870808],
+};
 
 /// `(2 atanh(s) - 2s - 2s³/3)/s⁵` in `s²`, on the same range.
-pub(super) const LOG_TAIL: Polynomial = (
-    &[
+pub(super) const LOG_TAIL: Polynomial = Polynomial {
+    double: &[
         0.3999999999999998,
         0.2857142857144384,
         0.22222222217789656,
@@ -66,12 +70,12 @@ pub(super) const LOG_TAIL: Polynomial = (
         0.11675777598492788,
         0.11981783877846512,
     ],
-    &[0.40000153, 0.28547096, 0.2341939],
-);
+    single: &[0.40000153, 0.28547096, 0.2341939],
+};
 
 /// `(sin(r) - r)/r³` in `r²`, to a little past `π/4`.
-pub(super) const SIN: Polynomial = (
-    &[
+pub(super) const SIN: Polynomial = Polynomial {
+    double: &[
         -0.16666666666666632,
         0.008333333333322472,
         -0.0001984126982983544,
@@ -79,12 +83,12 @@ pub(super) const SIN: Polynomial = (
         -2.505075844669192e-08,
         1.589679309521138e-10,
     ],
-    &[-0.1666665, 0.008331834, -0.00019472564],
-);
+    single: &[-0.1666665, 0.008331834, -0.00019472564],
+};
 
 /// `(cos(r) - 1)/r²` in `r²`, on the same range.
-pub(super) const COS: Polynomial = (
-    &[
+pub(super) const COS: Polynomial = Polynomial {
+    double: &[
         -0.5,
         0.041666666666666595,
         -0.0013888888888873325,
@@ -93,12 +97,12 @@ pub(super) const COS: Polynomial = (
         2.0875704253164663e-09,
         -1.135868206152587e-11,
     ],
-    &[-0.5, 0.041666634, -0.0013886796, 2.4376901e-05],
-);
+    single: &[-0.5, 0.041666634, -0.0013886796, 2.4376901e-05],
+};
 
 /// `(sinh(x) - x)/x³` in `x²`, for `|x| ≤ 1`.
-pub(super) const SINH: Polynomial = (
-    &[
+pub(super) const SINH: Polynomial = Polynomial {
+    double: &[
         0.16666666666666669,
         0.008333333333332915,
         0.0001984126984158949,
@@ -107,12 +111,12 @@ pub(super) const SINH: Polynomial = (
         1.605668148974123e-10,
         7.775914184601021e-13,
     ],
-    &[0.16666667, 0.008333311, 0.00019842635, 2.783925e-06],
-);
+    single: &[0.16666667, 0.008333311, 0.00019842635, 2.783925e-06],
+};
 
 /// `(1 + 2x) exp(x²) erfc(x) - 1` in `(x - 4)/(x + 4)`, from 0 to where `erfc` underflows.
-pub(super) const ERFC: Polynomial = (
-    &[
+pub(super) const ERFC: Polynomial = Polynomial {
+    double: &[
         0.23299511862555256,
         -0.13962111684056305,
         0.015379652102606197,
@@ -136,7 +140,7 @@ pub(super) const ERFC: Polynomial = (
         -8.24025949674385e-09,
         -8.451031028624045e-09,
     ],
-    &[
+    single: &[
         0.23299508,
         -0.13962021,
         0.015383469,
@@ -148,4 +152,4 @@ pub(super) const ERFC: Polynomial = (
         -0.01785633,
         0.004537464,
     ],
-);
+};

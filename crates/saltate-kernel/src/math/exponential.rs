@@ -28,7 +28,7 @@ impl<P: Primitives> Number<P> {
     pub fn expm1(self) -> Self {
         let Reduced { n, head, tail } =
             self.at_least(self.constant(-50.0)).at_most(self.either(710.0, 89.0)).reduce();
-        // Half of the result, as 2ⁿ alone may overflow.
+        // Half of the result is computed first, because 2ⁿ alone may overflow.
         let scale = n.power_of_two(-1.0);
         let half = scale.mul_add(tail, scale.mul_add(head, scale - 0.5));
         self.abs().less(self.constant(1e-20)).pick(self, half + half)

@@ -19,7 +19,7 @@ pub enum Library {
 }
 
 impl Library {
-    /// Computed in double precision. Only `Atan2` reads `second`.
+    /// The function's value, computed in double precision. Only `Atan2` reads `second`.
     pub fn apply<T: Real>(self, first: T, second: T) -> T {
         let x = first.to_f64();
         T::from_f64(match self {

@@ -23,7 +23,7 @@ impl<P: Primitives> Number<P> {
         self.log_at_ends(logarithm).nan_where(self.less(self.constant(0.0)))
     }
 
-    /// As in C: a negative base has a real power only if the exponent is whole.
+    /// The power follows C: a negative base has a real power only if the exponent is whole.
     #[inline(always)]
     pub fn pow(self, exponent: Self) -> Self {
         // Where the exponent is known at compile time, one of these remains and the general case vanishes.
@@ -87,7 +87,7 @@ impl<P: Primitives> Number<P> {
         (sum, (self - sum) + smaller)
     }
 
-    /// Puts `logarithm` right where `self` is zero, infinite or NaN.
+    /// Corrects `logarithm` where `self` is zero, infinite or NaN.
     #[inline(always)]
     fn log_at_ends(self, logarithm: Self) -> Self {
         let logarithm = self.less(self.constant(f64::INFINITY)).pick(logarithm, self);

@@ -177,7 +177,7 @@ impl<P: Primitives> Number<P> {
         Self(self.0.sqrt())
     }
 
-    /// Takes the sign of the divisor.
+    /// The remainder, which has the sign of the divisor.
     #[inline(always)]
     pub fn modulo(self, divisor: Self) -> Self {
         self - divisor * (self / divisor).floor()
@@ -188,13 +188,13 @@ impl<P: Primitives> Number<P> {
         Self(self.0.call(Library::Atan2, x.0))
     }
 
-    /// NaN if either is.
+    /// The smaller number, or NaN if either is NaN.
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
         other.less(self).pick(other, self).nan_where(other.not_equal(other))
     }
 
-    /// NaN if either is.
+    /// The larger number, or NaN if either is NaN.
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
         self.less(other).pick(other, self).nan_where(other.not_equal(other))
@@ -254,7 +254,7 @@ impl<P: Primitives> Number<P> {
         self.bit_and(self.word(Self::SIGN))
     }
 
-    /// Selects by a mask.
+    /// `yes` where the mask `self` is set, else `no`.
     #[inline(always)]
     pub(super) fn pick(self, yes: Self, no: Self) -> Self {
         Self(self.0.select(yes.0, no.0))
@@ -289,7 +289,8 @@ impl<P: Primitives> Number<P> {
 
     /// Horner's rule on every `stride`th coefficient, from the one at `first`.
     #[inline(always)]
-    fn horner(self, (double, single): Polynomial, first: usize, stride: usize) -> Self {
+    fn horner(self, coefficients: Polynomial, first: usize, stride: usize) -> Self {
+        let Polynomial { double, single } = coefficients;
         let coefficient = |k: usize| if Self::DOUBLE { double[k] } else { single[k].into() };
         let terms = (Self::by_precision(double.len(), single.len()) - first).div_ceil(stride);
         let mut sum = self.constant(coefficient(first + (terms - 1) * stride));
@@ -304,7 +305,7 @@ impl<P: Primitives> Number<P> {
         self.horner(coefficients, 0, 1)
     }
 
-    /// The even and the odd terms apart: half the latency, for the price of the square.
+    /// Sums the even and the odd terms separately, which halves the latency and costs one square.
     #[inline(always)]
     pub(super) fn split_polynomial(self, coefficients: Polynomial) -> Self {
         let square = self * self;

@@ -16,18 +16,18 @@ impl<P: Primitives> Number<P> {
 
     #[inline(always)]
     pub fn sin(self) -> Self {
-        self.or_if_huge(Library::Sin, self.reduced_sin_cos().0)
+        self.library_if_huge(Library::Sin, self.reduced_sin_cos().0)
     }
 
     #[inline(always)]
     pub fn cos(self) -> Self {
-        self.or_if_huge(Library::Cos, self.reduced_sin_cos().1)
+        self.library_if_huge(Library::Cos, self.reduced_sin_cos().1)
     }
 
     #[inline(always)]
     pub fn sin_cos(self) -> (Self, Self) {
         let (sine, cosine) = self.reduced_sin_cos();
-        (self.or_if_huge(Library::Sin, sine), self.or_if_huge(Library::Cos, cosine))
+        (self.library_if_huge(Library::Sin, sine), self.library_if_huge(Library::Cos, cosine))
     }
 
     #[inline(always)]
@@ -57,8 +57,9 @@ impl<P: Primitives> Number<P> {
         (sine.bit_xor(sine_sign).bit_xor(swap), cosine.bit_xor(cosine_sign).bit_xor(swap))
     }
 
+    /// `reduced`, except in lanes too large for the reduction, where the library computes the function.
     #[inline(always)]
-    fn or_if_huge(self, function: Library, reduced: Self) -> Self {
+    fn library_if_huge(self, function: Library, reduced: Self) -> Self {
         let huge = self.constant(Self::REDUCIBLE).less(self.abs());
         Self(huge.0.call_where(function, self.0, reduced.0))
     }

@@ -1,6 +1,7 @@
 //! The textbook graphs, in time and memory that grow with their edges.
 
-use super::{Pair, Random};
+use super::pair::Pair;
+use super::random::Random;
 use rustc_hash::FxHashSet;
 use saltate_io::Matrix;
 
@@ -12,23 +13,27 @@ pub(super) fn complete(n: usize) -> Matrix {
     matrix
 }
 
-/// From each node to the next `reach`.
+/// Connects each node to the next `reach` nodes.
 pub(super) fn ring(n: usize, reach: usize) -> Vec<Pair> {
     let pairs =
         (1..=reach).flat_map(|step| (0..n).map(move |node| (node as u32, ((node + step) % n) as u32)));
     pairs.filter(|(source, target)| source != target).collect()
 }
 
-/// From node 0 to the others.
+/// Connects node 0 to all others.
 pub(super) fn star(n: usize) -> Vec<Pair> {
     (1..n as u32).map(|leaf| (0, leaf)).collect()
 }
 
-/// Jumps over the pairs that stay unconnected, whose runs are geometric.
+/// Connects each pair with probability `p`. The gaps between connected pairs are geometric, so they are skipped
+/// in one draw.
 pub(super) fn erdos_renyi(n: usize, p: f64, directed: bool, random: &mut Random) -> Vec<Pair> {
     let mut pairs = Vec::new();
+    if p == 0.0 {
+        return pairs;
+    }
     let rate = -libm::log1p(-p);
-    for source in (0..n).filter(|_| p > 0.0) {
+    for source in 0..n {
         let mut target = if directed { 0 } else { source };
         loop {
             target = target.saturating_add((random.exponential() / rate) as usize);
@@ -77,7 +82,8 @@ pub(super) fn barabasi_albert(n: usize, k: usize, random: &mut Random) -> Vec<Pa
         while pairs.len() < earlier + k {
             let (a, b) = pairs[random.below(earlier)];
             let old = if random.below(2) == 0 { a } else { b };
-            if std::mem::replace(&mut last_chosen_by[old as usize], new) != new {
+            if last_chosen_by[old as usize] != new {
+                last_chosen_by[old as usize] = new;
                 pairs.push((new as u32, old));
             }
         }

@@ -4,7 +4,7 @@ pub(super) struct Random(u64);
 
 impl Random {
     pub(super) fn new(seed: u64) -> Self {
-        // Scrambled, so that no two small seeds give one sequence at an offset.
+        // The seed is scrambled, so that no two small seeds give one sequence at an offset.
         Self(Self(seed).next())
     }
 
@@ -15,17 +15,17 @@ impl Random {
         bits ^ bits >> 31
     }
 
-    /// In `0..bound`.
+    /// Draws a whole number in `0..bound`.
     pub(super) fn below(&mut self, bound: usize) -> usize {
         ((u128::from(self.next()) * bound as u128) >> 64) as usize
     }
 
-    /// In `[0, 1)`.
+    /// Draws a number in `[0, 1)`.
     pub(super) fn uniform(&mut self) -> f64 {
         (self.next() >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    /// With mean 1. `libm` gives the same bits on every system.
+    /// Draws an exponential number with mean 1. `libm` gives the same bits on every system.
     pub(super) fn exponential(&mut self) -> f64 {
         -libm::log(1.0 - self.uniform())
     }

@@ -3,47 +3,52 @@
 //! Sources are drawn one after another, each with a chance in proportion to `exp(-distance/scale)` among those
 //! still free. Rejection does that fastest while the kernel is wide; a race through a k-d tree does the rest.
 
-use super::{Random, Settings};
-use crate::edges::distance;
+use super::random::Random;
+use super::settings::GeneratorSettings;
+use crate::geometry::{Position, distance};
 use saltate_io::Matrix;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-type Point = [f64; 3];
-
-/// Three times what the default kernel needs on average.
+/// This is three times what the default kernel needs on average.
 const TRIALS_PER_SOURCE: usize = 32;
 
-pub(super) struct Spatial {
+pub(super) struct SpatialGraph {
     pub weights: Matrix,
     pub lengths: Matrix,
-    pub positions: Vec<Point>,
+    pub positions: Vec<Position>,
 }
 
-pub(super) fn generate(settings: &Settings, random: &mut Random) -> Spatial {
-    let Settings { n, k, size, scale, .. } = *settings;
-    let mut positions: Vec<Point> = (0..n).map(|_| in_unit_ball(random).map(|x| x * size / 2.0)).collect();
+pub(super) fn generate(settings: &GeneratorSettings, random: &mut Random) -> SpatialGraph {
+    let GeneratorSettings { n, k, size, scale, .. } = *settings;
+    let mut positions: Vec<Position> = (0..n).map(|_| in_unit_ball(random).map(|x| x * size / 2.0)).collect();
     let mut boxes = Vec::with_capacity(2 * n);
     build_tree(&mut positions, &mut boxes);
     let mut weights = Matrix::zeros(0, n);
     let mut lengths = Matrix::zeros(0, n);
-    let mut draw =
-        Draw { positions: &positions, k, scale, random, sources: Vec::new(), taken_by: vec![usize::MAX; n] };
+    let mut sampler = SourceSampler {
+        positions: &positions,
+        k,
+        scale,
+        random,
+        sources: Vec::new(),
+        taken_by: vec![usize::MAX; n],
+    };
     for target in 0..n {
-        draw.sources.clear();
-        draw.taken_by[target] = target;
-        draw.by_rejection(target);
-        draw.by_race(target, &boxes);
-        draw.sources.sort_unstable();
-        weights.push_row(draw.sources.iter().map(|&source| (source, 1.0 / k as f64)));
+        sampler.sources.clear();
+        sampler.taken_by[target] = target;
+        sampler.by_rejection(target);
+        sampler.by_race(target, &boxes);
+        sampler.sources.sort_unstable();
+        weights.push_row(sampler.sources.iter().map(|&source| (source, 1.0 / k as f64)));
         lengths.push_row(
-            draw.sources.iter().map(|&source| (source, distance(positions[target], positions[source]))),
+            sampler.sources.iter().map(|&source| (source, distance(positions[target], positions[source]))),
         );
     }
-    Spatial { weights, lengths, positions }
+    SpatialGraph { weights, lengths, positions }
 }
 
-fn in_unit_ball(random: &mut Random) -> Point {
+fn in_unit_ball(random: &mut Random) -> Position {
     loop {
         let point = [(); 3].map(|()| 2.0 * random.uniform() - 1.0);
         if distance(point, [0.0; 3]) <= 1.0 {
@@ -53,8 +58,8 @@ fn in_unit_ball(random: &mut Random) -> Point {
 }
 
 /// Halves the points again and again along their longest side, which also numbers neighbours alike.
-/// `boxes` gets the corners of each part: the whole, then all of its first half, then all of its second.
-fn build_tree(points: &mut [Point], boxes: &mut Vec<[Point; 2]>) {
+/// `boxes` gets the corners of each subtree: the whole, then all of its first half, then all of its second.
+fn build_tree(points: &mut [Position], boxes: &mut Vec<[Position; 2]>) {
     let corner = |pick: fn(f64, f64) -> f64| {
         points.iter().fold(points[0], |corner, point| [0, 1, 2].map(|axis| pick(corner[axis], point[axis])))
     };
@@ -71,8 +76,8 @@ fn build_tree(points: &mut [Point], boxes: &mut Vec<[Point; 2]>) {
     }
 }
 
-struct Draw<'a> {
-    positions: &'a [Point],
+struct SourceSampler<'a> {
+    positions: &'a [Position],
     k: usize,
     scale: f64,
     random: &'a mut Random,
@@ -81,9 +86,10 @@ struct Draw<'a> {
     taken_by: Vec<usize>,
 }
 
-impl Draw<'_> {
+impl SourceSampler<'_> {
     fn take(&mut self, source: usize, target: usize) {
-        if std::mem::replace(&mut self.taken_by[source], target) != target {
+        if self.taken_by[source] != target {
+            self.taken_by[source] = target;
             self.sources.push(source);
         }
     }
@@ -106,22 +112,29 @@ impl Draw<'_> {
     }
 
     /// Each point arrives at the time `E * exp(distance/scale)`, with `E` exponential, and the first ones win.
-    /// The least `E` of `m` points is exponential with mean `1/m`, so a part is opened only when it could hold a winner.
-    fn by_race(&mut self, target: usize, boxes: &[[Point; 2]]) {
+    /// The least `E` of `m` points is exponential with mean `1/m`, so a subtree is opened only when it could hold
+    /// a winner.
+    fn by_race(&mut self, target: usize, boxes: &[[Position; 2]]) {
         if self.sources.len() == self.k {
             return;
         }
         let here = self.positions[target];
         let scale = self.scale;
         let n = self.positions.len();
-        let part = |index: usize, start, count, least: f64| {
+        let subtree = |index: usize, start, count, least: f64| {
             let [low, high] = boxes[index];
             let nearest = [0, 1, 2].map(|axis| here[axis].clamp(low[axis], high[axis]));
-            Part { earliest: libm::log(least) + distance(here, nearest) / scale, least, index, start, count }
+            Subtree {
+                earliest: libm::log(least) + distance(here, nearest) / scale,
+                least,
+                index,
+                start,
+                count,
+            }
         };
-        let mut parts = BinaryHeap::from([part(0, 0, n, self.random.exponential() / n as f64)]);
+        let mut subtrees = BinaryHeap::from([subtree(0, 0, n, self.random.exponential() / n as f64)]);
         while self.sources.len() < self.k {
-            let Part { least, index, start, count, .. } = parts.pop().expect("k is less than n");
+            let Subtree { least, index, start, count, .. } = subtrees.pop().expect("k is less than n");
             if count == 1 {
                 self.take(start, target);
                 continue;
@@ -132,39 +145,45 @@ impl Draw<'_> {
             let further = self.random.exponential();
             let least_of =
                 |has_least, count: usize| if has_least { least } else { least + further / count as f64 };
-            parts.push(part(index + 1, start, first, least_of(first_has_least, first)));
-            parts.push(part(index + 2 * first, start + first, second, least_of(!first_has_least, second)));
+            subtrees.push(subtree(index + 1, start, first, least_of(first_has_least, first)));
+            subtrees.push(subtree(
+                index + 2 * first,
+                start + first,
+                second,
+                least_of(!first_has_least, second),
+            ));
         }
     }
 }
 
 /// The points `start..start + count`, whose box is at `index`.
-struct Part {
+struct Subtree {
     /// The logarithm of a time before which none of them arrives.
     earliest: f64,
+    /// The least of their exponential draws `E`.
     least: f64,
     index: usize,
     start: usize,
     count: usize,
 }
 
-impl Ord for Part {
+impl Ord for Subtree {
     /// The earliest is the greatest, and so leaves a heap first.
     fn cmp(&self, other: &Self) -> Ordering {
         other.earliest.total_cmp(&self.earliest).then(other.index.cmp(&self.index))
     }
 }
 
-impl PartialOrd for Part {
+impl PartialOrd for Subtree {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Part {
+impl PartialEq for Subtree {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Part {}
+impl Eq for Subtree {}

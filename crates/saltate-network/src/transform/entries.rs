@@ -1,6 +1,7 @@
 //! An expression enters; its value at all N x N entries leaves, without a visit to those that stay zero.
 
 use crate::MAX_CONNECTIONS;
+use crate::checks::BadEntry;
 use saltate_expr::{Binary, Expr, Graph, Node, Var};
 use saltate_io::Matrix;
 
@@ -11,8 +12,8 @@ pub(super) const COLUMN_SUM: Var = Var(3);
 
 pub(super) enum Refusal {
     TooDense,
-    /// The first (row, column, value) that is not allowed.
-    Value((usize, usize, f64)),
+    /// The first entry whose new value is not allowed.
+    Value(BadEntry),
 }
 
 /// What the variables of a transform stand for.
@@ -34,7 +35,7 @@ impl<'a> Entries<'a> {
         Self { matrix, lengths, row_sums, column_sums }
     }
 
-    /// If the result is too dense to hold, only the entries of `needed` are computed.
+    /// Evaluates `root` at every entry. If the result is too dense to hold, only the entries of `needed` are computed.
     pub(super) fn evaluate(
         &self,
         graph: &Graph,
@@ -44,6 +45,7 @@ impl<'a> Entries<'a> {
     ) -> Result<Matrix, Refusal> {
         let n_nodes = self.matrix.rows();
         let uses_lengths = graph.vars(&[root]).contains(&LENGTH);
+        // Only the entries that these matrices store are visited. `None` stands for all N x N.
         let patterns = if keeps_zero(graph, root) {
             Some(if uses_lengths { vec![self.matrix, self.lengths] } else { vec![self.matrix] })
         } else if n_nodes * n_nodes > MAX_CONNECTIONS {
@@ -52,21 +54,22 @@ impl<'a> Entries<'a> {
             None
         };
         // A zero can still become NaN, by a sum that is zero or negative; so the least sums are visited too.
-        let risky_rows = least(&self.row_sums);
-        let risky_columns = least(&self.column_sums);
+        let risky_rows = smallest_sums(&self.row_sums);
+        let risky_columns = smallest_sums(&self.column_sums);
         let mut evaluator = graph.evaluator(&[root]);
         let mut changed = Matrix::zeros(0, n_nodes);
         let mut visited = Vec::new();
         for row in 0..n_nodes {
             visited.clear();
-            match patterns.as_ref().filter(|_| !risky_rows.contains(&row)) {
-                Some(patterns) => {
-                    visited.extend(patterns.iter().flat_map(|pattern| pattern.row(row)));
-                    visited.extend(risky_columns.map(|column| (column, 0.0)));
-                    visited.sort_by_key(|entry| entry.0);
-                    visited.dedup_by_key(|entry| entry.0);
-                }
-                None => visited.extend((0..n_nodes).map(|column| (column, 0.0))),
+            if let Some(patterns) = &patterns
+                && !risky_rows.contains(&row)
+            {
+                visited.extend(patterns.iter().flat_map(|pattern| pattern.row(row)));
+                visited.extend(risky_columns.map(|column| (column, 0.0)));
+                visited.sort_by_key(|entry| entry.0);
+                visited.dedup_by_key(|entry| entry.0);
+            } else {
+                visited.extend((0..n_nodes).map(|column| (column, 0.0)));
             }
             for &mut (column, ref mut value) in &mut visited {
                 let length = if uses_lengths { self.lengths.get(row, column) } else { 0.0 };
@@ -74,7 +77,7 @@ impl<'a> Entries<'a> {
                     [self.matrix.get(row, column), length, self.row_sums[row], self.column_sums[column]];
                 *value = evaluator.evaluate(|var| inputs[var.index()]).next().expect("there is one root");
                 if !is_allowed(*value) {
-                    return Err(Refusal::Value((row, column, *value)));
+                    return Err(Refusal::Value(BadEntry { row, column, value: *value }));
                 }
             }
             changed.push_row(visited.iter().copied());
@@ -90,10 +93,10 @@ pub(super) fn extreme(matrix: &Matrix, pick: fn(f64, f64) -> f64) -> f64 {
     values.reduce(|a, b| if a.is_nan() || b.is_nan() { f64::NAN } else { pick(a, b) }).unwrap_or(0.0)
 }
 
-/// Where the sum is lowest, and where it is nearest to zero.
-fn least(sums: &[f64]) -> [usize; 2] {
-    let by = |key: fn(f64) -> f64| (0..sums.len()).min_by(|&a, &b| key(sums[a]).total_cmp(&key(sums[b])));
-    [by(|sum| sum), by(f64::abs)].map(Option::unwrap_or_default)
+/// The index of the lowest sum, and that of the sum nearest to zero.
+fn smallest_sums(sums: &[f64]) -> [usize; 2] {
+    let argmin = |key: fn(f64) -> f64| (0..sums.len()).min_by(|&a, &b| key(sums[a]).total_cmp(&key(sums[b])));
+    [argmin(|sum| sum).unwrap_or(0), argmin(f64::abs).unwrap_or(0)]
 }
 
 /// Whether the expression is zero, or else NaN, wherever the entry and its length are zero.
@@ -101,17 +104,17 @@ fn keeps_zero(graph: &Graph, root: Expr) -> bool {
     let mut known: Vec<Option<f64>> = vec![None; graph.nodes().len()];
     for expr in graph.reachable(&[root]) {
         let node = graph.node(expr);
-        let of = |operand: Expr| known[operand.index()];
+        let value_of = |operand: Expr| known[operand.index()];
         known[expr.index()] = match node {
             Node::Var(var) => [VALUE, LENGTH].contains(&var).then_some(0.0),
-            _ if node.operands().all(|operand| of(operand).is_some()) => {
-                Some(node.evaluate(|_| 0.0, |operand| of(operand).unwrap_or_default()))
+            _ if node.operands().all(|operand| value_of(operand).is_some()) => {
+                Some(node.evaluate(|_| 0.0, |operand| value_of(operand).unwrap_or_default()))
             }
-            Node::Binary(Binary::Mul | Binary::Div, left, _) if of(left) == Some(0.0) => Some(0.0),
-            Node::Binary(Binary::Mul, _, right) if of(right) == Some(0.0) => Some(0.0),
-            Node::Select(condition, yes, no) => match of(condition) {
-                Some(condition) => of(if condition == 0.0 { no } else { yes }),
-                None => of(yes).filter(|&yes| Some(yes) == of(no)),
+            Node::Binary(Binary::Mul | Binary::Div, left, _) if value_of(left) == Some(0.0) => Some(0.0),
+            Node::Binary(Binary::Mul, _, right) if value_of(right) == Some(0.0) => Some(0.0),
+            Node::Select(condition, yes, no) => match value_of(condition) {
+                Some(condition) => value_of(if condition == 0.0 { no } else { yes }),
+                None => value_of(yes).filter(|&yes| Some(yes) == value_of(no)),
             },
             _ => None,
         };

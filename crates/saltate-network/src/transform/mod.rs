@@ -4,7 +4,7 @@ mod entries;
 mod scope;
 
 use crate::MAX_CONNECTIONS;
-use crate::checks;
+use crate::checks::{self, BadEntry};
 use entries::{Entries, Refusal};
 use saltate_io::Matrix;
 use saltate_spec::{self as spec, Callable, MatrixKind, Place, Problems, TransformRule};
@@ -42,10 +42,13 @@ pub(crate) fn apply_all(
                 (changed, equation.rhs.as_ref().map_or(&equation.place, |rhs| &rhs.place))
             }
         };
-        let changed = changed.map_err(|refusal| report(refusal, kind, place, problems)).ok()?;
-        match kind {
-            MatrixKind::Weight => matrices.weights = changed,
-            MatrixKind::Length => matrices.lengths = changed,
+        match (changed, kind) {
+            (Ok(weights), MatrixKind::Weight) => matrices.weights = weights,
+            (Ok(lengths), MatrixKind::Length) => matrices.lengths = lengths,
+            (Err(refusal), _) => {
+                report(refusal, kind, place, problems);
+                return None;
+            }
         }
     }
     Some(matrices)
@@ -60,12 +63,11 @@ fn report(refusal: Refusal, kind: MatrixKind, place: &Place, problems: &mut Prob
             )
             .help("keep zeros as they are: `Piecewise((..., W != 0), (0, True))`"),
         Refusal::Value(entry) => {
-            let help = match entry.2.is_finite() {
-                true => "a length cannot be negative",
-                false => {
-                    "a transform also acts on zeros and on empty rows: divide by `W_rowsum_safe`, write `log(1 + W)`, \
+            let help = if entry.value.is_finite() {
+                "a length cannot be negative"
+            } else {
+                "a transform also acts on zeros and on empty rows: divide by `W_rowsum_safe`, write `log(1 + W)`, \
                      or `Piecewise((..., W != 0), (0, True))`"
-                }
             };
             problems
                 .error(place, format!("after this transform, {}", checks::describe(kind, entry, "")))
@@ -96,16 +98,19 @@ fn check_callable(callable: &Callable, transform: &spec::Transform, problems: &m
 fn laplacian(matrix: &Matrix, kind: MatrixKind) -> Result<Matrix, Refusal> {
     let largest = entries::extreme(matrix, f64::max);
     if largest == 0.0 {
-        return Err(Refusal::Value((0, 0, f64::NAN)));
+        return Err(Refusal::Value(BadEntry { row: 0, column: 0, value: f64::NAN }));
     }
     let mut changed = Matrix::zeros(0, matrix.columns());
     for row in 0..matrix.rows() {
         let scaled = matrix.row(row).map(|(column, value)| (column, value / largest));
-        let diagonal = matrix.get(row, row) / largest - scaled.clone().map(|entry| entry.1).sum::<f64>();
-        let before = scaled.clone().filter(|entry| entry.0 < row);
-        let after = scaled.filter(|entry| entry.0 > row);
+        let diagonal = matrix.get(row, row) / largest - scaled.clone().map(|(_, value)| value).sum::<f64>();
+        let before = scaled.clone().filter(|&(column, _)| column < row);
+        let after = scaled.filter(|&(column, _)| column > row);
         changed.push_row(before.chain([(row, diagonal)]).chain(after));
     }
-    let fault = changed.entries().find(|entry| !checks::is_allowed(kind, entry.2));
-    fault.map_or(Ok(changed), |entry| Err(Refusal::Value(entry)))
+    let first_fault = checks::bad_entries(&changed, kind).next();
+    match first_fault {
+        Some(entry) => Err(Refusal::Value(entry)),
+        None => Ok(changed),
+    }
 }

@@ -13,7 +13,7 @@ pub(super) fn compile(
     problems: &mut Problems,
 ) -> Option<(Graph, Expr)> {
     let errors = problems.error_count();
-    let mut scope = Symbols { entries, constants: constants(equation, transform, network, problems) };
+    let mut scope = TransformScope { entries, constants: constants(equation, transform, network, problems) };
     let mut graph = Graph::default();
     let mut lower = |formula: &Formula, graph: &mut Graph| {
         let resolved = parse(formula)
@@ -41,7 +41,7 @@ pub(super) fn compile(
     (problems.error_count() == errors).then_some((graph, root))
 }
 
-/// The names with a value, those that win first.
+/// The named constants of a transform. Of two with one name, the earlier wins.
 fn constants<'a>(
     equation: &'a Equation,
     transform: &'a Transform,
@@ -85,12 +85,12 @@ const SYMBOLS: [&str; 11] = [
     "W_colsum_safe",
 ];
 
-struct Symbols<'a> {
+struct TransformScope<'a> {
     entries: &'a Entries<'a>,
     constants: Vec<(&'a str, f64)>,
 }
 
-impl Scope for Symbols<'_> {
+impl Scope for TransformScope<'_> {
     fn value(&mut self, graph: &mut Graph, name: &str) -> Option<Expr> {
         if let Some(&(_, value)) = self.constants.iter().find(|constant| constant.0 == name) {
             return Some(graph.constant(value));

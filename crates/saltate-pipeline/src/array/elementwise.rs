@@ -6,47 +6,42 @@ use saltate_expr::{Expr, Graph, Node, Unary, Var};
 use saltate_signal::Op;
 
 use super::{Array, Axis, Role, check_shape, stream_order};
-use crate::dag::{Dag, Formula, Id, expression};
+use crate::dag::{Dag, ElementFormula, MapInput, MapInputs, expression};
 use crate::failure::{Outcome, refuse};
 
+type BuildMap<'a> = dyn FnMut(&mut Graph, &[Expr]) -> Outcome<Expr> + 'a;
+type BuildScan<'a> = dyn Fn(&mut Graph, Expr, &[Expr]) -> Vec<Expr> + 'a;
+
 impl Dag {
-    /// `build` gets a node for each operand.
-    pub(crate) fn elementwise(
-        &mut self,
-        operands: &[&Array],
-        build: impl FnOnce(&mut Graph, &[Expr]) -> Outcome<Expr>,
-    ) -> Outcome<Array> {
+    /// Broadcasts the operands and maps a formula over them. `build` makes it from a node for each operand.
+    pub(crate) fn elementwise(&mut self, operands: &[&Array], build: &mut BuildMap) -> Outcome<Array> {
         let axes = broadcast(operands)?;
         let mut graph = Graph::default();
-        let mut inputs = Vec::new();
+        let mut inputs = MapInputs::default();
         let mut variables = Vec::new();
         for operand in operands {
             variables.push(match self.as_constant(operand.node) {
                 Some(values) if operand.rank() == 0 => graph.constant(values[0]),
                 _ => {
                     let input = self.aligned(operand, &axes)?;
-                    let known = inputs.iter().position(|&other| other == input);
-                    inputs.extend(known.is_none().then_some(input));
-                    graph.var(Var(known.unwrap_or(inputs.len() - 1) as u32))
+                    inputs.variable(&mut graph, input)
                 }
             });
         }
         let root = build(&mut graph, &variables)?;
-        if inputs.is_empty() {
+        if inputs.nodes.is_empty() {
             return self.scalar(graph.as_constant(root).expect("constants fold"));
         }
         let is_truth = match graph.node(root) {
             Node::Binary(op, ..) => op.gives_truth(),
             node => matches!(node, Node::Unary(Unary::Not, _)),
         };
-        let formula = Rc::new(Formula::extract(&graph, &[root], inputs.len(), |index| index));
-        let (inputs, repeated): (Vec<Id>, Vec<bool>) = inputs.into_iter().unzip();
-        Ok(Array { node: self.insert(Op::Map { repeated }, &inputs, Some(formula))?, axes, is_truth })
+        Ok(Array { node: self.add_map(&graph, root, inputs)?, axes, is_truth })
     }
 
-    /// An expression of ours, in the arrays `x`, `y`, `z`, `w` and the numbers `a`, `b`.
+    /// Maps an expression that this crate wrote. It calls the arrays `x`, `y`, `z`, `w`, and the numbers `a`, `b`.
     pub(crate) fn calculate(&mut self, text: &str, arrays: &[&Array], numbers: &[f64]) -> Outcome<Array> {
-        self.elementwise(arrays, |graph, variables| {
+        self.elementwise(arrays, &mut |graph, variables| {
             let mut names: Vec<_> = ["x", "y", "z", "w"].into_iter().zip(variables.iter().copied()).collect();
             names.extend(["a", "b"].into_iter().zip(numbers.iter().map(|&number| graph.constant(number))));
             Ok(expression(graph, text, &names))
@@ -55,22 +50,17 @@ impl Dag {
 
     /// Runs down the rows of a signal that has its time first. `build` gets the sample and the states, and gives
     /// the next states and then the output.
-    pub(crate) fn scan(
-        &mut self,
-        x: &Array,
-        initial: Vec<f64>,
-        build: impl FnOnce(&mut Graph, Expr, &[Expr]) -> Vec<Expr>,
-    ) -> Outcome<Array> {
+    pub(crate) fn scan(&mut self, x: &Array, initial: Vec<f64>, build: &BuildScan) -> Outcome<Array> {
         let mut graph = Graph::default();
         let variables: Vec<Expr> = (0..=initial.len()).map(|index| graph.var(Var(index as u32))).collect();
         let roots = build(&mut graph, variables[0], &variables[1..]);
-        let formula = Rc::new(Formula::extract(&graph, &roots, 1, |index| index));
+        let formula = Rc::new(ElementFormula::extract(&graph, &roots, 1));
         let node = self.insert(Op::Scan { width: x.width(), initial }, &[x.node], Some(formula))?;
         Ok(Array::new(node, x.axes.clone()))
     }
 
-    /// A stream that lines up with that of the result, and whether it does so by being repeated.
-    fn aligned(&mut self, x: &Array, axes: &[Axis]) -> Outcome<(Id, bool)> {
+    /// The operand as a stream that lines up with that of a result with these axes.
+    fn aligned(&mut self, x: &Array, axes: &[Axis]) -> Outcome<MapInput> {
         let strides = x.strides();
         let missing = axes.len() - x.rank();
         let stride = |index: usize| {
@@ -80,12 +70,13 @@ impl Dag {
             (x.axes[own].len != 1 || is_the_time).then(|| strides[own])
         };
         let order: Vec<usize> = stream_order(axes).collect();
-        let (outer, inner) =
-            order.split_at(order.iter().take_while(|&&index| stride(index).is_none()).count());
+        // The operand is repeated whole along the outermost axes that it lacks.
+        let lacking = order.iter().take_while(|&&index| stride(index).is_none()).count();
+        let (outer, inner) = order.split_at(lacking);
         let steps: Vec<_> =
             inner.iter().map(|&index| (axes[index].len, stride(index).unwrap_or(0))).collect();
         let repeated = outer.iter().any(|&index| axes[index].len != 1 || axes[index].is_time());
-        Ok((self.strided(x, 0, &steps)?, repeated))
+        Ok(MapInput { node: self.strided(x, 0, &steps)?, repeated })
     }
 }
 
@@ -99,19 +90,23 @@ pub(super) fn broadcast(operands: &[&Array]) -> Outcome<Vec<Axis>> {
                 let shapes: Vec<String> = operands.iter().map(ToString::to_string).collect();
                 refuse!("shapes {} do not fit together", shapes.join(" and "));
             }
-            axis.len = if axis.len == 1 { own.len } else { axis.len };
+            if axis.len == 1 {
+                axis.len = own.len;
+            }
         }
     }
     for operand in operands {
-        for (index, own) in
-            (rank - operand.rank()..).zip(&operand.axes).filter(|(_, own)| own.role != Role::Plain)
-        {
-            let is_open = matches!(axes[index].role, Role::Plain | Role::Spent);
+        for (index, own) in (rank - operand.rank()..).zip(&operand.axes) {
+            if own.role == Role::Plain {
+                continue;
+            }
+            let is_open = matches!(axes[index].role, Role::Plain | Role::Reduced);
             let takes = if own.is_time() { !axes.iter().any(Axis::is_time) } else { is_open };
             if takes && own.len == axes[index].len {
                 axes[index].role = own.role.clone();
             }
         }
     }
-    check_shape(&axes).map(|()| axes)
+    check_shape(&axes)?;
+    Ok(axes)
 }

@@ -6,7 +6,7 @@ use super::{Array, Axis, check_shape, stream_order};
 use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
 
-/// An end of a slice; negative from the end.
+/// An end of a slice. A negative one counts from the end of the axis.
 pub(crate) type Bound = Option<isize>;
 
 #[derive(Clone, Debug)]
@@ -45,7 +45,9 @@ impl Dag {
             refuse!("an index may hold only one `...`");
         }
         check_arrays(indices)?;
-        let (mut x, mut axis, skipped) = (x.clone(), 0, x.rank() - used);
+        let skipped = x.rank() - used;
+        let mut x = x.clone();
+        let mut axis = 0;
         for index in indices {
             let rank = x.rank();
             x = self.index_axis(&x, axis, index)?;
@@ -64,7 +66,8 @@ impl Dag {
             Index::NewAxis => {
                 let mut x = x.clone();
                 x.axes.insert(axis, Axis::plain(1));
-                check_shape(&x.axes).map(|()| x)
+                check_shape(&x.axes)?;
+                Ok(x)
             }
             Index::At(at) => {
                 check_position(at as f64, x, axis)?;
@@ -81,7 +84,8 @@ impl Dag {
             refuse!("the step of a slice cannot be 0");
         }
         let len = x.axes[axis].len as isize;
-        let (lowest, highest) = if step > 0 { (0, len) } else { (-1, len - 1) };
+        let lowest = if step > 0 { 0 } else { -1 };
+        let highest = lowest + len;
         let clip = |bound: isize| (if bound < 0 { bound + len } else { bound }).clamp(lowest, highest);
         let first = start.map_or(if step > 0 { lowest } else { highest }, clip);
         let end = stop.map_or(if step > 0 { highest } else { lowest }, clip);
@@ -91,8 +95,10 @@ impl Dag {
         if !axes[axis].is_time() || step < 0 {
             let mut strides = x.strides();
             let offset = first.max(0) * strides[axis];
-            strides[axis] *= if count > 1 { step } else { 1 };
-            return self.view(x, offset as usize, axes.into_iter().zip(strides).collect());
+            if count > 1 {
+                strides[axis] *= step;
+            }
+            return self.view(x, offset as usize, axes, &strides);
         }
 
         let mut node = x.node;
@@ -123,13 +129,15 @@ impl Dag {
         }
         let x = if x.axes[axis].is_time() { self.timeless(x)? } else { x.clone() };
         let positions = self.timeless(positions)?;
-        for &position in self.as_constant(positions.node).into_iter().flat_map(|values| values.iter()) {
-            check_position(position, &x, axis)?;
+        if let Some(known) = self.as_constant(positions.node) {
+            for &position in known.iter() {
+                check_position(position, &x, axis)?;
+            }
         }
         let mut axes = x.axes.clone();
         match positions.shape()[..] {
             [count] if x.node_axis() == Some(axis) => axes[axis] = Axis::nodes(count),
-            _ => drop(axes.splice(axis..=axis, positions.axes.iter().cloned())),
+            _ => axes = [&axes[..axis], &positions.axes, &axes[axis + 1..]].concat(),
         }
         check_shape(&axes)?;
         let inner = stream_order(&x.axes).skip_while(|&index| index != axis).skip(1);
@@ -146,7 +154,8 @@ fn check_position(position: f64, x: &Array, axis: usize) -> Outcome<()> {
     Ok(())
 }
 
-/// NumPy pairs several index arrays up, and moves the axis of one that a slice parts from a number.
+/// Refuses the two mixes of indices for which NumPy has special rules: several index arrays, and an index array
+/// that a slice separates from a number.
 fn check_arrays(indices: &[Index]) -> Outcome<()> {
     let arrays = indices.iter().filter(|index| matches!(index, Index::Take(_))).count();
     let picks = |index: &&Index| matches!(index, Index::Take(_) | Index::At(_));

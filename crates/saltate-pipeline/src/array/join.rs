@@ -3,7 +3,7 @@
 use saltate_signal::{Marks, Op};
 
 use super::{Array, Axis, Index, Role, check_shape, stream_order};
-use crate::dag::{Dag, Id};
+use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
 
 impl Dag {
@@ -12,7 +12,8 @@ impl Dag {
             refuse!("there is nothing to join");
         };
         let axis = model.axis(axis)?;
-        let (mut inputs, mut widths): (Vec<Id>, Vec<usize>) = Default::default();
+        let mut inputs = Vec::new();
+        let mut widths = Vec::new();
         for part in parts {
             let fits = |index: usize| index == axis || part.axes[index].len == model.axes[index].len;
             if part.rank() != model.rank() || !(0..model.rank()).all(fits) {
@@ -41,7 +42,7 @@ impl Dag {
         Ok(Array { node, axes, is_truth: parts.iter().all(|part| part.is_truth) })
     }
 
-    /// Along a new first axis.
+    /// Joins the parts along a new first axis.
     pub(crate) fn stack(&mut self, parts: &[Array]) -> Outcome<Array> {
         let parts: Vec<Array> =
             parts.iter().map(|part| self.index_axis(part, 0, &Index::NewAxis)).collect::<Outcome<_>>()?;
@@ -66,16 +67,24 @@ impl Dag {
             self.afford(total)?;
         }
         let even = parts[anchor].sampled(-(before as f64), 1.0, total);
-        let starts = parts.iter().scan(0, |start, part| Some(std::mem::replace(start, *start + part.len)));
-        let continued: Vec<Axis> =
-            starts.zip(parts).map(|(start, part)| even.sampled(start as f64, 1.0, part.len)).collect();
+        let mut continued = Vec::new();
+        let mut start = 0;
+        for part in parts {
+            continued.push(even.sampled(start as f64, 1.0, part.len));
+            start += part.len;
+        }
         if parts.iter().zip(&continued).all(|(part, even)| !is_stamped(part) || part.role == even.role) {
             return Ok(even);
         }
         self.afford(total)?;
-        let pieces = parts.iter().zip(&continued).filter_map(|(part, even)| stamps(part).or(stamps(even)));
+        let mut listed = Vec::new();
+        for (part, continued) in parts.iter().zip(&continued) {
+            if let Some(marks) = stamps(part).or(stamps(continued)) {
+                listed.extend(marks.to_vec());
+            }
+        }
         let Role::Time { period, .. } = even.role else { unreachable!("the anchor is a time axis") };
-        Ok(Axis::time(Marks::Listed(pieces.flat_map(|marks| marks.to_vec()).collect()), period))
+        Ok(Axis::time(Marks::Listed(listed.into()), period))
     }
 
     /// `a @ b`, which acts on the nodes of a signal wherever they lie.
@@ -93,7 +102,8 @@ impl Dag {
         if matrix.axes.last().is_none_or(|columns| columns.len != x.axes[axis].len) {
             refuse!("a matrix of shape {matrix} does not fit {} nodes", x.axes[axis].len; "it needs a column for each node");
         }
-        let (x, last) = (self.move_axis(x, axis, x.rank() - 1)?, x.rank() - 1);
+        let last = x.rank() - 1;
+        let x = self.move_axis(x, axis, last)?;
         let columns = self.transpose(matrix)?;
         let mut mixed = self.matmul(&x, &columns)?;
         if matrix.rank() == 1 {

@@ -2,20 +2,26 @@
 
 use saltate_signal::{Op, View};
 
-use super::{Array, Axis, check_shape, shape_text, stream_order};
+use super::{Array, ArrayFn, Axis, check_shape, shape_text, stream_order};
 use crate::dag::{Dag, Id};
 use crate::failure::{Outcome, refuse};
 
 impl Dag {
     /// The array whose axes step through the stream of `x` by the given strides, from `offset`.
-    pub(crate) fn view(&mut self, x: &Array, offset: usize, parts: Vec<(Axis, isize)>) -> Outcome<Array> {
-        let (axes, strides): (Vec<Axis>, Vec<isize>) = parts.into_iter().unzip();
+    pub(crate) fn view(
+        &mut self,
+        x: &Array,
+        offset: usize,
+        axes: Vec<Axis>,
+        strides: &[isize],
+    ) -> Outcome<Array> {
         check_shape(&axes)?;
         let steps: Vec<_> = stream_order(&axes).map(|index| (axes[index].len, strides[index])).collect();
         Ok(Array { node: self.strided(x, offset, &steps)?, axes, ..*x })
     }
 
-    /// Works row by row if the rows of `x` stay whole and in order; else it needs all of `x` at once.
+    /// The stream of a view whose `steps` are the length and the stride of each axis, outermost first. It works
+    /// row by row if the rows of `x` stay whole and in order, and otherwise needs all of `x` at once.
     pub(super) fn strided(&mut self, x: &Array, offset: usize, steps: &[(usize, isize)]) -> Outcome<Id> {
         let rows = stream_order(&x.axes).next().map_or(1, |index| x.axes[index].len);
         let width = x.width();
@@ -47,31 +53,34 @@ impl Dag {
         self.add(Op::View(view), &[x.node])
     }
 
-    pub(crate) fn permute(&mut self, x: &Array, order: impl Iterator<Item = usize>) -> Outcome<Array> {
+    pub(crate) fn permute(&mut self, x: &Array, order: &[usize]) -> Outcome<Array> {
         let strides = x.strides();
-        self.view(x, 0, order.map(|index| (x.axes[index].clone(), strides[index])).collect())
+        let axes = order.iter().map(|&index| x.axes[index].clone()).collect();
+        let strides: Vec<isize> = order.iter().map(|&index| strides[index]).collect();
+        self.view(x, 0, axes, &strides)
     }
 
     pub(crate) fn transpose(&mut self, x: &Array) -> Outcome<Array> {
-        self.permute(x, (0..x.rank()).rev())
+        let order: Vec<usize> = (0..x.rank()).rev().collect();
+        self.permute(x, &order)
     }
 
     pub(crate) fn move_axis(&mut self, x: &Array, from: usize, to: usize) -> Outcome<Array> {
         let mut order: Vec<usize> = (0..x.rank()).filter(|&index| index != from).collect();
         order.insert(to, from);
-        self.permute(x, order.into_iter())
+        self.permute(x, &order)
     }
 
-    /// The same shape with other roles.
+    /// The same array with other roles for its axes.
     pub(crate) fn recast(&mut self, x: &Array, axes: Vec<Axis>) -> Outcome<Array> {
-        self.view(x, 0, axes.into_iter().zip(x.strides()).collect())
+        self.view(x, 0, axes, &x.strides())
     }
 
     pub(crate) fn timeless(&mut self, x: &Array) -> Outcome<Array> {
         self.recast(x, x.axes.iter().map(Axis::timeless).collect())
     }
 
-    /// Its elements in row-major order.
+    /// The stream of the array's elements in row-major order.
     pub(crate) fn row_major(&mut self, x: &Array) -> Outcome<Id> {
         self.strided(x, 0, &x.shape().into_iter().zip(x.strides()).collect::<Vec<_>>())
     }
@@ -90,12 +99,7 @@ impl Dag {
     }
 
     /// Runs `work`, which takes and gives a signal with its time first, along any axis that has samples.
-    pub(crate) fn along(
-        &mut self,
-        x: &Array,
-        axis: usize,
-        work: impl FnOnce(&mut Self, &Array) -> Outcome<Array>,
-    ) -> Outcome<Array> {
+    pub(crate) fn along(&mut self, x: &Array, axis: usize, work: ArrayFn) -> Outcome<Array> {
         if x.size() == 0 {
             refuse!("the signal has no samples");
         }
@@ -115,12 +119,13 @@ impl Dag {
         self.recast(&result, axes)
     }
 
-    /// For matrices on the last two axes: the diagonal element of each element's row, and that of its column.
+    /// Gives each element of the matrices on the last two axes the diagonal element of its row, and that of its
+    /// column.
     pub(crate) fn diagonals(&mut self, x: &Array) -> Outcome<[Array; 2]> {
         let step = x.axes[x.rank() - 1].len as isize + 1;
         let mut spread = |last: [isize; 2]| {
-            let strides = x.strides().into_iter().take(x.rank() - 2).chain(last);
-            self.view(x, 0, x.axes.iter().cloned().zip(strides).collect())
+            let strides = [&x.strides()[..x.rank() - 2], &last].concat();
+            self.view(x, 0, x.axes.clone(), &strides)
         };
         Ok([spread([step, 0])?, spread([0, step])?])
     }

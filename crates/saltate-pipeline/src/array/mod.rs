@@ -24,6 +24,9 @@ use crate::failure::{Failure, Outcome, refuse};
 
 const MAX_RANK: usize = 32;
 
+/// A function from an array to an array. It is `dyn` so that what takes one is compiled only once.
+pub(crate) type ArrayFn<'a> = &'a dyn Fn(&mut Dag, &Array) -> Outcome<Array>;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Array {
     pub node: Id,
@@ -48,13 +51,13 @@ pub(crate) enum Role {
         stamps: Marks,
         period: f64,
     },
-    /// Cycles in `per` of the model's time, or 0 if the signal did not lie along time.
+    /// The marks count cycles in `per` units of the model's time. `per` is 0 if the signal did not lie along time.
     Frequency {
         marks: Marks,
         per: f64,
     },
-    /// Reduced, and kept until the end of the step only so that the result broadcasts.
-    Spent,
+    /// The axis was reduced, and stays until the end of the step only so that the result broadcasts.
+    Reduced,
 }
 
 impl Axis {
@@ -70,7 +73,7 @@ impl Axis {
         Self { len: stamps.count(), role: Role::Time { stamps, period } }
     }
 
-    /// Stands in for time, so that what streams in time streams along it.
+    /// An axis stamped 0, 1, 2, ... that stands in for time, so that what streams in time streams along it.
     pub(crate) fn counting(count: usize) -> Self {
         Self::time(Marks::Even { first: 0.0, step: 1.0, unit: 1.0, count }, 1.0)
     }
@@ -140,12 +143,12 @@ impl Array {
             .find_map(|axis| if let Role::Time { period, .. } = axis.role { Some(period) } else { None })
     }
 
-    /// The numbers in a row of its stream.
+    /// How many numbers a row of its stream holds.
     pub(crate) fn width(&self) -> usize {
         stream_order(&self.axes).skip(1).map(|index| self.axes[index].len).product()
     }
 
-    /// An axis as NumPy numbers it.
+    /// The index of the axis that NumPy calls `number`, which counts from the end if it is negative.
     pub(crate) fn axis(&self, number: isize) -> Outcome<usize> {
         let index = if number < 0 { self.rank().checked_add_signed(number) } else { Some(number as usize) };
         index
@@ -153,15 +156,20 @@ impl Array {
             .ok_or_else(|| Failure::new(format!("shape {self} has no axis {number}")))
     }
 
-    /// The same stream with another first axis, of a signal that has its time there.
+    /// The array of `node`, with this signal's axes except that `rows` replaces the first, which is time.
     pub(crate) fn with_rows(&self, node: Id, rows: Axis) -> Self {
         Self::new(node, [&[rows], &self.axes[1..]].concat())
     }
 
-    /// Without those axes of length 1 for which `drop` holds.
+    /// The array without those axes of length 1 for which `drop` holds.
     pub(crate) fn squeezed(&self, drop: impl Fn(usize, &Axis) -> bool) -> Self {
-        let kept = self.axes.iter().enumerate().filter(|&(index, axis)| axis.len != 1 || !drop(index, axis));
-        Self { axes: kept.map(|(_, axis)| axis.clone()).collect(), ..*self }
+        let mut axes = Vec::new();
+        for (index, axis) in self.axes.iter().enumerate() {
+            if axis.len != 1 || !drop(index, axis) {
+                axes.push(axis.clone());
+            }
+        }
+        Self { axes, ..*self }
     }
 
     /// How far apart the elements of each axis lie in its stream.
@@ -186,7 +194,7 @@ pub(crate) fn shape_text(shape: &[usize]) -> String {
     format!("({})", shape.iter().map(usize::to_string).collect::<Vec<_>>().join(", "))
 }
 
-/// Saturates.
+/// The number of elements, which saturates instead of overflowing.
 fn size(axes: &[Axis]) -> usize {
     axes.iter().map(|axis| axis.len).fold(1, usize::saturating_mul)
 }
@@ -217,8 +225,8 @@ impl Dag {
         Ok(Array::new(self.constant([value])?, Vec::new()))
     }
 
-    /// A constant, with `value` of each row-major index.
-    pub(crate) fn tabulate(&mut self, shape: &[usize], value: impl Fn(usize) -> f64) -> Outcome<Array> {
+    /// A constant whose element at each row-major index is `value(index)`.
+    pub(crate) fn tabulate(&mut self, shape: &[usize], value: &dyn Fn(usize) -> f64) -> Outcome<Array> {
         let axes: Vec<Axis> = shape.iter().map(|&len| Axis::plain(len)).collect();
         check_shape(&axes)?;
         self.afford(size(&axes))?;
@@ -226,13 +234,13 @@ impl Dag {
     }
 
     pub(crate) fn vector(&mut self, values: &[f64]) -> Outcome<Array> {
-        self.tabulate(&[values.len()], |index| values[index])
+        self.tabulate(&[values.len()], &|index| values[index])
     }
 
     pub(crate) fn data(&mut self, data: &Data) -> Outcome<Array> {
         if data.shape.iter().copied().fold(1, usize::saturating_mul) != data.values.len() {
             refuse!("{} numbers do not fill shape {}", data.values.len(), shape_text(&data.shape));
         }
-        self.tabulate(&data.shape, |index| data.values[index])
+        self.tabulate(&data.shape, &|index| data.values[index])
     }
 }

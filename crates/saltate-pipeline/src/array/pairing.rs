@@ -7,7 +7,7 @@ use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
 
 /// The shape without its axes of length 1.
-fn core(array: &Array) -> Vec<usize> {
+fn squeezed_shape(array: &Array) -> Vec<usize> {
     array.squeezed(|_, _| true).shape()
 }
 
@@ -25,10 +25,8 @@ impl Dag {
         }
         let (simulated, data): (Vec<usize>, _) =
             (0..operands.len()).partition(|&at| self.reads_run(operands[at].node));
-        Some((
-            simulated.into_iter().map(|at| &operands[at]).max_by_key(|operand| operand.size())?.clone(),
-            data,
-        ))
+        let largest = simulated.into_iter().map(|at| &operands[at]).max_by_key(|operand| operand.size())?;
+        Some((largest.clone(), data))
     }
 
     /// Reshapes data that differ from the simulated operand only in axes of length 1, and refuses other data that
@@ -39,7 +37,9 @@ impl Dag {
             let data = &operands[at];
             match grows(data, &simulated) {
                 Some(false) => {}
-                _ if core(data) == core(&simulated) => operands[at] = self.with_axes_of(data, &simulated)?,
+                _ if squeezed_shape(data) == squeezed_shape(&simulated) => {
+                    operands[at] = self.with_axes_of(data, &simulated)?
+                }
                 Some(true) if data.rank() != simulated.rank() => {
                     refuse!("data of shape {data} do not match the simulation's {simulated}";
                         "give one value for each sample; for every pair, give both as many axes, as in `want[:, None]`")
@@ -53,27 +53,32 @@ impl Dag {
     /// Whether [`Self::pair_up`] would keep two operands from broadcasting against each other.
     pub(crate) fn would_pair(&self, operands: &[Array]) -> bool {
         self.split_data(operands).is_some_and(|(simulated, data)| {
-            let is_twin = |data: &Array| data.rank() != simulated.rank() && core(data) == core(&simulated);
+            let is_twin = |data: &Array| {
+                data.rank() != simulated.rank() && squeezed_shape(data) == squeezed_shape(&simulated)
+            };
             data.into_iter()
                 .any(|at| is_twin(&operands[at]) && grows(&operands[at], &simulated) == Some(true))
         })
     }
 
-    /// Tells data which of their axes are time and nodes: those of their twin among `others`, if they have one.
+    /// Marks the time and node axes of data. They take the axes of a simulated array among `others` that has their
+    /// shape. Failing that, the only axis that is `nodes` long is the node axis.
     pub(crate) fn oriented(&mut self, data: &Array, others: &[Array], nodes: usize) -> Outcome<Array> {
         if data.rank() == 0 || self.reads_run(data.node) {
             return Ok(data.clone());
         }
-        if let Some(twin) =
-            others.iter().find(|other| core(other) == core(data) && self.reads_run(other.node))
+        if let Some(twin) = others
+            .iter()
+            .find(|other| squeezed_shape(other) == squeezed_shape(data) && self.reads_run(other.node))
         {
             return self.with_axes_of(data, twin);
         }
         let mut data = data.clone();
-        if let [axis] = &mut data.axes.iter_mut().filter(|axis| axis.len == nodes).collect::<Vec<_>>()[..]
-            && axis.role == Role::Plain
+        let candidates: Vec<usize> = (0..data.rank()).filter(|&axis| data.axes[axis].len == nodes).collect();
+        if let [axis] = candidates[..]
+            && data.axes[axis].role == Role::Plain
         {
-            axis.role = Role::Node;
+            data.axes[axis].role = Role::Node;
         }
         Ok(data)
     }

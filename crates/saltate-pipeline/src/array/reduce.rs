@@ -20,7 +20,7 @@ impl Statistic {
 }
 
 impl Dag {
-    /// Over the given axes, which disappear.
+    /// Reduces over the given axes, which disappear.
     pub(crate) fn reduce(&mut self, x: &Array, statistic: Statistic, axes: &[usize]) -> Outcome<Array> {
         Ok(self.reduce_keeping(x, statistic, axes)?.squeezed(|index, _| axes.contains(&index)))
     }
@@ -29,7 +29,7 @@ impl Dag {
         self.reduce(x, statistic, &(0..x.rank()).collect::<Vec<_>>())
     }
 
-    /// Over the given axes, which stay with length 1.
+    /// Reduces over the given axes, which stay with length 1.
     pub(crate) fn reduce_keeping(
         &mut self,
         x: &Array,
@@ -39,7 +39,6 @@ impl Dag {
         if axes.iter().any(|&axis| x.axes[axis].len == 0) {
             refuse!("there are no samples to reduce"; "the run may be too short for the steps before this one");
         }
-        let mut order = stream_order(&x.axes).filter(|axis| axes.contains(axis));
         match statistic {
             Statistic::Variance { ddof } => self.variance(x, axes, ddof),
             Statistic::Deviation { ddof } => {
@@ -51,7 +50,13 @@ impl Dag {
             {
                 self.reduce_together(x, kind, axes)
             }
-            Statistic::Simple(kind) => order.try_fold(x.clone(), |x, axis| self.reduce_axis(&x, kind, axis)),
+            Statistic::Simple(kind) => {
+                let mut reduced = x.clone();
+                for axis in stream_order(&x.axes).filter(|axis| axes.contains(axis)) {
+                    reduced = self.reduce_axis(&reduced, kind, axis)?;
+                }
+                Ok(reduced)
+            }
         }
     }
 
@@ -67,10 +72,10 @@ impl Dag {
         Ok(Array::new(self.add(Op::Reduce { kind, length, width }, &[x.node])?, axes))
     }
 
-    /// For what cannot go one axis at a time: joins the axes in row-major order.
+    /// Joins the axes in row-major order first, for a reduction that cannot go one axis at a time.
     fn reduce_together(&mut self, x: &Array, kind: Reduction, axes: &[usize]) -> Outcome<Array> {
         let (joined, kept): (Vec<usize>, Vec<usize>) = (0..x.rank()).partition(|axis| axes.contains(axis));
-        let moved = self.permute(x, joined.iter().chain(&kept).copied())?;
+        let moved = self.permute(x, &[&joined[..], &kept].concat())?;
         let width = kept.iter().map(|&axis| x.axes[axis].len).product::<usize>();
         let rows = self.reshape(&moved, &[x.size() / width.max(1), width])?;
         let node = self.reduce_axis(&rows, kind, 0)?.node;
@@ -82,19 +87,17 @@ impl Dag {
     fn variance(&mut self, x: &Array, axes: &[usize], ddof: f64) -> Outcome<Array> {
         let count = axes.iter().map(|&axis| x.axes[axis].len as f64).product::<f64>();
         let squares = match stream_order(&x.axes).next().filter(|outermost| axes.contains(outermost)) {
-            // One pass, so that the signal is not held: the spread within each column, plus that between them.
+            // The spread within each column plus that between them takes one pass, so the signal is not held.
             Some(outermost) => {
                 let means = self.reduce_keeping(x, Statistic::MEAN, &[outermost])?;
                 let op = Op::Comoment { width: x.width(), outer: false, segments: None };
                 let within = Array::new(self.add(op, &[x.node])?, means.axes.clone());
                 let mean = self.reduce_keeping(&means, Statistic::MEAN, axes)?;
-                match mean.node == means.node {
-                    true => within,
-                    false => self.calculate(
-                        "x + a*(y - z)**2",
-                        &[&within, &means, &mean],
-                        &[x.axes[outermost].len as f64],
-                    )?,
+                if mean.node == means.node {
+                    within
+                } else {
+                    let rows = x.axes[outermost].len as f64;
+                    self.calculate("x + a*(y - z)**2", &[&within, &means, &mean], &[rows])?
                 }
             }
             None => {
@@ -106,7 +109,8 @@ impl Dag {
         self.calculate("x/a", &[&sum], &[(count - ddof).max(0.0)])
     }
 
-    /// Of a signal that has its time first. Each stamp is the mean of its window's, less `early` periods.
+    /// The means of windows of a signal that has its time first. Each stamp is the mean of its window's stamps,
+    /// less `early` periods.
     pub(crate) fn window_mean(&mut self, x: &Array, window: usize, early: f64) -> Outcome<Array> {
         let rows = &x.axes[0];
         if window > rows.len {

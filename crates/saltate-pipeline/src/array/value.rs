@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Array;
+use super::{Array, ArrayFn};
 use crate::dag::{Dag, MAX_LEN};
 use crate::failure::{Outcome, refuse};
 
@@ -49,7 +49,7 @@ impl Value {
         }
     }
 
-    /// The array, or the real part, that has its shape.
+    /// An array with the value's shape: the array itself, or the real part of a complex one.
     pub(crate) fn outline(&self) -> Option<&Array> {
         match self.main() {
             Self::Array(array) | Self::Complex(array, _) => Some(array),
@@ -76,7 +76,7 @@ impl Dag {
             Value::Array(array) => Ok(array.clone()),
             Value::Length { rows, offset } => self.scalar(*rows as f64 + offset),
             Value::Tuple { items, .. } => {
-                let parts: Vec<Array> = items.iter().map(|item| self.array(item)).collect::<Outcome<_>>()?;
+                let parts = self.arrays(items)?;
                 self.stack(&parts)
             }
             Value::Complex(..) => {
@@ -87,12 +87,20 @@ impl Dag {
         }
     }
 
-    /// Applies something linear to an array, or to both parts of a complex one.
-    pub(crate) fn linear(
-        &mut self,
-        value: &Value,
-        mut work: impl FnMut(&mut Self, &Array) -> Outcome<Array>,
-    ) -> Outcome<Value> {
+    pub(crate) fn arrays(&mut self, values: &[Value]) -> Outcome<Vec<Array>> {
+        values.iter().map(|value| self.array(value)).collect()
+    }
+
+    /// An array with the shape of any value. A list is stacked to find it.
+    pub(crate) fn outline(&mut self, value: &Value) -> Outcome<Array> {
+        match value.outline() {
+            Some(array) => Ok(array.clone()),
+            None => self.array(value),
+        }
+    }
+
+    /// Applies a linear function to an array, or to both parts of a complex one.
+    pub(crate) fn linear(&mut self, value: &Value, work: ArrayFn) -> Outcome<Value> {
         if let Value::Complex(real, imaginary) = value {
             return Ok(Value::Complex(work(self, real)?, work(self, imaginary)?));
         }
@@ -100,7 +108,7 @@ impl Dag {
         work(self, &array).map(Value::from)
     }
 
-    /// The real and the imaginary part of anything.
+    /// The real and the imaginary part of a value. That of a real value is an array of zeros.
     pub(crate) fn parts(&mut self, value: &Value) -> Outcome<[Array; 2]> {
         if let Value::Complex(real, imaginary) = value {
             return Ok([real.clone(), imaginary.clone()]);
@@ -127,7 +135,7 @@ impl Dag {
         }
     }
 
-    /// Larger numbers than any axis is long are clipped.
+    /// A whole number, clipped to the greatest length that an axis can have.
     pub(crate) fn integer(&mut self, value: &Value) -> Outcome<isize> {
         let number = self.number(value)?;
         // A quotient such as 0.3/0.1 misses its whole number by a rounding.

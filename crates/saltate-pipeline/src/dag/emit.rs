@@ -3,45 +3,47 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use saltate_signal::{Node, Op, Output, Plan};
+use saltate_signal::{Node, Op, Output, PipelinePlan};
 
 use super::{Dag, Id};
 use crate::{Context, Planned};
 
 impl Dag {
-    /// `outputs` name nodes of this graph.
+    /// Keeps the nodes and variables that `outputs` need, and numbers them anew.
     pub(crate) fn into_plan(self, mut outputs: Vec<Output>, context: &Context, directions: usize) -> Planned {
         let needed = self.needed_by(&outputs);
         let position = |id: &Id| needed.partition_point(|earlier| earlier < id);
-        let sources = || {
-            needed.iter().filter_map(|&id| {
-                if let Op::Source(source) = &self.items[id].op { Some(source) } else { None }
-            })
-        };
-        let mut variables: Vec<usize> =
-            sources().flat_map(|source| source.variables.iter().copied()).collect();
+        let mut variables = Vec::new();
+        let mut reads_transient = false;
+        for &id in &needed {
+            if let Op::Source(source) = &self.items[id].op {
+                variables.extend_from_slice(&source.variables);
+                reads_transient |= source.transient;
+            }
+        }
         variables.sort_unstable();
         variables.dedup();
 
         let mut programs = Vec::new();
+        let mut owners = Vec::new();
         let mut kernels = FxHashMap::default();
         let mut nodes = Vec::new();
         for item in needed.iter().map(|&id| &self.items[id]) {
             let kernel = item.formula.as_ref().map(|formula| {
                 *kernels.entry(formula.signature()).or_insert_with(|| {
                     programs.push(formula.program(format!("observe_{}", programs.len())));
+                    owners.push(item.origin.owner.name.to_string());
                     programs.len() - 1
                 })
             });
             let mut op = item.op.clone();
             if let Op::Source(source) = &mut op {
-                source
-                    .variables
-                    .iter_mut()
-                    .for_each(|index| *index = variables.partition_point(|other| other < index));
+                for index in &mut source.variables {
+                    *index = variables.partition_point(|other| other < index);
+                }
             }
             let inputs = item.inputs.iter().map(position).collect();
-            let origin = Arc::clone(&item.origin.label);
+            let origin = item.origin.to_string().into();
             nodes.push(Node {
                 op,
                 inputs,
@@ -52,16 +54,20 @@ impl Dag {
                 origin,
             });
         }
-        outputs.iter_mut().flat_map(|output| &mut output.nodes).for_each(|id| *id = position(id));
-        let plan = Plan {
+        for output in &mut outputs {
+            for id in &mut output.nodes {
+                *id = position(id);
+            }
+        }
+        let plan = PipelinePlan {
             variables: variables.iter().map(|&index| self.variables[index].clone()).collect(),
             cells: self.cells,
             directions,
-            transient_rows: if sources().any(|source| source.transient) { context.transient_rows } else { 0 },
+            transient_rows: if reads_transient { context.transient_rows } else { 0 },
             rows: context.rows,
             nodes,
             outputs,
         };
-        Planned { plan: Arc::new(plan), programs }
+        Planned { plan: Arc::new(plan), programs, owners }
     }
 }

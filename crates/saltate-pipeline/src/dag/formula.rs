@@ -1,35 +1,40 @@
 //! What a map or a scan computes for one element. Each has a graph of its own, so that its rounding and its
 //! signature depend on nothing else in the spec.
 
+use saltate_base::stable_hash;
 use saltate_expr::{Expr, ExprMap, Graph, Node, Program, Scope, Slot, Var, parse, resolve, simplify};
 use saltate_kernel::{Frame, Kernel, LANES, Shape};
-use saltate_signal::checksum;
 
-/// Its variables are the inputs, then the states.
+/// The variables of a formula's graph are its inputs, and then its states.
 #[derive(Clone, Debug)]
-pub(crate) struct Formula {
+pub(crate) struct ElementFormula {
     pub graph: Graph,
     pub inputs: usize,
     /// The next value of each state, then the output.
     pub roots: Vec<Expr>,
 }
 
-impl Formula {
-    /// Copies what the roots need out of `source`; `number` gives each variable's new index.
-    pub(crate) fn extract(
+impl ElementFormula {
+    /// Copies what the roots need out of `source`.
+    pub(crate) fn extract(source: &Graph, roots: &[Expr], inputs: usize) -> Self {
+        Self::extract_renumbered(source, roots, inputs, &|index| index)
+    }
+
+    /// Copies what the roots need out of `source`. `number` gives each variable's new index.
+    pub(super) fn extract_renumbered(
         source: &Graph,
         roots: &[Expr],
         inputs: usize,
-        number: impl Fn(usize) -> usize,
+        number: &dyn Fn(usize) -> usize,
     ) -> Self {
         let mut graph = Graph::default();
-        let roots = copy(source, roots, &mut graph, |graph, index| graph.var(Var(number(index) as u32)));
+        let roots = copy(source, roots, &mut graph, &|graph, index| graph.var(Var(number(index) as u32)));
         Self { graph, inputs, roots }
     }
 
-    /// Its roots in another graph, with `variables` for its own.
+    /// Copies the roots into another graph, with `variables` in place of the formula's own.
     pub(crate) fn inline(&self, graph: &mut Graph, variables: &[Expr]) -> Vec<Expr> {
-        copy(&self.graph, &self.roots, graph, |_, index| variables[index])
+        copy(&self.graph, &self.roots, graph, &|_, index| variables[index])
     }
 
     pub(crate) fn states(&self) -> usize {
@@ -37,7 +42,7 @@ impl Formula {
     }
 
     pub(crate) fn signature(&self) -> u64 {
-        checksum(format!("{} {:?} {:?}", self.inputs, self.graph.nodes(), self.roots).as_bytes())
+        stable_hash(format!("{} {}", self.inputs, self.graph.stable_text(&self.roots)).as_bytes())
     }
 
     /// A scan stays as written: the order of a filter's sums decides how stable it is.
@@ -62,7 +67,7 @@ fn copy(
     source: &Graph,
     roots: &[Expr],
     graph: &mut Graph,
-    var: impl Fn(&mut Graph, usize) -> Expr,
+    var: &dyn Fn(&mut Graph, usize) -> Expr,
 ) -> Vec<Expr> {
     let mut copies = ExprMap::default();
     for expr in source.reachable(roots) {
@@ -75,8 +80,8 @@ fn copy(
     roots.iter().map(|root| copies[root]).collect()
 }
 
-/// Folds constants with the standard library, so that they are the same whatever back end runs the rest.
-impl Kernel<f64> for Formula {
+/// Constants are folded with the standard library, so that they are the same whatever back end runs the rest.
+impl Kernel<f64> for ElementFormula {
     fn shape(&self) -> Shape {
         Shape { inputs: self.inputs, states: self.states(), outputs: 1, ..Shape::default() }
     }
@@ -94,7 +99,9 @@ impl Kernel<f64> for Formula {
                 };
                 values.clear();
                 values.extend(evaluator.evaluate(read));
-                state.iter_mut().zip(&values).for_each(|(tile, &value)| tile[lane] = value);
+                for (tile, &value) in state.iter_mut().zip(&values) {
+                    tile[lane] = value;
+                }
                 frame.outputs[cell][lane] = values[states];
             }
         }

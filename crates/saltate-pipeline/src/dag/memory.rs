@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use saltate_signal::{Op, Output};
-use saltate_spec::{Problems, Severity};
+use saltate_written::{Problems, Severity};
 
 use super::{Dag, Id, Item};
 
@@ -12,7 +12,7 @@ const REFUSE_BYTES: f64 = 2e12;
 /// When a node gives its numbers.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Timing {
-    /// By a time that does not depend on the length of the run.
+    /// It is done by a time that does not depend on the length of the run.
     Early,
     Steadily,
     AtTheEnd,
@@ -33,14 +33,14 @@ impl Dag {
             if bytes(held) <= WARN_BYTES {
                 continue;
             }
-            match largest.iter_mut().find(|(other, _)| other.origin.label.starts_with(&*item.origin.label)) {
+            match largest.iter_mut().find(|(other, _)| item.origin.includes(&other.origin)) {
                 Some((_, most)) => *most = held.max(*most),
                 None => largest.push((item, held)),
             }
         }
         for (item, held) in largest {
             let severity = if bytes(held) > REFUSE_BYTES { Severity::Error } else { Severity::Warning };
-            let message = format!("{} holds {:.1} GB in memory", item.origin.label, bytes(held) / 1e9);
+            let message = format!("{} holds {:.1} GB in memory", item.origin, bytes(held) / 1e9);
             problems.report(severity, &item.origin.place, message).help(
                 "average or subsample before it (`window_mean(X, w)`, `X[::k]`), or select fewer nodes; \
                  `sosfilt`, `welch`, means and correlations hold almost nothing",
@@ -78,7 +78,8 @@ impl Dag {
             Op::Chain => blocks_a_stream(inputs),
             _ => inputs.contains(&Timing::AtTheEnd) || needs_a_whole_stream(&item.op, inputs),
         };
-        let waiting = item.inputs.iter().filter(|_| is_blocked).map(|&input| self.len(input)).max();
+        let longest_input = item.inputs.iter().map(|&input| self.len(input)).max().unwrap_or(0);
+        let waiting = if is_blocked { longest_input } else { 0 };
         let own = match item.op {
             Op::Comoment { width, outer: true, .. } => width * width,
             Op::Convolve(convolution) if convolution.fft.is_none() => {
@@ -87,7 +88,7 @@ impl Dag {
             }
             _ => 0,
         };
-        self.window(item).max(own).max(waiting.unwrap_or(0))
+        self.window(item).max(own).max(waiting)
     }
 }
 
@@ -102,11 +103,8 @@ fn needs_a_whole_stream(op: &Op, inputs: &[Timing]) -> bool {
 
 /// Whether a part of a chain has to wait for one that lasts to the end of the run.
 fn blocks_a_stream(parts: &[Timing]) -> bool {
-    parts
-        .iter()
-        .skip_while(|&&timing| timing == Timing::Early)
-        .skip(1)
-        .any(|&timing| timing == Timing::Steadily)
+    let Some(first_long) = parts.iter().position(|&timing| timing != Timing::Early) else { return false };
+    parts[first_long + 1..].contains(&Timing::Steadily)
 }
 
 fn bytes(numbers: usize) -> f64 {

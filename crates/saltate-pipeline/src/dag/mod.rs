@@ -2,7 +2,9 @@
 
 mod emit;
 mod formula;
+mod map;
 mod memory;
+mod origin;
 mod rewrite;
 mod size;
 mod tangent;
@@ -10,19 +12,22 @@ mod tangent;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(crate) use formula::{Formula, expression};
+pub(crate) use formula::{ElementFormula, expression};
+pub(crate) use map::{MapInput, MapInputs};
+pub(crate) use origin::{Origin, Owner};
 use rustc_hash::FxHashMap;
-use saltate_signal::{Op, Output, Source, checksum, evaluate};
-use saltate_spec::Place;
+use saltate_base::stable_hash;
+use saltate_expr::{Expr, Graph};
+use saltate_signal::{Op, Output, Source, evaluate};
 
 use crate::Context;
 use crate::failure::{Outcome, refuse};
 
-/// The numbers in a stream, and so in any axis.
+/// The most numbers that a stream, and so any axis, may hold.
 pub(crate) const MAX_LEN: usize = 1 << 48;
-/// The numbers in all constants together.
+/// The most numbers that all constants together may hold.
 const MAX_CONSTANTS: usize = 1 << 26;
-/// Operations that may be asked for, repeats included.
+/// The most operations that may be asked for, repeats included.
 const MAX_REQUESTS: usize = 1_000_000;
 /// A constant of this size is worth keeping even if it was made from less.
 const SMALL: usize = 1 << 16;
@@ -30,18 +35,11 @@ const SMALL: usize = 1 << 16;
 /// The index of a node; its inputs have smaller ones.
 pub(crate) type Id = usize;
 
-/// The step that a node was made for.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
-    pub label: Arc<str>,
-    pub place: Place,
-}
-
 #[derive(Clone, Debug)]
 struct Item {
     op: Op,
     inputs: Vec<Id>,
-    formula: Option<Rc<Formula>>,
+    formula: Option<Rc<ElementFormula>>,
     len: usize,
     signature: u64,
     origin: Origin,
@@ -50,17 +48,19 @@ struct Item {
 #[derive(Default)]
 pub(crate) struct Dag {
     items: Vec<Item>,
-    /// What each operation that was asked for became.
+    /// The node that each operation became, by the signature with which it was asked for.
     known: FxHashMap<u64, Id>,
+    /// How many numbers the constants hold.
     constants: usize,
     requests: usize,
-    /// Rewrites that are under way.
+    /// How many rewrites are under way.
     depth: usize,
     as_written: bool,
     variables: Vec<String>,
     cells: usize,
     rows: usize,
     transient_rows: usize,
+    /// What new nodes are made for.
     pub origin: Origin,
 }
 
@@ -95,8 +95,19 @@ impl Dag {
         self.insert(op, inputs, None)
     }
 
-    /// Adds a node; a map or a scan comes with its formula.
-    pub(crate) fn insert(&mut self, op: Op, inputs: &[Id], formula: Option<Rc<Formula>>) -> Outcome<Id> {
+    /// Adds a map that computes `root`, whose variables are those of `inputs`.
+    pub(crate) fn add_map(&mut self, graph: &Graph, root: Expr, inputs: MapInputs) -> Outcome<Id> {
+        let formula = ElementFormula::extract(graph, &[root], inputs.nodes.len());
+        self.insert(Op::Map { repeated: inputs.repeated }, &inputs.nodes, Some(Rc::new(formula)))
+    }
+
+    /// Adds a node. A map or a scan comes with its formula.
+    pub(crate) fn insert(
+        &mut self,
+        op: Op,
+        inputs: &[Id],
+        formula: Option<Rc<ElementFormula>>,
+    ) -> Outcome<Id> {
         self.requests += 1;
         if self.requests > MAX_REQUESTS {
             refuse!("the observations expand to more than {MAX_REQUESTS} operations");
@@ -115,7 +126,9 @@ impl Dag {
         } else if let Some(id) = self.rewrite(&item)? {
             id
         } else {
-            self.constants += if matches!(item.op, Op::Constant(_)) { len } else { 0 };
+            if matches!(item.op, Op::Constant(_)) {
+                self.constants += len;
+            }
             self.items.push(item);
             self.items.len() - 1
         };
@@ -123,7 +136,8 @@ impl Dag {
         Ok(id)
     }
 
-    fn signature(&self, op: &Op, inputs: &[Id], formula: Option<&Formula>) -> u64 {
+    /// Checkpoints hold this hash, so the bytes that go into it must not change.
+    fn signature(&self, op: &Op, inputs: &[Id], formula: Option<&ElementFormula>) -> u64 {
         let inputs: Vec<u64> = inputs.iter().map(|&input| self.items[input].signature).collect();
         let bytes = match op {
             Op::Source(source) => {
@@ -132,14 +146,17 @@ impl Dag {
                 let unnumbered = Op::Source(Source { variables: Vec::new(), ..*source });
                 postcard::to_stdvec(&(unnumbered, names, self.cells))
             }
-            _ => postcard::to_stdvec(&(op, inputs, formula.map(Formula::signature))),
+            _ => postcard::to_stdvec(&(op, inputs, formula.map(ElementFormula::signature))),
         };
-        checksum(&bytes.expect("an operation is plain data"))
+        stable_hash(&bytes.expect("an operation is plain data"))
     }
 
+    /// The item's values, if its inputs are constants and the result is worth keeping as one.
     fn fold(&self, item: &Item) -> Option<Vec<f64>> {
-        let inputs = item.inputs.iter().map(|&input| self.as_constant(input).map(|values| &**values));
-        let inputs: Vec<&[f64]> = inputs.collect::<Option<_>>()?;
+        let mut inputs: Vec<&[f64]> = Vec::new();
+        for &input in &item.inputs {
+            inputs.push(self.as_constant(input)?);
+        }
         let given: usize = inputs.iter().map(|values| values.len()).sum();
         // Half of the room stays free for constants that nothing else can compute.
         let has_room = self.constants + item.len <= MAX_CONSTANTS / 2 || item.len == 1;
@@ -150,22 +167,30 @@ impl Dag {
     }
 
     pub(crate) fn reads_run(&self, root: Id) -> bool {
-        self.reachable([root]).into_iter().any(|id| matches!(self.items[id].op, Op::Source(_)))
+        self.reachable(&[root]).into_iter().any(|id| matches!(self.items[id].op, Op::Source(_)))
     }
 
     /// The nodes that `roots` are computed from, and themselves, inputs first.
-    fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+    fn reachable(&self, roots: &[Id]) -> Vec<Id> {
         let mut needed = vec![false; self.items.len()];
-        roots.into_iter().for_each(|root| needed[root] = true);
+        for &root in roots {
+            needed[root] = true;
+        }
         for (id, item) in self.items.iter().enumerate().rev() {
             if needed[id] {
-                item.inputs.iter().for_each(|&input| needed[input] = true);
+                for &input in &item.inputs {
+                    needed[input] = true;
+                }
             }
         }
         (0..needed.len()).filter(|&id| needed[id]).collect()
     }
 
     fn needed_by(&self, outputs: &[Output]) -> Vec<Id> {
-        self.reachable(outputs.iter().flat_map(|output| output.nodes.iter().copied()))
+        let mut roots = Vec::new();
+        for output in outputs {
+            roots.extend_from_slice(&output.nodes);
+        }
+        self.reachable(&roots)
     }
 }

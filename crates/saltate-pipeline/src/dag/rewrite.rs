@@ -3,12 +3,10 @@
 //! No rule asks what else reads a node, or how long the run is. So a result keeps its bits when other
 //! observations come or go, and its nodes keep their signatures when the run is extended.
 
-use std::rc::Rc;
-
-use saltate_expr::{Expr, Graph, Var};
+use saltate_expr::{Expr, Graph};
 use saltate_signal::{Convolution, Op, Reduction, Source, Stride};
 
-use super::{Dag, Formula, Id, Item, SMALL};
+use super::{Dag, ElementFormula, Id, Item, MapInput, MapInputs, SMALL};
 use crate::failure::Outcome;
 
 const MAX_DEPTH: usize = 48;
@@ -36,7 +34,7 @@ impl Dag {
     /// Convolves by whichever method costs less for each row of the signal.
     pub(crate) fn convolution(&mut self, mut convolution: Convolution, signal: Id, taps: Id) -> Outcome<Id> {
         let count = self.len(taps);
-        // What a pair of transforms costs, in multiply-adds; a narrow signal cannot fill the vectors.
+        // This is the cost of a pair of transforms, in multiply-adds. A narrow signal cannot fill the vectors.
         let transforms = if convolution.width < 4 { 24 } else { 128 };
         let direct = count.saturating_mul(convolution.divisor) / convolution.step;
         let size = count.saturating_mul(if count <= 4096 { 4 } else { 2 }).next_power_of_two();
@@ -44,45 +42,41 @@ impl Dag {
         self.add(Op::Convolve(convolution), &[signal, taps])
     }
 
+    /// Inlines the maps that feed a map into its formula.
     fn fuse(&mut self, item: &Item, repeated: &[bool]) -> Outcome<Option<Id>> {
-        let fusable = |(&input, &repeated): (&Id, &bool)| match &self.items[input] {
-            Item { op: Op::Map { repeated: flags }, formula: Some(formula), inputs, .. }
-                if !repeated && formula.graph.nodes().len() <= MAX_FUSED =>
-            {
-                Some((formula, inputs, flags))
-            }
-            _ => None,
-        };
-        if item.inputs.iter().zip(repeated).all(|input| fusable(input).is_none()) {
+        let inputs = MapInput::all(&item.inputs, repeated);
+        if inputs.iter().all(|&input| self.fusable(input).is_none()) {
             return Ok(None);
         }
         let mut graph = Graph::default();
-        let mut leaves = Vec::new();
-        let mut leaf = |graph: &mut Graph, (&input, &repeated): (&Id, &bool)| -> Expr {
-            let index = leaves.iter().position(|&leaf| leaf == (input, repeated)).unwrap_or_else(|| {
-                leaves.push((input, repeated));
-                leaves.len() - 1
-            });
-            graph.var(Var(index as u32))
-        };
+        let mut leaves = MapInputs::default();
         let mut operands = Vec::new();
-        for input in item.inputs.iter().zip(repeated) {
-            operands.push(match fusable(input) {
-                Some((formula, inputs, flags)) => {
+        for input in inputs {
+            operands.push(match self.fusable(input) {
+                Some((formula, inner_inputs)) => {
                     let variables: Vec<Expr> =
-                        inputs.iter().zip(flags).map(|input| leaf(&mut graph, input)).collect();
+                        inner_inputs.into_iter().map(|inner| leaves.variable(&mut graph, inner)).collect();
                     formula.inline(&mut graph, &variables)[0]
                 }
-                None => leaf(&mut graph, input),
+                None => leaves.variable(&mut graph, input),
             });
         }
         let roots = item.formula.as_ref().expect("a map has a formula").inline(&mut graph, &operands);
-        let formula = Formula::extract(&graph, &roots, leaves.len(), |index| index);
-        let (inputs, repeated): (Vec<Id>, Vec<bool>) = leaves.into_iter().unzip();
-        self.insert(Op::Map { repeated }, &inputs, Some(Rc::new(formula))).map(Some)
+        self.add_map(&graph, roots[0], leaves).map(Some)
     }
 
-    /// `choice` picks from rows of `width` numbers of `input`, or keeps the last.
+    /// The formula and the inputs of the map that gives `input`, if that map can be inlined.
+    fn fusable(&self, input: MapInput) -> Option<(&ElementFormula, Vec<MapInput>)> {
+        let item = &self.items[input.node];
+        let Op::Map { repeated } = &item.op else { return None };
+        let formula = item.formula.as_deref()?;
+        if input.repeated || formula.graph.nodes().len() > MAX_FUSED {
+            return None;
+        }
+        Some((formula, MapInput::all(&item.inputs, repeated)))
+    }
+
+    /// Moves a `Pick` or a `Tail` of the rows of `input`, which are `width` wide, into or before that input.
     fn choose_earlier(&mut self, choice: &Op, width: usize, input: Id) -> Outcome<Option<Id>> {
         let from = self.items[input].clone();
         let id = match (choice, &from.op) {
@@ -106,16 +100,16 @@ impl Dag {
                     compose(Stride { start: inner.start, step: inner.step, stop: None }, stride);
                 let kept =
                     self.convolution(Convolution { start, step, ..inner }, from.inputs[0], from.inputs[1])?;
-                let stop = stride.stop.map(|stop| stride.count(stop));
-                stop.map_or(Ok(kept), |_| {
-                    self.add(Op::Pick { width, stride: Stride { stop, ..Stride::ALL } }, &[kept])
-                })
+                let Some(stop) = stride.stop else { return Ok(Some(kept)) };
+                let stride = Stride { stop: Some(stride.count(stop)), ..Stride::ALL };
+                self.add(Op::Pick { width, stride }, &[kept])
             }
             _ => return self.choose_from_inputs(choice, width, from),
         };
         id.map(Some)
     }
 
+    /// Applies the choice of rows to the inputs of `from` instead of to its result.
     fn choose_from_inputs(&mut self, choice: &Op, width: usize, from: Item) -> Outcome<Option<Id>> {
         let Some(widths) = self.row_widths(&from, width) else { return Ok(None) };
         let wider: usize = widths.iter().flatten().sum();
@@ -133,18 +127,21 @@ impl Dag {
         self.insert(from.op, &inputs, from.formula).map(Some)
     }
 
-    /// If each row of `width` numbers comes from one row of each input: their widths, or `None` for an input
-    /// that all rows share.
+    /// The width of a row of each input, if each row of `width` numbers comes from one row of each input. An
+    /// input that all rows share has no width.
     fn row_widths(&self, item: &Item, width: usize) -> Option<Vec<Option<usize>>> {
         let scaled =
             |gives: usize, takes: usize| width.is_multiple_of(gives).then(|| Some(width / gives * takes));
         match item.op {
             Op::Map { ref repeated } => {
-                let of = |(&input, &repeated): (&Id, &bool)| match repeated {
-                    true => width.is_multiple_of(self.len(input)).then_some(None),
-                    false => Some(Some(width)),
-                };
-                item.inputs.iter().zip(repeated).map(of).collect()
+                let mut widths = Vec::new();
+                for (&input, &repeated) in item.inputs.iter().zip(repeated) {
+                    if repeated && !width.is_multiple_of(self.len(input)) {
+                        return None;
+                    }
+                    widths.push(if repeated { None } else { Some(width) });
+                }
+                Some(widths)
             }
             Op::View(ref view) => Some(vec![scaled(view.size(), view.block)?]),
             Op::Gather { rows, width } => {
@@ -162,7 +159,7 @@ impl Dag {
     }
 }
 
-/// The rows that `outer` takes of those that `inner` takes.
+/// The rows that `outer` takes from those that `inner` takes.
 fn compose(inner: Stride, outer: Stride) -> Stride {
     let stop = [inner.stop, outer.stop.map(|stop| inner.at(stop))].into_iter().flatten().min();
     Stride { start: inner.at(outer.start), step: inner.step.saturating_mul(outer.step), stop }

@@ -5,7 +5,7 @@ use saltate_signal::{Op, Reduction, Segments};
 use super::{Dag, Id, Item};
 
 impl Dag {
-    /// Saturates.
+    /// How many numbers the operation gives. The count saturates instead of overflowing.
     pub(super) fn output_len(&self, op: &Op, inputs: &[Id]) -> usize {
         let lens = || inputs.iter().map(|&input| self.len(input));
         let len = lens().next().unwrap_or(0);
@@ -28,7 +28,8 @@ impl Dag {
             Op::Pace => (len.min(self.len(inputs[1])), 1),
             Op::Chain | Op::Interleave { .. } => (lens().fold(0, usize::saturating_add), 1),
             Op::Map { ref repeated } => {
-                (lens().zip(repeated).find(|(_, repeated)| !**repeated).map_or(0, |at| at.0), 1)
+                let stream = repeated.iter().position(|&repeated| !repeated);
+                (stream.map_or(0, |slot| self.len(inputs[slot])), 1)
             }
             Op::Scan { .. } | Op::Hilbert { .. } => (len, 1),
             Op::Reduce { length, width, .. } => (length.map_or(1, |length| len / width / length), width),

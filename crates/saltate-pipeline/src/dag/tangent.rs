@@ -4,19 +4,19 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use saltate_expr::{Expr, Graph, Node, Unary, Var, tangents};
-use saltate_signal::{Op, Reduction, Source};
+use saltate_signal::{Op, Reduction, Source, View};
 
-use super::{Dag, Formula, Id, Item, expression};
+use super::{Dag, ElementFormula, Id, Item, expression};
 use crate::failure::{Failure, Outcome};
 
-/// `None` for zero.
+/// `None` stands for zero.
 type Tangent = Option<Id>;
 
 impl Dag {
     /// The derivative of `root` along the rows' tangent number `direction`, which counts from 1.
     pub(crate) fn derivative(&mut self, root: Id, direction: usize) -> Outcome<Id> {
         let mut known: FxHashMap<Id, Id> = FxHashMap::default();
-        for id in self.reachable([root]) {
+        for id in self.reachable(&[root]) {
             let item = self.items[id].clone();
             let moved: Vec<Tangent> = item.inputs.iter().map(|input| known.get(input).copied()).collect();
             self.origin = item.origin.clone();
@@ -24,22 +24,27 @@ impl Dag {
                 Op::Source(source) => Some(self.add(Op::Source(Source { direction, ..source }), &[])?),
                 _ if moved.iter().all(Option::is_none) => None,
                 _ => self
-                    .rule(&item, &moved)
-                    .map_err(|why| why.within(&item.origin.label).at(&item.origin.place))?,
+                    .tangent(&item, &moved)
+                    .map_err(|why| why.within(&item.origin.to_string()).at(&item.origin.place))?,
             };
-            known.extend(tangent.map(|tangent| (id, tangent)));
+            if let Some(tangent) = tangent {
+                known.insert(id, tangent);
+            }
         }
-        known.get(&root).copied().map_or_else(|| self.zeros_like(root), Ok)
+        self.or_zeros(known.get(&root).copied(), root)
     }
 
-    fn rule(&mut self, item: &Item, moved: &[Tangent]) -> Outcome<Tangent> {
+    /// The tangent of an item, given those of its inputs.
+    fn tangent(&mut self, item: &Item, moved: &[Tangent]) -> Outcome<Tangent> {
         let op = item.op.clone();
         let first = item.inputs[0];
         let tangent = match (&item.op, moved) {
-            (Op::Map { .. } | Op::Scan { .. }, _) => return self.of_formula(item, moved),
-            (Op::Reduce { kind: Reduction::ArgMin, .. }, _) => return Err(flat("`argmin`")),
-            (Op::Reduce { kind: Reduction::ArgMax, .. }, _) => return Err(flat("`argmax`")),
-            (Op::Gather { .. }, [_, Some(_)]) => return Err(flat("an index that depends on the run")),
+            (Op::Map { .. } | Op::Scan { .. }, _) => return self.formula_tangent(item, moved),
+            (Op::Reduce { kind: Reduction::ArgMin, .. }, _) => return Err(no_derivative("`argmin`")),
+            (Op::Reduce { kind: Reduction::ArgMax, .. }, _) => return Err(no_derivative("`argmax`")),
+            (Op::Gather { .. }, [_, Some(_)]) => {
+                return Err(no_derivative("an index that depends on the run"));
+            }
             (Op::Reduce { kind, .. }, &[Some(tangent)]) => match kind {
                 Reduction::Sum | Reduction::Mean | Reduction::WindowMean => self.add(op, &[tangent])?,
                 _ => self.add(op, &[first, tangent])?,
@@ -54,24 +59,28 @@ impl Dag {
                 self.combine("x + y", &[half, other])?
             }
             (Op::Comoment { .. } | Op::Product { .. } | Op::Convolve(_), &[left, right]) => {
-                let terms = [left.map(|left| [left, item.inputs[1]]), right.map(|right| [first, right])];
-                let terms = terms.iter().flatten().map(|inputs| self.add(op.clone(), inputs));
-                match *terms.collect::<Outcome<Vec<Id>>>()? {
+                let mut terms = Vec::new();
+                if let Some(left) = left {
+                    terms.push(self.add(op.clone(), &[left, item.inputs[1]])?);
+                }
+                if let Some(right) = right {
+                    terms.push(self.add(op, &[first, right])?);
+                }
+                match terms[..] {
                     [only] => only,
                     ref both => self.combine("x + y", both)?,
                 }
             }
             (Op::Gather { .. } | Op::Pace, &[tangent, _]) => {
-                return tangent.map(|tangent| self.add(op, &[tangent, item.inputs[1]])).transpose();
+                let Some(tangent) = tangent else { return Ok(None) };
+                self.add(op, &[tangent, item.inputs[1]])?
             }
             // The rest are linear in all their inputs together.
             _ => {
-                let inputs = item
-                    .inputs
-                    .iter()
-                    .zip(moved)
-                    .map(|(&input, moved)| moved.map_or_else(|| self.zeros_like(input), Ok));
-                let inputs: Vec<Id> = inputs.collect::<Outcome<_>>()?;
+                let mut inputs = Vec::new();
+                for (&input, &tangent) in item.inputs.iter().zip(moved) {
+                    inputs.push(self.or_zeros(tangent, input)?);
+                }
                 self.add(op, &inputs)?
             }
         };
@@ -79,7 +88,7 @@ impl Dag {
     }
 
     /// Gives each input and state a tangent, then keeps only those that the output's tangent needs.
-    fn of_formula(&mut self, item: &Item, moved: &[Tangent]) -> Outcome<Tangent> {
+    fn formula_tangent(&mut self, item: &Item, moved: &[Tangent]) -> Outcome<Tangent> {
         let formula = item.formula.as_deref().expect("a map or a scan has a formula");
         let inputs = formula.inputs;
         let count = formula.inputs + formula.states();
@@ -91,13 +100,12 @@ impl Dag {
         let output = slopes[formula.states()];
         check_slope(formula, graph.is_zero(output), moves)?;
 
-        // Variable `count + k` is the tangent of variable k.
+        // Variable `count + k` is the tangent of variable k. Only states and their tangents have a next value.
         let next = |index: usize| {
-            (index % count)
-                .checked_sub(inputs)
-                .map(|state| if index < count { formula.roots[state] } else { slopes[state] })
+            let state = (index % count).checked_sub(inputs)?;
+            Some(if index < count { formula.roots[state] } else { slopes[state] })
         };
-        let used = closure(&graph, output, next);
+        let used = variables_needed(&graph, output, next);
         let (states, mut read): (Vec<usize>, Vec<usize>) =
             used.into_iter().partition(|&index| next(index).is_some());
         let is_repeated = |index: usize| matches!(&item.op, Op::Map { repeated } if repeated[index % count]);
@@ -117,35 +125,39 @@ impl Dag {
         };
         let roots: Vec<Expr> = states.iter().filter_map(|&index| next(index)).chain([output]).collect();
         let number = |index| read.iter().chain(&states).position(|&kept| kept == index).expect("it is used");
-        let formula = Formula::extract(&graph, &roots, read.len(), number);
+        let formula = ElementFormula::extract_renumbered(&graph, &roots, read.len(), &number);
         let ids = read
             .iter()
             .filter_map(|&index| if index < count { Some(item.inputs[index]) } else { moved[index - count] });
         self.insert(op, &ids.collect::<Vec<Id>>(), Some(Rc::new(formula))).map(Some)
     }
 
-    fn zeros_like(&mut self, id: Id) -> Outcome<Id> {
-        self.combine("0", &[id])
+    /// The tangent as a node, which for zero is a stream of zeros as long as `value`.
+    fn or_zeros(&mut self, tangent: Tangent, value: Id) -> Outcome<Id> {
+        match tangent {
+            Some(tangent) => Ok(tangent),
+            None => self.combine("0", &[value]),
+        }
     }
 
-    /// A map of streams `x` and `y`.
+    /// Adds a map of the expression `text`, in which `x` and `y` are the inputs.
     fn combine(&mut self, text: &str, inputs: &[Id]) -> Outcome<Id> {
         let mut graph = Graph::default();
         let names = [("x", graph.var(Var(0))), ("y", graph.var(Var(1)))];
         let root = expression(&mut graph, text, &names);
-        let formula = Formula::extract(&graph, &[root], inputs.len(), |index| index);
+        let formula = ElementFormula::extract(&graph, &[root], inputs.len());
         self.insert(Op::Map { repeated: vec![false; inputs.len()] }, inputs, Some(Rc::new(formula)))
     }
 
-    /// Of a stream of square matrices.
+    /// Transposes each matrix of a stream of square matrices.
     fn transposed(&mut self, id: Id, width: usize) -> Outcome<Id> {
         let axes = vec![(width, 1), (width, width as isize)];
-        self.add(Op::View(saltate_signal::View { block: width * width, offset: 0, axes }), &[id])
+        self.add(Op::View(View { block: width * width, offset: 0, axes }), &[id])
     }
 }
 
 /// The variables that `output` reads, now or through the states, in ascending order.
-fn closure(graph: &Graph, output: Expr, next: impl Fn(usize) -> Option<Expr>) -> Vec<usize> {
+fn variables_needed(graph: &Graph, output: Expr, next: impl Fn(usize) -> Option<Expr>) -> Vec<usize> {
     let mut used: Vec<usize> = Vec::new();
     loop {
         let roots: Vec<Expr> = used.iter().filter_map(|&index| next(index)).chain([output]).collect();
@@ -159,7 +171,7 @@ fn closure(graph: &Graph, output: Expr, next: impl Fn(usize) -> Option<Expr>) ->
 }
 
 /// Refuses a formula that is flat only because it is a staircase, and one whose slope is unknown.
-fn check_slope(formula: &Formula, is_flat: bool, moves: impl Fn(usize) -> bool) -> Outcome<()> {
+fn check_slope(formula: &ElementFormula, is_flat: bool, moves: impl Fn(usize) -> bool) -> Outcome<()> {
     let graph = &formula.graph;
     for expr in graph.reachable(&formula.roots) {
         let name = match graph.node(expr) {
@@ -172,13 +184,13 @@ fn check_slope(formula: &Formula, is_flat: bool, moves: impl Fn(usize) -> bool) 
             _ => continue,
         };
         if graph.vars(&[expr]).iter().any(|var| moves(var.index())) {
-            return Err(flat(&name));
+            return Err(no_derivative(&name));
         }
     }
     Ok(())
 }
 
-fn flat(what: &str) -> Failure {
+fn no_derivative(what: &str) -> Failure {
     Failure::new(format!("{what} has no useful derivative"))
         .help("write a smooth loss, for example with `softmax` or `tanh`, or fit with `algorithm: cmaes`")
 }

@@ -1,15 +1,16 @@
 //! Calls: of routines by a `callable` step, and of routines, functions and built-ins in an expression.
 
 use saltate_expr::{Argument, Form, Syntax, builtin_names};
-use saltate_spec::{Callable, Located, Place, Step};
+use saltate_written::{Callable, Located, Place, Step};
 
 use super::Lowerer;
+use super::arguments::Arguments;
 use super::expression::{NEEDS_PYTHON, dotted};
-use super::names::Scope;
-use super::step::{Arguments, mentions};
+use super::scope::StepScope;
+use super::step_text::mentions;
 use crate::array::Value;
 use crate::failure::{Failure, Outcome, refuse};
-use crate::routines::{Call, LIBRARY, Routine, canonical_module};
+use crate::routines::{LIBRARY, Routine, RoutineCall, canonical_module};
 
 type Keywords = Vec<(String, Value)>;
 
@@ -17,7 +18,7 @@ impl Lowerer<'_> {
     /// Arguments with an empty name are positional.
     pub(super) fn callable(
         &mut self,
-        scope: &Scope,
+        scope: &StepScope,
         callable: &Callable,
         arguments: Arguments,
     ) -> Outcome<Value> {
@@ -26,7 +27,7 @@ impl Lowerer<'_> {
         let routine = find(scope, module, name).map_err(|why| why.at(&callable.name.place))?;
         let given = arguments.into_iter().filter_map(|(name, value)| Some((name, value?)));
         let (positional, keywords): (Keywords, Keywords) = given.partition(|(name, _)| name.is_empty());
-        let mut call = Call::new(routine, name, scope.per_node);
+        let mut call = RoutineCall::new(routine, name, scope.per_node);
         call.bind(positional.into_iter().map(|(_, value)| value).collect(), keywords)?;
         let second = scope.frame.sources.get(1).map(|(_, value)| value.clone());
         let first = scope.frame.sources.first().map(|(_, value)| value.clone());
@@ -34,13 +35,14 @@ impl Lowerer<'_> {
             && scope.input.as_ref().and_then(Value::outline).map(|input| input.node)
                 == scope.frame.result.as_ref().and_then(Value::outline).map(|source| source.node);
         // Several variables arrive stacked, but a routine of two signals takes them one by one.
-        call.fill_signals(scope.input.clone(), first.filter(|_| is_stacked && second.is_some()), second);
+        let first = if is_stacked && second.is_some() { first } else { None };
+        call.fill_signals(scope.input.clone(), first, second);
         call.run(&mut self.dag)
     }
 
     pub(super) fn call(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut StepScope,
         callee: &Syntax,
         arguments: &[Argument],
         text: &Place,
@@ -65,12 +67,17 @@ impl Lowerer<'_> {
         };
         let is_own = module.is_none() && self.functions.contains_key(name);
         // A function may wrap the built-in that it is named after.
-        let routine = (!is_own || self.calls.contains(&name)).then(|| find(scope, module.as_deref(), name));
-        let routine = routine.transpose().map_err(|why| match is_own {
-            true => Failure::new(format!("the function `{name}` calls itself")),
-            false if module.is_some() => why.at(&text.within(callee.span.clone())),
-            false => self.unknown_function(name).at(&text.within(callee.span.clone())),
-        })?;
+        let routine = if is_own && !self.calls.contains(&name) {
+            None
+        } else {
+            let place = text.within(callee.span.clone());
+            match find(scope, module.as_deref(), name) {
+                Ok(routine) => Some(routine),
+                Err(_) if is_own => refuse!("the function `{name}` calls itself"),
+                Err(why) if module.is_some() => return Err(why.at(&place)),
+                Err(_) => return Err(self.unknown_function(name).at(&place)),
+            }
+        };
         for argument in arguments {
             let value = self.evaluate(scope, &argument.value, text)?;
             match &argument.keyword {
@@ -85,19 +92,18 @@ impl Lowerer<'_> {
         };
         // Without a module, `min` and `max` of several operands compare them.
         let compares = module.is_none() && matches!(name, "min" | "max") && positional.len() > 1;
-        let is_real = |operand: &Value| matches!(operand, Value::Array(_));
-        if keywords.is_empty()
-            && (compares || routine.is_builtin() && (positional.len() != 1 || is_real(&positional[0])))
-        {
+        // The routine of a built-in takes one operand, and is needed only if that is not a real array.
+        let needs_routine = matches!(&positional[..], [only] if !matches!(only, Value::Array(_)));
+        if keywords.is_empty() && (compares || (routine.is_builtin() && !needs_routine)) {
             return self.builtin(scope, name, &positional);
         }
-        let mut call = Call::new(routine, name, scope.per_node);
+        let mut call = RoutineCall::new(routine, name, scope.per_node);
         call.bind(positional, keywords)?;
         call.run(&mut self.dag)
     }
 
     /// Whether a dotted name before a call is a module rather than an array.
-    fn is_module(&self, scope: &Scope, path: &str) -> bool {
+    fn is_module(&self, scope: &StepScope, path: &str) -> bool {
         let root = path.split('.').next().unwrap_or(path);
         let is_value = scope.get(root).is_some() || self.observations.contains_key(root);
         canonical_module(path).is_some()
@@ -112,14 +118,14 @@ impl Lowerer<'_> {
 
     fn call_function(
         &mut self,
-        scope: &Scope,
+        scope: &StepScope,
         name: &str,
         mut positional: Vec<Value>,
         keywords: Keywords,
     ) -> Outcome<Value> {
         let mut step =
             self.whole_step(&Step { function: Some(Located::nowhere(name.into())), ..Step::default() })?;
-        let mut inner = Scope::new(scope.frame, scope.input.clone(), scope.per_node);
+        let mut inner = StepScope::new(scope.frame, scope.input.clone(), scope.per_node);
         let declared: Vec<String> = step.arguments.iter().map(|argument| argument.name.clone()).collect();
         let reads_input = ["X", "data"]
             .iter()
@@ -133,37 +139,46 @@ impl Lowerer<'_> {
         if positional.len() > declared.len() && !is_callable {
             refuse!("it takes {} arguments, not {}", declared.len(), positional.len());
         }
-        if let Some((name, _)) = keywords
-            .iter()
-            .find(|(name, _)| !is_callable && !declared.contains(name) && !mentions(&step, name))
-        {
-            return Err(Failure::unknown("argument", name, &declared));
+        let mut given: Keywords = Vec::new();
+        for (index, value) in positional.into_iter().enumerate() {
+            // A routine binds its positional arguments itself, so they get no name.
+            let name = if is_callable { String::new() } else { declared[index].clone() };
+            given.push((name, value));
         }
-        let names = declared.into_iter().filter(|_| !is_callable).chain(std::iter::repeat(String::new()));
-        let given: Keywords = names.zip(positional).chain(keywords).collect();
+        for (name, value) in keywords {
+            if !is_callable && !declared.contains(&name) && !mentions(&step, &name) {
+                return Err(Failure::unknown("argument", &name, &declared));
+            }
+            given.push((name, value));
+        }
         step.arguments.retain(|argument| given.iter().all(|(name, _)| *name != argument.name));
         let mut arguments = self.arguments(&inner, &step)?;
         arguments.extend(given.into_iter().map(|(name, value)| (name, Some(value))));
-        self.calls.extend(self.functions.get_key_value(name).map(|(name, _)| *name));
+        if let Some((&name, _)) = self.functions.get_key_value(name) {
+            self.calls.push(name);
+        }
         let value = self.body(&mut inner, &step, arguments);
         self.calls.pop();
         value
     }
 
     /// In a predefined model, a branch that a setting rules out is not planned, and so cannot fail.
-    fn piecewise(&mut self, scope: &mut Scope, arguments: &[Argument], text: &Place) -> Outcome<Value> {
+    fn piecewise(&mut self, scope: &mut StepScope, arguments: &[Argument], text: &Place) -> Outcome<Value> {
         let mut branches = Vec::new();
         let mut result = self.dag.scalar(f64::NAN)?.into();
         for argument in arguments {
-            let (Form::Tuple(pair), None) = (&argument.value.form, &argument.keyword) else {
-                return Err(not_pairs());
-            };
+            let Form::Tuple(pair) = &argument.value.form else { return Err(not_pairs()) };
             let [value, condition] = &pair[..] else { return Err(not_pairs()) };
+            if argument.keyword.is_some() {
+                return Err(not_pairs());
+            }
             let condition = self.evaluate(scope, condition, text)?;
-            let known = self.dag.array(&condition).map(|truth| {
-                self.dag.as_constant(truth.node).filter(|_| truth.rank() == 0).map(|truth| truth[0])
-            })?;
-            match known.filter(|_| scope.frame.is_predefined) {
+            let truth = self.dag.array(&condition)?;
+            let known = match self.dag.as_constant(truth.node) {
+                Some(values) if scope.frame.is_predefined && truth.rank() == 0 => Some(values[0]),
+                _ => None,
+            };
+            match known {
                 Some(0.0) => {}
                 Some(_) => {
                     result = self.evaluate(scope, value, text)?;
@@ -172,9 +187,10 @@ impl Lowerer<'_> {
                 None => branches.push((condition, self.evaluate(scope, value, text)?)),
             }
         }
-        branches.into_iter().try_rfold(result, |otherwise, (condition, value)| {
-            self.builtin(scope, "where", &[condition, value, otherwise])
-        })
+        for (condition, value) in branches.into_iter().rev() {
+            result = self.builtin(scope, "where", &[condition, value, result])?;
+        }
+        Ok(result)
     }
 }
 
@@ -182,7 +198,7 @@ fn not_pairs() -> Failure {
     Failure::new("`Piecewise` takes pairs").help("write `Piecewise((value, condition), (value, True))`")
 }
 
-fn find(scope: &Scope, module: Option<&str>, name: &str) -> Outcome<&'static Routine> {
+fn find(scope: &StepScope, module: Option<&str>, name: &str) -> Outcome<&'static Routine> {
     let canonical = module.map(|module| canonical_module(module).unwrap_or(module));
     let found = Routine::find(canonical, name)
         .filter(|routine| routine.module != LIBRARY || scope.frame.is_predefined);

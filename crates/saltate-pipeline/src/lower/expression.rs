@@ -4,10 +4,10 @@ use saltate_expr::{
     Expr, Form, Graph, Infix, Prefix, Syntax, apply_builtin, apply_infix, apply_prefix, builtin_constant,
     parse,
 };
-use saltate_spec::{Formula, Place};
+use saltate_written::{Formula, Place};
 
 use super::Lowerer;
-use super::names::Scope;
+use super::scope::StepScope;
 use crate::array::{Array, Value};
 use crate::failure::{Failure, Outcome, refuse};
 use crate::routines::canonical_module;
@@ -16,12 +16,12 @@ pub(super) const NEEDS_PYTHON: &str =
     "this needs Python; only one array expression can run here, such as `window_mean(data, w)`";
 
 impl Lowerer<'_> {
-    pub(super) fn formula(&mut self, scope: &mut Scope, formula: &Formula) -> Outcome<Value> {
+    pub(super) fn formula(&mut self, scope: &mut StepScope, formula: &Formula) -> Outcome<Value> {
         let syntax = parse(formula).map_err(|fault| Failure::of_syntax(fault, &formula.place))?;
         self.evaluate(scope, &syntax, &formula.place)
     }
 
-    pub(super) fn source_code(&mut self, scope: &mut Scope, code: &Formula) -> Outcome<Value> {
+    pub(super) fn source_code(&mut self, scope: &mut StepScope, code: &Formula) -> Outcome<Value> {
         let syntax = parse(code).map_err(|fault| {
             let why = Failure::new("its `source_code` is not one array expression");
             why.at(&code.place.within(fault.span)).help(NEEDS_PYTHON)
@@ -31,7 +31,12 @@ impl Lowerer<'_> {
     }
 
     /// `text` is the place of the whole expression.
-    pub(super) fn evaluate(&mut self, scope: &mut Scope, syntax: &Syntax, text: &Place) -> Outcome<Value> {
+    pub(super) fn evaluate(
+        &mut self,
+        scope: &mut StepScope,
+        syntax: &Syntax,
+        text: &Place,
+    ) -> Outcome<Value> {
         let value = self.nested(|this| match &syntax.form {
             Form::Number(number) => this.dag.scalar(*number).map(Value::from),
             Form::Name(name) => this.name(scope, name),
@@ -48,7 +53,7 @@ impl Lowerer<'_> {
         value.map_err(|why| why.at(&text.within(syntax.span.clone())))
     }
 
-    fn list(&mut self, scope: &mut Scope, items: &[Syntax], text: &Place) -> Outcome<Value> {
+    fn list(&mut self, scope: &mut StepScope, items: &[Syntax], text: &Place) -> Outcome<Value> {
         let items: Vec<Value> =
             items.iter().map(|item| self.evaluate(scope, item, text)).collect::<Outcome<_>>()?;
         Ok(Value::list(items))
@@ -56,7 +61,7 @@ impl Lowerer<'_> {
 
     fn prefix(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut StepScope,
         prefix: Prefix,
         operand: &Syntax,
         text: &Place,
@@ -65,13 +70,14 @@ impl Lowerer<'_> {
         if prefix == Prefix::Not {
             value = self.dag.array(&value)?.into();
         }
-        self.dag
-            .linear(&value, |dag, x| dag.elementwise(&[x], |graph, x| Ok(apply_prefix(graph, prefix, x[0]))))
+        self.dag.linear(&value, &|dag, x| {
+            dag.elementwise(&[x], &mut |graph, x| Ok(apply_prefix(graph, prefix, x[0])))
+        })
     }
 
     fn chain(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut StepScope,
         first: &Syntax,
         rest: &[(Infix, Syntax)],
         text: &Place,
@@ -80,12 +86,15 @@ impl Lowerer<'_> {
         for (infix, operand) in rest {
             let right = self.evaluate(scope, operand, text)?;
             let of_lists = if scope.is_python { self.list_infix(*infix, &value, &right)? } else { None };
-            value = of_lists.map_or_else(|| self.infix(scope, *infix, &value, &right), Ok)?;
+            value = match of_lists {
+                Some(list) => list,
+                None => self.infix(scope, *infix, &value, &right)?,
+            };
         }
         Ok(value)
     }
 
-    fn infix(&mut self, scope: &Scope, infix: Infix, left: &Value, right: &Value) -> Outcome<Value> {
+    fn infix(&mut self, scope: &StepScope, infix: Infix, left: &Value, right: &Value) -> Outcome<Value> {
         match (left.main(), right.main()) {
             (Value::Tuple { .. }, Value::Tuple { .. }) if infix == Infix::Add => {
                 refuse!("`+` on two lists is ambiguous"; "write `array(a) + array(b)`, or `concatenate(a, b)`")
@@ -94,9 +103,10 @@ impl Lowerer<'_> {
                 return self.complex_infix(infix, left, right);
             }
             (&Value::Length { rows, offset }, Value::Array(number)) if number.rank() == 0 => {
-                let sign =
-                    [(Infix::Add, 1.0), (Infix::Subtract, -1.0)].into_iter().find(|(op, _)| *op == infix);
-                if let (Some((_, sign)), Some(number)) = (sign, self.dag.as_constant(number.node)) {
+                if matches!(infix, Infix::Add | Infix::Subtract)
+                    && let Some(number) = self.dag.as_constant(number.node)
+                {
+                    let sign = if infix == Infix::Add { 1.0 } else { -1.0 };
                     return Ok(Value::Length { rows, offset: offset + sign * number[0] });
                 }
             }
@@ -105,7 +115,7 @@ impl Lowerer<'_> {
         let mut operands = [self.dag.array(left)?, self.dag.array(right)?];
         let result = match infix {
             Infix::MatMul => self.dag.apply(&operands[0], &operands[1]),
-            _ => self.on_each_element(scope, &mut operands, |graph, x| {
+            _ => self.on_each_element(scope, &mut operands, &|graph, x| {
                 Ok(apply_infix(graph, infix, x[0], x[1]).expect("it is not `@`"))
             }),
         };
@@ -131,24 +141,24 @@ impl Lowerer<'_> {
         ))
     }
 
-    /// A function of the scalar language, on each element.
-    pub(super) fn builtin(&mut self, scope: &Scope, name: &str, operands: &[Value]) -> Outcome<Value> {
-        let mut arrays: Vec<Array> =
-            operands.iter().map(|operand| self.dag.array(operand)).collect::<Outcome<_>>()?;
+    /// Applies a function of the scalar language to each element.
+    pub(super) fn builtin(&mut self, scope: &StepScope, name: &str, operands: &[Value]) -> Outcome<Value> {
+        let mut arrays = self.dag.arrays(operands)?;
         let result =
-            self.on_each_element(scope, &mut arrays, |graph, x| match apply_builtin(graph, name, x) {
+            self.on_each_element(scope, &mut arrays, &|graph, x| match apply_builtin(graph, name, x) {
                 Some(applied) => applied.map_err(Failure::new),
                 None => refuse!("unknown function `{name}`"),
             });
         result.map(Value::from)
     }
 
-    /// An operation as the spec writes it, with what there is to say of it.
+    /// Maps an operation that the spec writes. It warns of operands that broadcast by mistake, and of jumps
+    /// that a gradient leaves out.
     fn on_each_element(
         &mut self,
-        scope: &Scope,
+        scope: &StepScope,
         operands: &mut [Array],
-        build: impl FnOnce(&mut Graph, &[Expr]) -> Outcome<Expr>,
+        build: &dyn Fn(&mut Graph, &[Expr]) -> Outcome<Expr>,
     ) -> Outcome<Array> {
         let place = self.dag.origin.place.clone();
         let is_own = !scope.frame.is_predefined;
@@ -164,7 +174,7 @@ impl Lowerer<'_> {
                 .help("to pair them one by one, `squeeze` the simulated one");
         }
         let mut can_jump = false;
-        let result = self.dag.elementwise(&operands.iter().collect::<Vec<_>>(), |graph, x| {
+        let result = self.dag.elementwise(&operands.iter().collect::<Vec<_>>(), &mut |graph, x| {
             let root = build(graph, x)?;
             can_jump = graph.reachable(&[root]).into_iter().any(|expr| graph.node(expr).is_step());
             Ok(root)
@@ -182,10 +192,18 @@ impl Lowerer<'_> {
         Ok(result)
     }
 
-    fn attribute(&mut self, scope: &mut Scope, owner: &Syntax, name: &str, text: &Place) -> Outcome<Value> {
+    fn attribute(
+        &mut self,
+        scope: &mut StepScope,
+        owner: &Syntax,
+        name: &str,
+        text: &Place,
+    ) -> Outcome<Value> {
         let is_of_arrays = matches!(name, "T" | "shape" | "ndim" | "size" | "real" | "imag" | "dtype");
-        if let Some(path) = dotted(owner).filter(|_| !is_of_arrays) {
-            if let Some(number) = builtin_constant(name).filter(|_| canonical_module(&path).is_some()) {
+        if !is_of_arrays && let Some(path) = dotted(owner) {
+            if let Some(number) = builtin_constant(name)
+                && canonical_module(&path).is_some()
+            {
                 return self.dag.scalar(number).map(Value::from);
             }
             if let Some(value) = self.path(scope, &format!("{path}.{name}"))? {
@@ -196,14 +214,17 @@ impl Lowerer<'_> {
             refuse!("the attribute `{name}` is not supported"; "{NEEDS_PYTHON}");
         }
         let value = self.evaluate(scope, owner, text)?;
-        let outline = value.outline().cloned().map_or_else(|| self.dag.array(&value), Ok)?;
+        let outline = self.dag.outline(&value)?;
         match name {
-            "T" => self.dag.linear(&value, |dag, x| dag.transpose(x)),
+            "T" => self.dag.linear(&value, &|dag, x| dag.transpose(x)),
             "shape" => self.dag.shape_of(&outline),
             "dtype" => Ok(Value::Text("float64".into())),
             "ndim" => self.dag.scalar(outline.rank() as f64).map(Value::from),
             "size" => self.dag.scalar(outline.size() as f64).map(Value::from),
-            _ => Ok(self.dag.parts(&value)?[usize::from(name == "imag")].clone().into()),
+            _ => {
+                let [real, imaginary] = self.dag.parts(&value)?;
+                Ok(if name == "imag" { imaginary } else { real }.into())
+            }
         }
     }
 }

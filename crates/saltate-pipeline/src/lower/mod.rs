@@ -1,5 +1,6 @@
 //! Observations as written enter; arrays in the graph leave. Each is lowered once, when it is first needed.
 
+mod arguments;
 mod call;
 mod expression;
 mod files;
@@ -7,41 +8,41 @@ mod models;
 mod names;
 mod observation;
 mod python;
+mod scope;
 mod sources;
 mod step;
+mod step_text;
 mod subscripts;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use saltate_signal::{Along, Output};
-use saltate_spec::{Function, Located, Place, Problems, Step};
+use saltate_written::{Function, Located, Place, Problems, Step};
 
 use crate::array::{Array, Role, Value};
-use crate::dag::{Dag, Origin};
+use crate::dag::{Dag, Origin, Owner};
 use crate::failure::{Failure, Outcome, refuse};
 use crate::{Context, Extra, Request};
-use names::Frame;
+use scope::PipelineFrame;
 
-/// Expressions, calls and observations inside one another.
+/// How deep expressions, calls and observations may nest.
 const MAX_DEPTH: usize = 64;
-/// Parts of expressions, each time that they are evaluated.
+/// The most parts of expressions that are evaluated. A part counts each time.
 const MAX_EVALUATIONS: usize = 200_000;
 
 pub(crate) fn lower(request: &Request, context: &Context, problems: &mut Problems) -> (Dag, Vec<Output>) {
+    // Of two entries with one name, the first counts.
+    let observations =
+        request.observations.iter().enumerate().rev().map(|(index, entry)| (&*entry.name, index)).collect();
+    let functions = request.functions.iter().rev().map(|function| (&*function.name, function)).collect();
     let mut lowerer = Lowerer {
         dag: Dag::new(context, request.as_written),
         request,
         context,
         problems,
-        observations: request
-            .observations
-            .iter()
-            .enumerate()
-            .rev()
-            .map(|(index, entry)| (&*entry.name, index))
-            .collect(),
-        functions: request.functions.iter().rev().map(|function| (&*function.name, function)).collect(),
+        observations,
+        functions,
         finished: FxHashMap::default(),
         open: Vec::new(),
         calls: Vec::new(),
@@ -58,18 +59,18 @@ pub(crate) fn lower(request: &Request, context: &Context, problems: &mut Problem
     let mut outputs = Vec::new();
     for name in request.only.clone().unwrap_or_else(all) {
         let value = lowerer.observation_named(&name).map(|finished| finished.value.clone());
-        outputs.extend(lowerer.output(&name, &format!("observation `{name}`"), &name.place, value));
+        outputs.extend(lowerer.output(&Owner::observation(&name), &name.place, value));
     }
     for extra in &request.extras {
-        let subject = format!("`{}`", extra.name);
-        let value = lowerer.extra(extra, &subject);
-        outputs.extend(lowerer.output(&extra.name, &subject, &extra.step.place, value));
+        let owner = Owner::extra(&extra.name);
+        let value = lowerer.extra(extra, &owner);
+        outputs.extend(lowerer.output(&owner, &extra.step.place, value));
     }
     (lowerer.dag, outputs)
 }
 
 /// An observation's value, and what its steps stored.
-struct Finished {
+struct LoweredObservation {
     value: Value,
     stored: FxHashMap<String, Value>,
 }
@@ -81,18 +82,18 @@ struct Lowerer<'a> {
     problems: &'a mut Problems,
     observations: FxHashMap<&'a str, usize>,
     functions: FxHashMap<&'a str, &'a Function>,
-    /// `None` for one that failed.
-    finished: FxHashMap<usize, Option<Rc<Finished>>>,
+    /// The observations that have been lowered, by their index. One that failed is `None`.
+    finished: FxHashMap<usize, Option<Rc<LoweredObservation>>>,
     /// The observations being lowered, each for the sake of the one before.
     open: Vec<usize>,
-    /// Likewise the functions.
+    /// The functions being lowered, each called by the one before.
     calls: Vec<&'a str>,
     depth: usize,
     evaluations: usize,
 }
 
 impl Lowerer<'_> {
-    fn observation_named(&mut self, name: &str) -> Outcome<Rc<Finished>> {
+    fn observation_named(&mut self, name: &str) -> Outcome<Rc<LoweredObservation>> {
         let all = self.request.observations;
         let Some(&index) = self.observations.get(name) else {
             return Err(Failure::unknown("observation", name, all.iter().map(|entry| &entry.name)));
@@ -106,26 +107,34 @@ impl Lowerer<'_> {
             refuse!("observations depend on each other: {}", names.join(" -> "));
         }
         if !self.finished.contains_key(&index) {
-            let (observation, label) = (&all[index], format!("observation `{name}`"));
-            let origin = Origin { label: label.as_str().into(), place: observation.place.clone() };
-            let outer = (std::mem::replace(&mut self.dag.origin, origin), std::mem::take(&mut self.calls));
-            self.open.push(index);
-            let lowered = self.nested(|this| this.observation(observation, &label));
-            self.open.pop();
-            (self.dag.origin, self.calls) = outer;
-            let lowered =
-                lowered.map_err(|why| why.within(&label).at(&observation.place).report(self.problems));
-            self.finished.insert(index, lowered.ok().map(Rc::new));
+            let finished = self.lower_observation(index);
+            self.finished.insert(index, finished.map(Rc::new));
         }
         self.finished[&index].clone().ok_or_else(Failure::reported)
     }
 
-    fn extra(&mut self, extra: &Extra, subject: &str) -> Outcome<Value> {
+    /// Returns `None` after reporting what went wrong.
+    fn lower_observation(&mut self, index: usize) -> Option<LoweredObservation> {
+        let observation = &self.request.observations[index];
+        let owner = Owner::observation(&observation.name);
+        let outer_origin = std::mem::replace(&mut self.dag.origin, Origin::new(&owner, &observation.place));
+        let outer_calls = std::mem::take(&mut self.calls);
+        self.open.push(index);
+        let lowered = self.nested(|this| this.observation(observation, &owner));
+        self.open.pop();
+        self.dag.origin = outer_origin;
+        self.calls = outer_calls;
+        lowered
+            .map_err(|why| why.within(&owner.to_string()).at(&observation.place).report(self.problems))
+            .ok()
+    }
+
+    fn extra(&mut self, extra: &Extra, owner: &Owner) -> Outcome<Value> {
         let step = extra.step;
-        self.dag.origin = Origin { label: subject.into(), place: step.place.clone() };
+        self.dag.origin = Origin::new(owner, &step.place);
         let named = step.function.as_ref().filter(|name| self.observations.contains_key(name.as_str()));
         let is_function = |name: &str| self.functions.contains_key(name) && !step.arguments.is_empty();
-        let mut frame = Frame::new(subject);
+        let mut frame = PipelineFrame::default();
         let mut step = step.clone();
         if let Some(name) = named.filter(|name| !is_function(name)) {
             if let Some(argument) = step.arguments.first() {
@@ -136,21 +145,23 @@ impl Lowerer<'_> {
             frame.signal = Some(self.observation_named(name)?.value.clone());
             step = Step { function: None, source_code: Some(Located::nowhere("X".into())), ..step };
         }
-        let data = extra.data.iter().map(|(name, data)| Ok((name.clone(), self.dag.data(data)?)));
-        frame.supplied = Some(data.collect::<Outcome<_>>()?);
+        let mut supplied = Vec::new();
+        for (name, data) in &extra.data {
+            supplied.push((name.clone(), self.dag.data(data)?));
+        }
+        frame.supplied = Some(supplied);
         self.step(&mut frame, &step)
     }
 
-    /// Reports what went wrong instead, if anything did.
-    fn output(&mut self, name: &str, subject: &str, place: &Place, value: Outcome<Value>) -> Option<Output> {
-        self.dag.origin = Origin { label: subject.into(), place: place.clone() };
-        let array = value.and_then(|value| self.dag.array(&value)).map_err(|why| why.within(subject));
-        let output = array.and_then(|array| self.describe(name, &array));
+    /// The result that gives `value`, or `None` after reporting what went wrong.
+    fn output(&mut self, owner: &Owner, place: &Place, value: Outcome<Value>) -> Option<Output> {
+        self.dag.origin = Origin::new(owner, place);
+        let array =
+            value.and_then(|value| self.dag.array(&value)).map_err(|why| why.within(&owner.to_string()));
+        let output = array.and_then(|array| self.describe(&owner.name, &array));
         let output = output.map_err(|why| why.at(place).report(self.problems)).ok()?;
         if output.shape.contains(&0) {
-            self.problems
-                .warning(place, format!("{subject} is empty"))
-                .help("the run may be too short for it");
+            self.problems.warning(place, format!("{owner} is empty")).help("the run may be too short for it");
         }
         Some(output)
     }
@@ -165,7 +176,7 @@ impl Lowerer<'_> {
             Role::Frequency { per, .. } => Along::Frequency { per },
             Role::Node => Along::Node,
             Role::Mode => Along::Mode,
-            Role::Plain | Role::Spent => Along::Other,
+            Role::Plain | Role::Reduced => Along::Other,
         };
         let axes = array.axes.iter().map(|axis| along(&axis.role)).collect();
         let mut output =

@@ -1,12 +1,12 @@
 //! Predefined models: finds the library entry that an observation names, and runs it with the user's settings.
 
 use rustc_hash::FxHashMap;
-use saltate_spec::library::{self, Kind};
-use saltate_spec::{Argument, ClassReference, Literal, Located, Observation, Place, Problems};
+use saltate_written::{Argument, ClassReference, Literal, Located, Observation, Problems};
 
-use super::step::mentions;
-use super::{Frame, Lowerer};
-use crate::dag::Origin;
+use super::Lowerer;
+use super::scope::PipelineFrame;
+use super::step_text::mentions;
+use crate::Resources;
 use crate::failure::{Failure, Outcome, refuse};
 
 /// TVB's monitors that have an entry of the same name.
@@ -28,22 +28,26 @@ const HRF_KERNELS: [(&str, &str); 4] = [
     ("DoubleExponential", "BOLD_DoubleExponential"),
     ("MixtureOfGammas", "BOLD_MixtureOfGammas"),
 ];
-/// From these TVB computes a lead field, which is given here as `gain`.
+/// TVB computes a lead field from these settings. Here the lead field is given as `gain`.
 const LEAD_FIELD: [&str; 3] = ["conductivity", "permeability", "sigma"];
 /// The period of TVB's class `Bold`, in ms.
 const BOLD_CLASS_PERIOD: f64 = 2000.0;
 
-pub(super) struct Model {
+pub(super) struct PredefinedModel {
     name: Located<String>,
     /// Library entries, each of which runs on the result of the one before.
     stages: Vec<Observation>,
-    /// What the user gave, the weakest first.
+    /// The user's settings. A later one overrides an earlier one.
     settings: Vec<Argument>,
     default_period: Option<f64>,
 }
 
-impl Model {
-    pub(super) fn of(observation: &Observation, problems: &mut Problems) -> Outcome<Option<Self>> {
+impl PredefinedModel {
+    pub(super) fn of(
+        observation: &Observation,
+        library: &dyn Resources,
+        problems: &mut Problems,
+    ) -> Outcome<Option<Self>> {
         let is_bare = observation.pipeline.is_empty() && observation.data_source.is_none();
         let modality =
             observation.imaging_modality.as_ref().filter(|name| is_bare && name.eq_ignore_ascii_case("BOLD"));
@@ -59,28 +63,15 @@ impl Model {
             (None, None, Some(modality)) => modality.clone().map(|_| "BOLD_TVB".to_owned()),
             (None, None, None) => return Ok(None),
         };
-        let period = observation.period.iter().map(|period| Argument {
-            name: "period".into(),
-            place: period.place.clone(),
-            value: Some(period.clone().map(Literal::Number)),
-        });
-        let constructor =
-            observation.class_reference.iter().flat_map(|reference| reference.constructor_args.clone());
-        let settings = observation.parameters.iter().cloned().chain(period).chain(constructor);
-        let mut settings: Vec<Argument> = settings.filter(|setting| setting.value.is_some()).collect();
+        let mut settings = user_settings(observation);
 
         let mut stages = Vec::new();
         let mut next = Some(name.value.clone());
         while let Some(wanted) = next {
-            let unknown = || {
-                Failure::unknown(
-                    "model",
-                    &wanted,
-                    library::names(Kind::Observation).map(|name| format!("tvbo:{name}")),
-                )
+            let Some(stage) = library.predefined(&wanted) else {
+                let known = library.predefined_names().into_iter().map(|name| format!("tvbo:{name}"));
+                return Err(Failure::unknown("model", &wanted, known).at(&name.place));
             };
-            let entry = library::find(Kind::Observation, &wanted).ok_or_else(|| unknown().at(&name.place))?;
-            let stage = entry.observation(problems);
             next = stage.iri.as_ref().map(|iri| iri.value.clone());
             stages.insert(0, stage);
         }
@@ -88,9 +79,9 @@ impl Model {
             observation.class_reference.as_ref().is_some_and(|reference| *reference.class.name == "Bold");
         let default_period = stages.iter().rev().find_map(|stage| stage.period.as_deref().copied());
         if HRF_KERNELS.iter().any(|(_, entry)| *entry == stages[0].name)
-            && let Some(entry) = take_hrf_kernel(&mut settings)?
+            && let Some(stage) = take_hrf_kernel(&mut settings)?.and_then(|entry| library.predefined(entry))
         {
-            stages[0] = entry.observation(problems);
+            stages[0] = stage;
         }
         Ok(Some(Self {
             name,
@@ -103,6 +94,20 @@ impl Model {
     pub(super) fn observes_coupling(&self) -> bool {
         self.stages.iter().flat_map(|stage| &stage.sources).any(|source| **source == "coupling")
     }
+}
+
+/// The settings that have a value: `parameters`, then `period`, then the class's `constructor_args`.
+fn user_settings(observation: &Observation) -> Vec<Argument> {
+    let mut settings = observation.parameters.clone();
+    if let Some(period) = &observation.period {
+        let value = Some(period.clone().map(Literal::Number));
+        settings.push(Argument { name: "period".into(), place: period.place.clone(), value });
+    }
+    if let Some(reference) = &observation.class_reference {
+        settings.extend_from_slice(&reference.constructor_args);
+    }
+    settings.retain(|setting| setting.value.is_some());
+    settings
 }
 
 fn entry_of_class(reference: &ClassReference) -> Outcome<&str> {
@@ -123,13 +128,14 @@ fn entry_of_class(reference: &ClassReference) -> Outcome<&str> {
     }
 }
 
-fn take_hrf_kernel(settings: &mut Vec<Argument>) -> Outcome<Option<&'static library::Entry>> {
+/// The library's entry for the kernel that the settings name.
+fn take_hrf_kernel(settings: &mut Vec<Argument>) -> Outcome<Option<&'static str>> {
     let Some(given) = settings.extract_if(.., |setting| setting.name == "hrf_kernel").last() else {
         return Ok(None);
     };
     let word = if let Some(Literal::Text(word)) = given.value.as_deref() { word.as_str() } else { "" };
     match HRF_KERNELS.iter().find(|(kernel, _)| *kernel == word) {
-        Some((_, entry)) => Ok(library::find(Kind::Observation, entry)),
+        Some((_, entry)) => Ok(Some(entry)),
         None => {
             Err(Failure::unknown("`hrf_kernel`", word, HRF_KERNELS.map(|(kernel, _)| kernel))
                 .at(&given.place))
@@ -141,30 +147,32 @@ impl Lowerer<'_> {
     /// Replaces the frame's signal by the model's result.
     pub(super) fn predefined(
         &mut self,
-        model: &Model,
+        model: &PredefinedModel,
         observation: &Observation,
-        frame: &mut Frame,
+        frame: &mut PipelineFrame,
     ) -> Outcome<()> {
         let settings = self.settings(model, observation)?;
         let subject = format!("model `{}`", model.stages[model.stages.len() - 1].name);
-        let place: &Place = &model.name.place;
-        self.dag.origin =
-            Origin { label: format!("{}, {subject}", frame.subject).into(), place: place.clone() };
+        let place = &model.name.place;
+        self.dag.origin = self.dag.origin.with_part(&subject, place);
         let signal = frame.signal.clone();
         let transient = frame.transient.clone();
-        let mut inner = Frame { result: signal.clone(), signal, transient, ..settings };
+        let mut inner = PipelineFrame { result: signal.clone(), signal, transient, ..settings };
         // The library's expressions mean the built-in functions, whatever the spec defines.
-        let own = (std::mem::take(&mut self.functions), std::mem::take(&mut self.observations));
+        let functions = std::mem::take(&mut self.functions);
+        let observations = std::mem::take(&mut self.observations);
         let mut steps = model.stages.iter().flat_map(|stage| &stage.pipeline);
         let ran = steps.try_for_each(|step| self.step(&mut inner, step).map(drop));
-        (self.functions, self.observations) = own;
+        self.functions = functions;
+        self.observations = observations;
         ran.map_err(|why| why.unplaced().at(place).within(&subject))?;
-        (frame.signal, frame.has_separate_sources) = (inner.signal, false);
+        frame.signal = inner.signal;
+        frame.has_separate_sources = false;
         Ok(())
     }
 
     /// A frame with the model's parameters and period.
-    fn settings(&mut self, model: &Model, observation: &Observation) -> Outcome<Frame> {
+    fn settings(&mut self, model: &PredefinedModel, observation: &Observation) -> Outcome<PipelineFrame> {
         let defaults = || model.stages.iter().flat_map(|stage| &stage.parameters);
         let mut parameters = FxHashMap::default();
         for default in defaults() {
@@ -200,14 +208,16 @@ impl Lowerer<'_> {
                 .iter()
                 .any(|step| self.whole_step(step).is_ok_and(|step| mentions(&step, name)))
             {
-                let known =
-                    defaults().map(|default| default.name.as_str()).chain(period.as_ref().map(|_| "period"));
+                let mut known: Vec<&str> = defaults().map(|default| default.name.as_str()).collect();
+                if period.is_some() {
+                    known.push("period");
+                }
                 return Err(Failure::unknown("setting", name, known).at(&setting.place));
             }
         }
         if let Some(period) = &period {
             parameters.insert("period".into(), self.dag.scalar(period.value)?.into());
         }
-        Ok(Frame { parameters, period, is_predefined: true, ..Frame::default() })
+        Ok(PipelineFrame { parameters, period, is_predefined: true, ..PipelineFrame::default() })
     }
 }

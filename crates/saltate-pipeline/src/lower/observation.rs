@@ -1,18 +1,27 @@
 //! The keys of one observation, in their order: source, model, pipeline, tail and aggregation.
 
-use saltate_spec::{Aggregation, Argument, Located, Observation};
+use saltate_written::{Aggregation, Argument, Observation};
 
-use super::models::Model;
-use super::{Finished, Frame, Lowerer};
-use crate::array::{Array, Index, Statistic, Value};
-use crate::dag::{Dag, MAX_LEN, Origin};
-use crate::failure::{Failure, Outcome, refuse};
+use super::models::PredefinedModel;
+use super::scope::{PipelineFrame, samples};
+use super::{LoweredObservation, Lowerer};
+use crate::array::{Array, ArrayFn, Index, Statistic, Value};
+use crate::dag::{MAX_LEN, Origin, Owner};
+use crate::failure::{Outcome, refuse};
 
 impl Lowerer<'_> {
-    pub(super) fn observation(&mut self, observation: &Observation, subject: &str) -> Outcome<Finished> {
-        let model = Model::of(observation, self.problems)?;
-        let mut frame = Frame { period: observation.period.clone(), ..Frame::new(subject) };
-        self.sources(observation, model.as_ref().is_some_and(Model::observes_coupling), &mut frame)?;
+    pub(super) fn observation(
+        &mut self,
+        observation: &Observation,
+        owner: &Owner,
+    ) -> Outcome<LoweredObservation> {
+        let model = PredefinedModel::of(observation, self.context.resources, self.problems)?;
+        let mut frame = PipelineFrame { period: observation.period.clone(), ..PipelineFrame::default() };
+        self.sources(
+            observation,
+            model.as_ref().is_some_and(PredefinedModel::observes_coupling),
+            &mut frame,
+        )?;
         for parameter in observation.parameters.iter().filter(|parameter| parameter.value.is_some()) {
             frame.parameters.insert(parameter.name.clone(), self.parameter(parameter, observation)?);
         }
@@ -24,7 +33,7 @@ impl Lowerer<'_> {
             && aggregation != Some(Aggregation::Window)
         {
             let sampled =
-                self.in_time(frame.signal.as_ref().expect("it has a source"), "`period`", |dag, x| {
+                self.in_time(frame.signal.as_ref().expect("it has a source"), "`period`", &|dag, x| {
                     let window = samples(period, x.period().expect("it has a time axis"))?;
                     dag.index_axis(x, 0, &Index::every(window - 1, window))
                 });
@@ -34,9 +43,9 @@ impl Lowerer<'_> {
         for step in &observation.pipeline {
             value = self.step(&mut frame, step)?;
         }
-        self.dag.origin = Origin { label: subject.into(), place: observation.place.clone() };
+        self.dag.origin = Origin::new(owner, &observation.place);
         if let Some(count) = &observation.tail_samples {
-            let tail = self.in_time(&value, "`tail_samples`", |dag, x| match count.value.min(MAX_LEN) {
+            let tail = self.in_time(&value, "`tail_samples`", &|dag, x| match count.value.min(MAX_LEN) {
                 0 => refuse!("`tail_samples` must be at least 1"),
                 count => dag.index_axis(x, 0, &Index::range(Some(-(count as isize)), None)),
             });
@@ -47,15 +56,15 @@ impl Lowerer<'_> {
                 .aggregate(&value, aggregation.value, observation)
                 .map_err(|why| why.at(&aggregation.place))?;
         }
-        if let Some(size) =
-            observation.window_size.as_ref().filter(|_| aggregation != Some(Aggregation::Window))
+        if let Some(size) = &observation.window_size
+            && aggregation != Some(Aggregation::Window)
         {
             self.problems.warning(&size.place, "`window_size` has no effect without `aggregation: window`");
         }
-        Ok(Finished { value: self.dag.array(&value)?.into(), stored: frame.stored })
+        Ok(LoweredObservation { value: self.dag.array(&value)?.into(), stored: frame.stored })
     }
 
-    /// Text is a word, but for `gain`, where it is a path.
+    /// The value of a parameter. Text is a word, except that for `gain` it is the path of a file.
     pub(super) fn parameter(&mut self, parameter: &Argument, observation: &Observation) -> Outcome<Value> {
         let Some(literal) = &parameter.value else { return Ok(Value::None) };
         let value = self.setting(literal).and_then(|value| match value {
@@ -74,7 +83,7 @@ impl Lowerer<'_> {
         observation: &Observation,
     ) -> Outcome<Value> {
         let time = value.outline().and_then(Array::time_axis);
-        let result = self.in_time(value, "`aggregation`", |dag, x| match aggregation {
+        let result = self.in_time(value, "`aggregation`", &|dag, x| match aggregation {
             Aggregation::Mean => dag.reduce_keeping(x, Statistic::MEAN, &[0]),
             Aggregation::First => dag.index_axis(x, 0, &Index::range(None, Some(1))),
             Aggregation::Last => dag.index_axis(x, 0, &Index::range(Some(-1), None)),
@@ -86,25 +95,15 @@ impl Lowerer<'_> {
                 _ => refuse!("`aggregation: window` needs a `window_size` of at least 1, or a `period`"),
             },
         })?;
-        let is_spent = |axis: usize| aggregation != Aggregation::Window && Some(axis) == time;
-        self.dag.linear(&result, |_, x| Ok(x.squeezed(|axis, _| is_spent(axis))))
+        let is_reduced = |axis: usize| aggregation != Aggregation::Window && Some(axis) == time;
+        self.dag.linear(&result, &|_, x| Ok(x.squeezed(|axis, _| is_reduced(axis))))
     }
 
     /// Runs `work` on the value with its time first.
-    fn in_time(
-        &mut self,
-        value: &Value,
-        key: &str,
-        work: impl Fn(&mut Dag, &Array) -> Outcome<Array>,
-    ) -> Outcome<Value> {
-        self.dag.linear(value, |dag, x| match x.time_axis() {
-            Some(time) => dag.along(x, time, &work),
+    fn in_time(&mut self, value: &Value, key: &str, work: ArrayFn) -> Outcome<Value> {
+        self.dag.linear(value, &|dag, x| match x.time_axis() {
+            Some(time) => dag.along(x, time, work),
             None => refuse!("{key} needs a time axis, and the value of shape {x} has none"),
         })
     }
-}
-
-/// The samples in a period.
-pub(super) fn samples(period: &Located<f64>, sample_period: f64) -> Outcome<usize> {
-    crate::routines::samples(period.value, sample_period).map_err(|why: Failure| why.at(&period.place))
 }

@@ -1,11 +1,11 @@
 //! The Python in `source_code` that can be planned before the run: lists, `if`, and `jax.vmap` over windows.
 
 use saltate_expr::{Argument, Form, Infix, Syntax};
-use saltate_spec::Place;
+use saltate_written::Place;
 
 use super::Lowerer;
 use super::expression::{NEEDS_PYTHON, dotted};
-use super::names::Scope;
+use super::scope::StepScope;
 use crate::array::{Array, Axis, Index, Value};
 use crate::failure::{Failure, Outcome, refuse};
 
@@ -13,7 +13,12 @@ const MAX_ITEMS: usize = 1024;
 
 impl Lowerer<'_> {
     /// Only the branch that is taken is planned.
-    pub(super) fn choice(&mut self, scope: &mut Scope, parts: &[Syntax; 3], text: &Place) -> Outcome<Value> {
+    pub(super) fn choice(
+        &mut self,
+        scope: &mut StepScope,
+        parts: &[Syntax; 3],
+        text: &Place,
+    ) -> Outcome<Value> {
         let [taken, condition, otherwise] = parts;
         let condition = self.evaluate(scope, condition, text)?;
         let Ok(truth) = self.dag.number(&condition) else {
@@ -23,7 +28,7 @@ impl Lowerer<'_> {
         self.evaluate(scope, if truth == 0.0 { otherwise } else { taken }, text)
     }
 
-    /// `None` if this is arithmetic, and neither joins nor repeats lists.
+    /// Joins or repeats lists. Returns `None` if the operation is arithmetic instead.
     pub(super) fn list_infix(&mut self, infix: Infix, left: &Value, right: &Value) -> Outcome<Option<Value>> {
         let (items, times) = match (infix, left, right) {
             (Infix::Add, Value::Tuple { items: a, main: None }, Value::Tuple { items: b, main: None }) => {
@@ -59,10 +64,10 @@ impl Lowerer<'_> {
         Ok(Array::new(node, vec![Axis::counting(count)]))
     }
 
-    /// `None` if the call is not `jax.vmap(...)(...)`.
+    /// Returns `None` if the call is not `jax.vmap(...)(...)`.
     pub(super) fn vmap(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut StepScope,
         callee: &Syntax,
         over: &[Argument],
         text: &Place,
@@ -74,13 +79,21 @@ impl Lowerer<'_> {
         })
     }
 
-    fn windows(&mut self, scope: &mut Scope, form: &Windows, over: &Syntax, text: &Place) -> Outcome<Value> {
+    fn windows(
+        &mut self,
+        scope: &mut StepScope,
+        form: &Windows,
+        over: &Syntax,
+        text: &Place,
+    ) -> Outcome<Value> {
         // With all the indices at once in the place of one, the corner holds all the starts.
         let over = self.evaluate(scope, over, text)?;
         let hidden = scope.locals.insert(form.index.into(), over);
         let corner = self.evaluate(scope, form.corner, text);
         scope.locals.remove(form.index);
-        scope.locals.extend(hidden.map(|value| (form.index.to_owned(), value)));
+        if let Some(hidden) = hidden {
+            scope.locals.insert(form.index.to_owned(), hidden);
+        }
         let corner = corner?;
         let size = self.evaluate(scope, form.size, text)?;
         let signal = self.evaluate(scope, form.signal, text)?;
@@ -104,10 +117,9 @@ impl Lowerer<'_> {
     fn means_from(&mut self, x: &Array, starts: &[f64], window: usize) -> Outcome<Array> {
         let rows = x.axes[0].len;
         let first = starts.first().map_or(0, |&first| first as usize);
-        let follows = |(at, &start): (usize, &f64)| {
-            start == first as f64 + at as f64 * window as f64 && start <= rows as f64
-        };
-        if !starts.iter().enumerate().all(follows) {
+        let follows =
+            |at: usize, start: f64| start == first as f64 + at as f64 * window as f64 && start <= rows as f64;
+        if !starts.iter().enumerate().all(|(at, &start)| follows(at, start)) {
             refuse!("the windows must follow one another without gap or overlap"; "{NEEDS_PYTHON}");
         }
         let inside = starts.len().min(rows.saturating_sub(first) / window);
@@ -149,12 +161,11 @@ impl<'a> Windows<'a> {
         }
         let is_along_time =
             axis.value.form == Form::Number(0.0) && axis.keyword.as_deref().is_none_or(|name| name == "axis");
-        (is_fixed && is_along_time && parts.iter().all(|part| part.keyword.is_none())).then_some(Self {
-            index,
-            signal: &signal.value,
-            corner: &corner.value,
-            size: &size.value,
-        })
+        let is_positional = parts.iter().all(|part| part.keyword.is_none());
+        if !(is_fixed && is_along_time && is_positional) {
+            return None;
+        }
+        Some(Self { index, signal: &signal.value, corner: &corner.value, size: &size.value })
     }
 }
 

@@ -1,10 +1,13 @@
 //! An observation's `source` enters; the frame in which its pipeline starts leaves.
 
 use saltate_signal::{Marks, Op, Source, Stride};
-use saltate_spec::{Located, Observation};
+use saltate_written::{Located, Observation};
 
-use super::{Frame, Lowerer};
+use super::Lowerer;
+use super::scope::PipelineFrame;
+use crate::ArraySource;
 use crate::array::{Array, Axis, Index, Role, Value};
+use crate::dag::MAX_LEN;
 use crate::failure::{Failure, Outcome, refuse};
 
 impl Lowerer<'_> {
@@ -13,7 +16,7 @@ impl Lowerer<'_> {
         &mut self,
         observation: &Observation,
         of_coupling: bool,
-        frame: &mut Frame,
+        frame: &mut PipelineFrame,
     ) -> Outcome<()> {
         let mut signal = None;
         let mut variables = Vec::new();
@@ -43,9 +46,13 @@ impl Lowerer<'_> {
                 };
                 let value = value.map_err(|why| why.at(&name.place))?;
                 frame.has_separate_sources |= variable.is_none();
-                variables.extend(variable.filter(|_| signal.is_none()));
-                if variables.is_empty() && signal.is_none() {
-                    signal = Some(value.clone());
+                // If the first source is a variable, the signal stacks all variables. Otherwise it is that source.
+                if signal.is_none() {
+                    match variable {
+                        Some(variable) => variables.push(variable),
+                        None if variables.is_empty() => signal = Some(value.clone()),
+                        None => {}
+                    }
                 }
                 frame.sources.push((name.value, value));
             }
@@ -54,10 +61,12 @@ impl Lowerer<'_> {
             Some(signal) => signal,
             None => self.trajectory(&variables, false)?.into(),
         };
-        frame.transient = match signal.outline() {
-            _ if !variables.is_empty() => Some(self.trajectory(&variables, true)?),
-            Some(array) => self.no_rows(array)?,
-            None => None,
+        frame.transient = if !variables.is_empty() {
+            Some(self.trajectory(&variables, true)?)
+        } else if let Some(array) = signal.outline() {
+            self.no_rows(array)?
+        } else {
+            None
         };
         let skipped = observation.skip_t.as_ref().map_or(0, |count| count.value);
         for (_, value) in &mut frame.sources {
@@ -75,39 +84,43 @@ impl Lowerer<'_> {
     ) -> Outcome<Vec<Located<String>>> {
         let context = self.context;
         let mut names = observation.sources.clone();
-        match (&observation.voi, names.is_empty()) {
-            (None, true) if of_coupling => names.push(Located::nowhere("coupling".into())),
-            (None, true) => names.extend(context.outputs.iter().cloned().map(Located::nowhere)),
-            (Some(voi), true) => {
-                let among = if of_coupling { context.coupling_inputs } else { context.outputs };
-                let missing = || {
-                    Failure::new(format!("`voi` counts from 0, and there are only {} variables", among.len()))
-                };
-                names.push(Located::nowhere(
-                    among.get(voi.value).ok_or_else(|| missing().at(&voi.place))?.clone(),
-                ));
-            }
-            (Some(voi), false) => {
+        if !names.is_empty() {
+            if let Some(voi) = &observation.voi {
                 self.problems.warning(&voi.place, "`voi` has no effect beside `source`");
             }
-            (None, false) => {}
+        } else if let Some(voi) = &observation.voi {
+            let among = if of_coupling { context.coupling_inputs } else { context.outputs };
+            let Some(name) = among.get(voi.value) else {
+                let message = format!("`voi` counts from 0, and there are only {} variables", among.len());
+                return Err(Failure::new(message).at(&voi.place));
+            };
+            names.push(Located::nowhere(name.clone()));
+        } else if of_coupling {
+            names.push(Located::nowhere("coupling".into()));
+        } else {
+            names.extend(context.outputs.iter().cloned().map(Located::nowhere));
         }
         let is_taken = context.variables.iter().any(|name| name == "coupling")
             || self.observations.contains_key("coupling");
-        let expand = |name: Located<String>| match name.as_str() {
-            "coupling" if !is_taken => {
-                context.coupling_inputs.iter().map(|input| name.clone().map(|_| input.clone())).collect()
+        let mut expanded = Vec::new();
+        for name in names {
+            if name.as_str() == "coupling" && !is_taken {
+                for input in context.coupling_inputs {
+                    expanded.push(Located::new(input.clone(), name.place.clone()));
+                }
+            } else {
+                expanded.push(name);
             }
-            _ => vec![name],
-        };
-        let names: Vec<Located<String>> = names.into_iter().flat_map(expand).collect();
-        if let Some(name) = names.iter().find(|name| of_coupling && !context.coupling_inputs.contains(name)) {
+        }
+        if of_coupling
+            && let Some(name) = expanded.iter().find(|name| !context.coupling_inputs.contains(name))
+        {
             return Err(Failure::unknown("coupling input", name, context.coupling_inputs).at(&name.place));
         }
-        if names.is_empty() {
+        if expanded.is_empty() {
             refuse!("the model has no such variables to observe"; "name a `source`");
         }
-        Ok(names)
+        Ok(expanded)
     }
 
     fn other_source(&mut self, name: &str) -> Outcome<Value> {
@@ -122,30 +135,27 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn network_array(&mut self, name: &str) -> Outcome<Array> {
-        let read = |this: &mut Self| {
-            (this.context.network)(name).map_err(|why| Failure::new(why).within(&format!("`{name}`")))
-        };
-        let mut array = self.outside(name.into(), read)?;
-        array
-            .axes
-            .iter_mut()
-            .filter(|axis| axis.len == self.context.nodes)
-            .for_each(|axis| axis.role = Role::Node);
+        let mut array = self.outside(ArraySource::Network(name))?;
+        for axis in &mut array.axes {
+            if axis.len == self.context.nodes {
+                axis.role = Role::Node;
+            }
+        }
         Ok(array)
     }
 
     fn trajectory(&mut self, variables: &[usize], transient: bool) -> Outcome<Array> {
         let context = self.context;
-        // In whole steps where it can be, so that the stamps have the bits of the run's own.
+        // The first stamp is a whole number of steps where it can be, so that the stamps have the bits of the run's own.
         let steps = context.first_time / context.dt;
         let first = if (steps - steps.round()).abs() < 1e-6 { steps.round() } else { steps };
-        let (first, count) = match transient {
-            true => (first - context.transient_rows as f64, context.transient_rows),
-            false => (first, context.rows),
-        };
+        let first = if transient { first - context.transient_rows as f64 } else { first };
+        let count = if transient { context.transient_rows } else { context.rows };
         let time = Axis::time(Marks::Even { first, step: 1.0, unit: context.dt, count }, context.dt);
         let mut axes = vec![time, Axis::plain(variables.len()), Axis::nodes(context.nodes)];
-        axes.extend((context.modes > 1).then_some(Axis { len: context.modes, role: Role::Mode }));
+        if context.modes > 1 {
+            axes.push(Axis { len: context.modes, role: Role::Mode });
+        }
         let source = Source {
             variables: variables.to_vec(),
             direction: 0,
@@ -161,18 +171,19 @@ impl Lowerer<'_> {
         Ok(Array::new(node?, axes))
     }
 
-    /// What is not a variable has no transient.
+    /// An empty signal like `array`. It is the transient of a source that is not a variable.
     fn no_rows(&mut self, array: &Array) -> Outcome<Option<Array>> {
-        let (Some(time), mut axes) = (array.time_axis(), array.axes.clone()) else { return Ok(None) };
+        let Some(time) = array.time_axis() else { return Ok(None) };
+        let mut axes = array.axes.clone();
         axes[time] = axes[time].sampled(0.0, 1.0, 0);
         Ok(Some(Array::new(self.dag.constant([])?, axes)))
     }
 
     fn skip(&mut self, value: &Value, count: usize) -> Outcome<Value> {
-        let Some(time) = value.outline().and_then(Array::time_axis).filter(|_| count > 0) else {
+        if count == 0 {
             return Ok(value.clone());
-        };
-        self.dag
-            .linear(value, |dag, x| dag.index_axis(x, time, &Index::every(count.min(crate::dag::MAX_LEN), 1)))
+        }
+        let Some(time) = value.outline().and_then(Array::time_axis) else { return Ok(value.clone()) };
+        self.dag.linear(value, &|dag, x| dag.index_axis(x, time, &Index::every(count.min(MAX_LEN), 1)))
     }
 }

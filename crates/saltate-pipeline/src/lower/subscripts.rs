@@ -1,23 +1,24 @@
 //! Subscripts in expressions: NumPy's indices, and the named indices of `Sum(a[i,j], (j, 0, m-1))`.
 
 use saltate_expr::{Argument, Form, Infix, Subscript, Syntax};
-use saltate_spec::Place;
+use saltate_written::Place;
 
 use super::Lowerer;
-use super::names::Scope;
+use super::scope::StepScope;
 use crate::array::{Array, Bound, Index, Role, Statistic, Value};
 use crate::failure::{Failure, Outcome, refuse};
 
 impl Lowerer<'_> {
     pub(super) fn subscripted(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut StepScope,
         array: &Syntax,
         subscripts: &[Subscript],
         text: &Place,
     ) -> Outcome<Value> {
         let value = self.evaluate(scope, array, text)?;
-        if let (Value::Tuple { items, .. }, [Subscript::At(at)]) = (&value, subscripts)
+        if let Value::Tuple { items, .. } = &value
+            && let [Subscript::At(at)] = subscripts
             && self.free_names(scope, subscripts).is_none()
         {
             let at = self.evaluate(scope, at, text)?;
@@ -29,13 +30,14 @@ impl Lowerer<'_> {
                     .ok_or_else(|| Failure::new(format!("{at} is not an index of {} items", items.len())));
             }
         }
-        if let (Value::Tuple { items, main: None }, [slice @ Subscript::Slice(_)], true) =
-            (&value, subscripts, scope.is_python)
+        if scope.is_python
+            && let Value::Tuple { items, main: None } = &value
+            && let [slice @ Subscript::Slice(_)] = subscripts
         {
             let slice = self.subscript(scope, slice, None, text)?;
             return self.list_slice(items, &slice);
         }
-        let outline = value.outline().cloned().map_or_else(|| self.dag.array(&value), Ok)?;
+        let outline = self.dag.outline(&value)?;
         if let Some(names) = self.free_names(scope, subscripts) {
             for (name, axis) in names.iter().zip(named_axes(&outline, names.len(), scope.per_node)?) {
                 note_index(scope, name, outline.rank() - 1 - axis)?;
@@ -47,15 +49,15 @@ impl Lowerer<'_> {
         for (position, subscript) in subscripts.iter().enumerate() {
             let is_time = Some(position) == outline.time_axis()
                 && !indices.iter().any(|index| matches!(index, Index::NewAxis | Index::Ellipsis));
-            indices.push(self.subscript(scope, subscript, rows.filter(|_| is_time), text)?);
+            indices.push(self.subscript(scope, subscript, if is_time { rows } else { None }, text)?);
         }
-        self.dag.linear(&value, |dag, x| dag.index(x, &indices))
+        self.dag.linear(&value, &|dag, x| dag.index(x, &indices))
     }
 
     /// `rows` is the length of the axis, if that is time.
     fn subscript(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut StepScope,
         subscript: &Subscript,
         rows: Option<usize>,
         text: &Place,
@@ -90,7 +92,7 @@ impl Lowerer<'_> {
     }
 
     /// The subscripts, if all are names that stand for nothing.
-    fn free_names<'s>(&self, scope: &Scope, subscripts: &'s [Subscript]) -> Option<Vec<&'s str>> {
+    fn free_names<'s>(&self, scope: &StepScope, subscripts: &'s [Subscript]) -> Option<Vec<&'s str>> {
         let is_free = |name: &&str| {
             scope.get(name).is_none() && *name != "None" && !self.observations.contains_key(name)
         };
@@ -100,7 +102,12 @@ impl Lowerer<'_> {
             .collect()
     }
 
-    pub(super) fn sum(&mut self, scope: &mut Scope, arguments: &[Argument], text: &Place) -> Outcome<Value> {
+    pub(super) fn sum(
+        &mut self,
+        scope: &mut StepScope,
+        arguments: &[Argument],
+        text: &Place,
+    ) -> Outcome<Value> {
         let usage = || Failure::new("`Sum` takes a term and limits").help("write `Sum(a[i,j], (j, 0, m-1))`");
         let (term, limits) =
             arguments.split_first().filter(|(_, limits)| !limits.is_empty()).ok_or_else(usage)?;
@@ -112,10 +119,8 @@ impl Lowerer<'_> {
         for limit in limits {
             let Form::Tuple(parts) = &limit.value.form else { return Err(usage()) };
             let name = parts.first().and_then(Syntax::name).ok_or_else(usage)?;
-            let axis = inner
-                .extract_if(.., |(index, _)| index == name)
-                .last()
-                .and_then(|(_, axis)| term.rank().checked_sub(axis + 1));
+            let noted = inner.extract_if(.., |(index, _)| index == name).last();
+            let axis = noted.and_then(|(_, from_last)| term.rank().checked_sub(from_last + 1));
             let Some(axis) = axis else { refuse!("`{name}` is not an index of the term of this `Sum`") };
             if let Some(count) = counted_by(parts).filter(|count| scope.get(count).is_none()) {
                 scope.locals.insert(count.into(), self.dag.scalar(term.axes[axis].len as f64)?.into());
@@ -138,7 +143,8 @@ fn counted_by(limits: &[Syntax]) -> Option<&str> {
     else {
         return None;
     };
-    matches!(rest[..], [(Infix::Subtract, Syntax { form: Form::Number(1.0), .. })]).then(|| count.name())?
+    let [(Infix::Subtract, Syntax { form: Form::Number(1.0), .. })] = rest[..] else { return None };
+    count.name()
 }
 
 /// Where `count` named indices stand. Axes of length 1 need none, and nor do the nodes when each is on its own.
@@ -160,7 +166,7 @@ fn named_axes(x: &Array, count: usize, per_node: bool) -> Outcome<Vec<usize>> {
 }
 
 /// Arrays line up from their last axes, whatever their indices are called: the two must agree.
-fn note_index(scope: &mut Scope, name: &str, from_last: usize) -> Outcome<()> {
+fn note_index(scope: &mut StepScope, name: &str, from_last: usize) -> Outcome<()> {
     if let Some((other, _)) =
         scope.indices.iter().find(|(other, axis)| (other == name) != (*axis == from_last))
     {

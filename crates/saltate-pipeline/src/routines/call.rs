@@ -1,11 +1,24 @@
 //! Binds arguments to a routine's parameters, and reads them as what the routine needs.
 
-use super::Routine;
-use crate::array::{Array, Value};
+use crate::array::{Array, ArrayFn, Value};
 use crate::dag::Dag;
 use crate::failure::{Failure, Outcome, refuse};
 
-pub(crate) struct Call<'a> {
+/// The module of the routines that only predefined models may call.
+pub(crate) const LIBRARY: &str = "saltate";
+
+pub(crate) struct Routine {
+    pub module: &'static str,
+    /// The names, separated by spaces.
+    pub(super) names: &'static str,
+    /// The parameters in Python's order. `*` marks a signal, and those after `|` can only be given by name.
+    pub(super) parameters: &'static str,
+    pub(super) run: RoutineFn,
+}
+
+pub(super) type RoutineFn = fn(&mut Dag, &RoutineCall) -> Outcome<Value>;
+
+pub(crate) struct RoutineCall<'a> {
     routine: &'static Routine,
     /// The one of its names that was called.
     pub(super) name: &'a str,
@@ -20,7 +33,7 @@ struct Parameter {
     value: Option<Value>,
 }
 
-impl<'a> Call<'a> {
+impl<'a> RoutineCall<'a> {
     pub(crate) fn new(routine: &'static Routine, name: &'a str, per_node: bool) -> Self {
         let parameter = |word: &'static str| Parameter {
             name: word.trim_start_matches('*'),
@@ -40,11 +53,11 @@ impl<'a> Call<'a> {
         if positional.len() > most {
             refuse!("`{}` takes at most {most} arguments by position, not {}", self.name, positional.len());
         }
-        self.parameters
-            .iter_mut()
-            .zip(positional)
-            .for_each(|(parameter, value)| parameter.value = Some(value));
+        for (parameter, value) in self.parameters.iter_mut().zip(positional) {
+            parameter.value = Some(value);
+        }
         let has_two_signals = self.signals().count() == 2;
+        // Known names are bound first, because of two signals, a free one may be given under any name.
         let (known, others): (Vec<_>, Vec<_>) = keywords
             .into_iter()
             .partition(|(name, _)| self.parameters.iter().any(|known| known.name == name));
@@ -100,18 +113,18 @@ impl<'a> Call<'a> {
         self.parameters.iter().any(|parameter| parameter.name == name)
     }
 
-    /// With an explicit `None`.
+    /// The argument as it was given, even if that is an explicit `None`.
     pub(super) fn given(&self, name: &str) -> Option<&Value> {
         self.parameters.iter().find(|parameter| parameter.name == name)?.value.as_ref()
     }
 
+    /// The argument, unless it is missing or `None`.
     pub(super) fn get(&self, name: &str) -> Option<&Value> {
         self.given(name).filter(|value| !matches!(value, Value::None))
     }
 
     pub(super) fn needed(&self, name: &str) -> Outcome<&Value> {
-        let subject =
-            if self.routine.module == super::LIBRARY { "it".into() } else { format!("`{}`", self.name) };
+        let subject = if self.routine.module == LIBRARY { "it".into() } else { format!("`{}`", self.name) };
         self.get(name).ok_or_else(|| Failure::new(format!("{subject} needs `{name}`")))
     }
 
@@ -124,7 +137,7 @@ impl<'a> Call<'a> {
         self.read(name, None, |value| dag.array(value))
     }
 
-    /// Without a default, the parameter is required.
+    /// Converts an argument. Without a default, the parameter is required.
     pub(super) fn read<T>(
         &self,
         name: &str,
@@ -133,7 +146,7 @@ impl<'a> Call<'a> {
     ) -> Outcome<T> {
         match (self.get(name), default) {
             (None, Some(default)) => Ok(default),
-            _ => convert(self.needed(name)?).map_err(|why| why.within(&format!("`{name}`"))),
+            _ => convert(self.needed(name)?).map_err(|why| in_parameter(why, name)),
         }
     }
 
@@ -168,16 +181,18 @@ impl<'a> Call<'a> {
 
     /// The meaning of a word; the first choice is the default.
     pub(super) fn word<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Outcome<T> {
-        let words = || choices.iter().map(|(word, _)| *word);
+        let words: Vec<&str> = choices.iter().map(|(word, _)| *word).collect();
+        Ok(choices[self.word_index(name, &words)?].1)
+    }
+
+    fn word_index(&self, name: &str, words: &[&str]) -> Outcome<usize> {
         match self.get(name) {
-            None => Ok(choices[0].1),
+            None => Ok(0),
             Some(Value::Text(word)) => {
-                let choice = choices.iter().find(|(known, _)| known == word).map(|choice| choice.1);
-                choice.ok_or_else(|| Failure::unknown(&format!("or unsupported `{name}`"), word, words()))
+                let index = words.iter().position(|known| known == word);
+                index.ok_or_else(|| Failure::unknown(&format!("or unsupported `{name}`"), word, words))
             }
-            Some(_) => {
-                refuse!("`{name}` must be a word"; "use one of: {}", words().collect::<Vec<_>>().join(", "))
-            }
+            Some(_) => refuse!("`{name}` must be a word"; "use one of: {}", words.join(", ")),
         }
     }
 
@@ -187,16 +202,15 @@ impl<'a> Call<'a> {
         x.axis(self.integer(dag, name, Some(x.time_axis().map_or(otherwise, |time| time as isize)))?)
     }
 
-    /// Runs `work` on the signal, with the axis of [`Call::signal_axis`] first.
-    pub(super) fn along(
-        &self,
-        dag: &mut Dag,
-        otherwise: isize,
-        work: impl Fn(&mut Dag, &Array) -> Outcome<Array>,
-    ) -> Outcome<Value> {
-        dag.linear(self.signal()?, |dag, x| {
+    /// Runs `work` on the signal, with the axis of [`RoutineCall::signal_axis`] first.
+    pub(super) fn along(&self, dag: &mut Dag, otherwise: isize, work: ArrayFn) -> Outcome<Value> {
+        dag.linear(self.signal()?, &|dag, x| {
             let axis = self.signal_axis(dag, x, otherwise)?;
-            dag.along(x, axis, &work)
+            dag.along(x, axis, work)
         })
     }
+}
+
+fn in_parameter(why: Failure, name: &str) -> Failure {
+    why.within(&format!("`{name}`"))
 }

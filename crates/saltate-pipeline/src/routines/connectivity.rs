@@ -2,14 +2,14 @@
 
 use saltate_signal::{Op, Segments};
 
-use super::Call;
+use super::call::RoutineCall;
 use super::statistics::{reduce_array, running_sum};
 use crate::array::{Array, Axis, Index, Role, Statistic, Value};
 use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
 
 /// The call's series as (sample, variable).
-fn series(dag: &mut Dag, call: &Call) -> Outcome<Array> {
+fn series(dag: &mut Dag, call: &RoutineCall) -> Outcome<Array> {
     let by_rows = call.flag(dag, "rowvar", true)?;
     let mut parts = Vec::new();
     for value in [Some(call.signal()?), call.get("y")].into_iter().flatten() {
@@ -27,7 +27,7 @@ fn series(dag: &mut Dag, call: &Call) -> Outcome<Array> {
     dag.concatenate(&parts, 1)
 }
 
-/// Of (sample, variable): the sums of products, as (variable, variable) or for each segment.
+/// The sums of products of a (sample, variable) array: one (variable, variable) matrix, or one for each segment.
 fn comoments(dag: &mut Dag, x: &Array, segments: Option<Segments>) -> Outcome<Array> {
     let rows = x.axes[0].len;
     let least = segments.map_or(1, |segments| segments.length);
@@ -48,17 +48,17 @@ fn comoments(dag: &mut Dag, x: &Array, segments: Option<Segments>) -> Outcome<Ar
 fn correlation(dag: &mut Dag, x: &Array, segments: Option<Segments>) -> Outcome<Array> {
     let sums = comoments(dag, x, segments)?;
     let [rows, columns] = dag.diagonals(&sums)?;
-    // Exactly 1 for a series with itself, however the roots round.
+    // A series correlates with itself by exactly 1, however the roots round.
     let text = "where((x == y) & (x == z) & (x > 0), 1, clip(x/(sqrt(y)*sqrt(z)), -1, 1))";
     dag.calculate(text, &[&sums, &rows, &columns], &[])
 }
 
-pub(super) fn corrcoef(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn corrcoef(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = series(dag, call)?;
     correlation(dag, &x, None).map(Value::from)
 }
 
-pub(super) fn cov(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn cov(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = series(dag, call)?;
     let ddof = call.number(dag, "ddof", Some(1.0))?;
     let sums = comoments(dag, &x, None)?;
@@ -66,13 +66,18 @@ pub(super) fn cov(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 /// `timeseries[skip_t:, s_var, :, mode]`, of which the variable and the mode axis may be absent.
-fn node_series(dag: &mut Dag, call: &Call) -> Outcome<Array> {
+fn node_series(dag: &mut Dag, call: &RoutineCall) -> Outcome<Array> {
     let given = dag.array(call.signal()?)?;
-    let mut x = dag.move_axis(&given, given.time_axis().map_or_else(|| given.axis(0), Ok)?, 0)?;
-    for (rank, axis) in [(2, 1), (3, 3)] {
-        if x.rank() == rank {
-            x = dag.index_axis(&x, axis, &Index::NewAxis)?;
-        }
+    let time = match given.time_axis() {
+        Some(time) => time,
+        None => given.axis(0)?,
+    };
+    let mut x = dag.move_axis(&given, time, 0)?;
+    if x.rank() == 2 {
+        x = dag.index_axis(&x, 1, &Index::NewAxis)?;
+    }
+    if x.rank() == 3 {
+        x = dag.index_axis(&x, 3, &Index::NewAxis)?;
     }
     if x.rank() != 4 {
         refuse!("`{}` needs (time, variable, node), not shape {given}", call.name);
@@ -87,16 +92,16 @@ fn node_series(dag: &mut Dag, call: &Call) -> Outcome<Array> {
     dag.index(&x, &indices)
 }
 
-pub(super) fn compute_fc(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn compute_fc(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = node_series(dag, call)?;
     let fc = correlation(dag, &x, None)?;
     let nodes = x.width();
-    let row = dag.tabulate(&[nodes, 1], |index| index as f64)?;
-    let column = dag.tabulate(&[nodes], |index| index as f64)?;
+    let row = dag.tabulate(&[nodes, 1], &|index| index as f64)?;
+    let column = dag.tabulate(&[nodes], &|index| index as f64)?;
     dag.calculate("where(y == z, 0, x)", &[&fc, &row, &column], &[]).map(Value::from)
 }
 
-/// Of matrices on the last two axes: the entries whose column exceeds their row by at least `offset`.
+/// The entries of the matrices on the last two axes whose column exceeds their row by at least `offset`.
 fn upper_triangle(dag: &mut Dag, x: &Array, offset: isize) -> Outcome<Array> {
     let side = x.axes[x.rank() - 1].len;
     dag.afford(side * side / 2)?;
@@ -110,7 +115,7 @@ fn upper_triangle(dag: &mut Dag, x: &Array, offset: isize) -> Outcome<Array> {
     dag.index(&flat, &[Index::Ellipsis, Index::Take(positions)])
 }
 
-pub(super) fn compute_fcd(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn compute_fcd(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let segments = Segments {
         length: call.count(dag, "t_window", 2, None)?,
         hop: call.count(dag, "step_size", 1, None)?,
@@ -123,25 +128,25 @@ pub(super) fn compute_fcd(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     Ok(Value::pair(correlation(dag, &by_pair, None)?, dag.timeless(&fcs)?, Some(0)))
 }
 
-/// Both flattened, which must then be of one length.
-fn flat_pair(dag: &mut Dag, call: &Call, names: [&str; 2]) -> Outcome<[Array; 2]> {
-    let a = call.array(dag, names[0])?;
-    let b = call.array(dag, names[1])?;
+/// Two arguments, flattened. They must be of one size.
+fn flat_pair(dag: &mut Dag, call: &RoutineCall, first: &str, second: &str) -> Outcome<[Array; 2]> {
+    let a = call.array(dag, first)?;
+    let b = call.array(dag, second)?;
     if a.size() != b.size() {
         refuse!("shapes {a} and {b} differ in size");
     }
     Ok([dag.flatten(&a)?, dag.flatten(&b)?])
 }
 
-pub(super) fn fc_corr(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let columns = flat_pair(dag, call, ["fc1", "fc2"])?
+pub(super) fn fc_corr(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let columns = flat_pair(dag, call, "fc1", "fc2")?
         .map(|x| Array::new(x.node, vec![Axis::counting(x.size()), Axis::plain(1)]));
     let both = dag.concatenate(&columns, 1)?;
     let matrix = correlation(dag, &both, None)?;
     dag.index(&matrix, &[Index::At(0), Index::At(1)]).map(Value::from)
 }
 
-pub(super) fn rmse(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn rmse(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mut pair = [call.array(dag, "matrix1")?, call.array(dag, "matrix2")?];
     dag.pair_up(&mut pair)?;
     let squares = dag.calculate("(x - y)**2", &pair.each_ref(), &[])?;
@@ -150,8 +155,8 @@ pub(super) fn rmse(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 /// How far apart the cumulative sums of `p` and `q` are, each scaled to end at 1.
-fn cumulative_gaps(dag: &mut Dag, call: &Call) -> Outcome<Array> {
-    let [p, q] = flat_pair(dag, call, ["p", "q"])?;
+fn cumulative_gaps(dag: &mut Dag, call: &RoutineCall) -> Outcome<Array> {
+    let [p, q] = flat_pair(dag, call, "p", "q")?;
     let sums = [
         running_sum(dag, &p, 0)?,
         dag.reduce_all(&p, Statistic::SUM)?,
@@ -161,7 +166,7 @@ fn cumulative_gaps(dag: &mut Dag, call: &Call) -> Outcome<Array> {
     dag.calculate("abs(x/y - z/w)", &sums.each_ref(), &[])
 }
 
-pub(super) fn ks_distance(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn ks_distance(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let gaps = cumulative_gaps(dag, call)?;
     dag.reduce_all(&gaps, Statistic::MAX).map(Value::from)
 }
@@ -173,19 +178,19 @@ fn spacing(dag: &mut Dag, grid: &Value) -> Outcome<f64> {
     }
 }
 
-pub(super) fn wasserstein(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn wasserstein(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let gaps = cumulative_gaps(dag, call)?;
     let spacing = call.read("x", None, |grid| spacing(dag, grid))?;
     let total = dag.reduce_all(&gaps, Statistic::SUM)?;
     dag.calculate("x*a", &[&total], &[spacing]).map(Value::from)
 }
 
-pub(super) fn fcd_distribution(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn fcd_distribution(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let fcd = dag.array(call.signal()?)?;
     if !matches!(fcd.shape()[..], [rows, columns] if rows == columns) {
         refuse!("`fcd_distribution` needs a square matrix, not shape {fcd}");
     }
-    let usual = dag.tabulate(&[100], |index| -0.99 + 0.02 * index as f64)?;
+    let usual = dag.tabulate(&[100], &|index| -0.99 + 0.02 * index as f64)?;
     let grid =
         call.read("midpoints", Some(usual), |grid| dag.array(grid).and_then(|grid| dag.flatten(&grid)))?;
     let spacing = spacing(dag, &grid.clone().into())?;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use realfft::num_complex::Complex64;
 
-use super::Call;
+use super::call::RoutineCall;
 use crate::array::Value;
 use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
@@ -32,7 +32,7 @@ struct Roots {
     gain: f64,
 }
 
-pub(super) fn butter(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn butter(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     use Band::*;
     let order = call.count(dag, "N", 1, None)?;
     let words = [
@@ -64,15 +64,16 @@ pub(super) fn butter(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     let warped: Vec<f64> = edges.iter().map(|edge| warp(edge / fs)).collect();
     let roots = Roots { zeros: Vec::new(), poles, gain: 1.0 }.moved_to(band, &warped).digital();
     if call.word("output", &[("ba", false), ("sos", true)])? {
-        let rows: Vec<f64> =
-            roots.sections().into_iter().flat_map(|section| [section.b, section.a]).flatten().collect();
-        return dag.tabulate(&[rows.len() / 6, 6], |index| rows[index]).map(Value::from);
+        let mut rows = Vec::new();
+        for section in roots.sections() {
+            rows.extend(section.b);
+            rows.extend(section.a);
+        }
+        return dag.tabulate(&[rows.len() / 6, 6], &|index| rows[index]).map(Value::from);
     }
-    Ok(Value::pair(
-        dag.vector(&polynomial(&roots.zeros, roots.gain))?,
-        dag.vector(&polynomial(&roots.poles, 1.0))?,
-        None,
-    ))
+    let b = dag.vector(&polynomial(&roots.zeros, roots.gain))?;
+    let a = dag.vector(&polynomial(&roots.poles, 1.0))?;
+    Ok(Value::pair(b, a, None))
 }
 
 /// The low-pass that precedes keeping every q-th sample: Chebyshev I of order 8, with 0.05 dB of ripple.
@@ -88,13 +89,14 @@ fn angles(order: usize) -> impl Iterator<Item = f64> {
     (0..order).map(move |index| PI * ((2 * index + 1) as f64 - order as f64) / (2 * order) as f64)
 }
 
-/// From cycles per sample to the analogue frequency that the bilinear transform maps there.
+/// The analogue frequency that the bilinear transform maps to `frequency`, which is in cycles per sample.
 fn warp(frequency: f64) -> f64 {
     4.0 * (PI * frequency).tan()
 }
 
 impl Roots {
-    /// Of a low-pass prototype without zeros. A high-pass and a band-stop must be Butterworth's.
+    /// Turns a low-pass prototype without zeros into a filter of the band. For a high-pass or a band-stop, the
+    /// prototype must be Butterworth's.
     fn moved_to(self, band: Band, edges: &[f64]) -> Self {
         let order = self.poles.len();
         let low = edges[0];
@@ -102,16 +104,24 @@ impl Roots {
         let width = high - low;
         let centre = (low * high).sqrt();
         let split = |u: Complex64| [1.0, -1.0].map(|sign| u + sign * (u * u - centre * centre).sqrt());
-        let poles = self.poles.into_iter();
-        let at_zero = vec![Complex64::ZERO; order];
-        let (zeros, poles, factor) = match band {
-            Band::Low => (Vec::new(), poles.map(|pole| low * pole).collect(), low),
-            Band::High => (at_zero, poles.map(|pole| low / pole).collect(), 1.0),
-            Band::Pass => (at_zero, poles.flat_map(|pole| split(pole * width / 2.0)).collect(), width),
-            Band::Stop => {
-                let notch = [centre, -centre].map(|at| Complex64::new(0.0, at));
-                (notch.repeat(order), poles.flat_map(|pole| split(width / 2.0 / pole)).collect(), 1.0)
+        let zeros = match band {
+            Band::Low => Vec::new(),
+            Band::High | Band::Pass => vec![Complex64::ZERO; order],
+            Band::Stop => [Complex64::new(0.0, centre), Complex64::new(0.0, -centre)].repeat(order),
+        };
+        let mut poles = Vec::new();
+        for pole in self.poles {
+            match band {
+                Band::Low => poles.push(low * pole),
+                Band::High => poles.push(low / pole),
+                Band::Pass => poles.extend(split(pole * width / 2.0)),
+                Band::Stop => poles.extend(split(width / 2.0 / pole)),
             }
+        }
+        let factor = match band {
+            Band::Low => low,
+            Band::Pass => width,
+            Band::High | Band::Stop => 1.0,
         };
         Self { zeros, poles, gain: self.gain * factor.powi(order as i32) }
     }
@@ -131,13 +141,17 @@ impl Roots {
 
     fn sections(&self) -> Vec<Section> {
         let padded = |roots: &[Complex64], gain: f64| {
-            polynomial(roots, gain).into_iter().chain([0.0]).take(3).collect()
+            let mut coefficients = polynomial(roots, gain);
+            coefficients.resize(3, 0.0);
+            coefficients
         };
-        let gains = [self.gain].into_iter().chain(std::iter::repeat(1.0));
-        let groups = pairs(&self.zeros).into_iter().zip(pairs(&self.poles)).zip(gains);
-        groups
-            .map(|((zeros, poles), gain)| Section { b: padded(&zeros, gain), a: padded(&poles, 1.0) })
-            .collect()
+        let mut sections = Vec::new();
+        for (zeros, poles) in pairs(&self.zeros).iter().zip(&pairs(&self.poles)) {
+            // The first section carries the whole gain.
+            let gain = if sections.is_empty() { self.gain } else { 1.0 };
+            sections.push(Section { b: padded(zeros, gain), a: padded(poles, 1.0) });
+        }
+        sections
     }
 }
 
@@ -150,7 +164,10 @@ fn pairs(roots: &[Complex64]) -> Vec<Vec<Complex64>> {
         complex.into_iter().filter(|root| root.im > 0.0).map(|root| vec![root, root.conj()]).collect();
     let mut real = real.into_iter();
     while let Some(lowest) = real.next() {
-        groups.push([lowest].into_iter().chain(real.next_back()).collect());
+        groups.push(match real.next_back() {
+            Some(highest) => vec![lowest, highest],
+            None => vec![lowest],
+        });
     }
     groups
 }

@@ -5,14 +5,15 @@ use std::f64::consts::PI;
 use saltate_expr::Expr;
 use saltate_signal::{Convolution, Marks};
 
-use super::Call;
+use super::call::RoutineCall;
 use super::design::{Section, anti_alias};
 use crate::array::{Array, Axis, Index, Role, Statistic, Value};
 use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
 
-/// The states of a recursive filter.
+/// The most states that a recursive filter may have.
 const MAX_STATES: usize = 4096;
+const BACKWARDS: Index = Index::Slice { start: None, stop: None, step: -1 };
 
 #[derive(Clone, Copy)]
 enum Mode {
@@ -31,14 +32,14 @@ enum Padding {
     None,
 }
 
-pub(super) fn convolve(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn convolve(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mode = call.word("mode", &[("full", Mode::Full), ("same", Mode::Same), ("valid", Mode::Valid)])?;
     call.word("method", &[("auto", ()), ("direct", ()), ("fft", ())])?;
     let taps = call.array(dag, "in2")?;
     if taps.squeezed(|_, _| true).rank() > 1 || taps.size() == 0 {
         refuse!("`in2` must have one axis, with some samples, but has shape {taps}");
     }
-    call.along(dag, -1, |dag, x| convolved(dag, x, &taps, mode))
+    call.along(dag, -1, &|dag, x| convolved(dag, x, &taps, mode))
 }
 
 fn convolved(dag: &mut Dag, x: &Array, taps: &Array, mode: Mode) -> Outcome<Array> {
@@ -61,8 +62,8 @@ fn convolved(dag: &mut Dag, x: &Array, taps: &Array, mode: Mode) -> Outcome<Arra
     Ok(x.with_rows(node, x.axes[0].sampled(first_stamp as f64, 1.0, rows + overhang - start)))
 }
 
-/// From `sos`, or from `b` and `a`.
-fn sections(dag: &mut Dag, call: &Call) -> Outcome<Vec<Section>> {
+/// The filter's sections, read from `sos` or from `b` and `a`.
+fn sections(dag: &mut Dag, call: &RoutineCall) -> Outcome<Vec<Section>> {
     let pairs: Vec<(Vec<f64>, Vec<f64>)> = if call.takes("sos") {
         let sos = call.array(dag, "sos")?;
         if !matches!(sos.shape()[..], [6] | [_, 6]) {
@@ -81,20 +82,22 @@ fn sections(dag: &mut Dag, call: &Call) -> Outcome<Vec<Section>> {
     if pairs.iter().any(|(b, a)| b.is_empty() || a.first().is_none_or(|&first| first == 0.0)) {
         refuse!("the first coefficient of a filter's denominator cannot be 0");
     }
-    let section = |(b, a): (Vec<f64>, Vec<f64>)| {
-        let scaled = |values: &[f64]| {
-            (0..b.len().max(a.len()))
-                .map(|index| values.get(index).map_or(0.0, |value| value / a[0]))
-                .collect()
-        };
-        Section { b: scaled(&b), a: scaled(&a) }
-    };
-    Ok(pairs.into_iter().map(section).collect())
+    Ok(pairs.iter().map(|(b, a)| normalised(b, a)).collect())
 }
 
-pub(super) fn causal(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+/// Pads `b` and `a` to one length, and scales them so that `a[0]` is 1.
+fn normalised(b: &[f64], a: &[f64]) -> Section {
+    let scaled = |values: &[f64]| {
+        let mut scaled: Vec<f64> = values.iter().map(|value| value / a[0]).collect();
+        scaled.resize(b.len().max(a.len()), 0.0);
+        scaled
+    };
+    Section { b: scaled(b), a: scaled(a) }
+}
+
+pub(super) fn causal(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let sections = sections(dag, call)?;
-    call.along(dag, -1, |dag, x| match &sections[..] {
+    call.along(dag, -1, &|dag, x| match &sections[..] {
         [Section { b, a }] if a[1..].iter().all(|&coefficient| coefficient == 0.0) => {
             let taps = dag.vector(b)?;
             convolved(dag, x, &taps, Mode::Causal)
@@ -103,23 +106,25 @@ pub(super) fn causal(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     })
 }
 
-/// In transposed direct form II. If `settled`, it starts as if its first sample had always been its input.
+/// Filters in transposed direct form II. If `settled`, it starts as if its first sample had always been its input.
 fn filtered(dag: &mut Dag, x: &Array, sections: &[Section], settled: bool) -> Outcome<Array> {
     let count: usize = sections.iter().map(|section| section.b.len() - 1).sum();
     if count > MAX_STATES {
         refuse!("a recursive filter may have at most {MAX_STATES} states, not {count}");
     }
-    dag.scan(x, vec![0.0; count + usize::from(settled)], |graph, sample, states| {
+    dag.scan(x, vec![0.0; count + usize::from(settled)], &|graph, sample, states| {
         let mut roots = Vec::new();
         let mut value = sample;
         let mut level = 1.0;
         for Section { b, a } in sections {
             let gain = b.iter().sum::<f64>() / a.iter().sum::<f64>();
             let mut delays: Vec<Expr> = states[roots.len()..][..b.len() - 1].to_vec();
-            for (index, delay) in delays.iter_mut().enumerate().filter(|_| settled) {
-                let steady: f64 = (index + 1..b.len()).rev().map(|tap| b[tap] - a[tap] * gain).sum();
-                let start = graph.scale(steady * level, sample);
-                *delay = graph.select(states[count], *delay, start);
+            if settled {
+                for (index, delay) in delays.iter_mut().enumerate() {
+                    let steady: f64 = (index + 1..b.len()).rev().map(|tap| b[tap] - a[tap] * gain).sum();
+                    let start = graph.scale(steady * level, sample);
+                    *delay = graph.select(states[count], *delay, start);
+                }
             }
             delays.push(graph.constant(0.0));
             let direct = graph.scale(b[0], value);
@@ -130,15 +135,19 @@ fn filtered(dag: &mut Dag, x: &Array, sections: &[Section], settled: bool) -> Ou
                 let sum = graph.add(delays[tap], forward);
                 roots.push(graph.sub(sum, back));
             }
-            (value, level) = (output, level * gain);
+            value = output;
+            level *= gain;
         }
-        roots.extend(settled.then(|| graph.constant(1.0)));
+        if settled {
+            // The last state is 0 only at the first sample.
+            roots.push(graph.constant(1.0));
+        }
         roots.push(value);
         roots
     })
 }
 
-pub(super) fn zero_phase(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn zero_phase(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let sections = sections(dag, call)?;
     let words = [
         ("odd", Padding::Odd),
@@ -151,52 +160,55 @@ pub(super) fn zero_phase(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     } else {
         call.word("padtype", &words)?
     };
-    let order = match call.takes("sos") {
-        true => {
-            let short =
-                |part: fn(&Section) -> f64| sections.iter().filter(|section| part(section) == 0.0).count();
-            2 * sections.len() - short(|section| section.b[2]).min(short(|section| section.a[2]))
-        }
-        false => sections[0].b.len() - 1,
+    let order = if call.takes("sos") {
+        let short =
+            |part: fn(&Section) -> f64| sections.iter().filter(|section| part(section) == 0.0).count();
+        2 * sections.len() - short(|section| section.b[2]).min(short(|section| section.a[2]))
+    } else {
+        sections[0].b.len() - 1
     };
     let pad = if padding == Padding::None { 0 } else { call.count(dag, "padlen", 0, Some(3 * (order + 1)))? };
-    call.along(dag, -1, |dag, x| both_ways(dag, x, &sections, padding, pad))
+    call.along(dag, -1, &|dag, x| both_ways(dag, x, &sections, padding, pad))
 }
 
 fn both_ways(dag: &mut Dag, x: &Array, sections: &[Section], padding: Padding, pad: usize) -> Outcome<Array> {
     if x.axes[0].len <= pad {
         refuse!("a zero-phase filter needs more than {pad} samples, and the signal has {}", x.axes[0].len; "run for longer");
     }
-    let backwards = Index::Slice { start: None, stop: None, step: -1 };
     let reach = pad as isize;
     let mut parts = vec![x.with_rows(x.node, Axis::counting(x.axes[0].len))];
-    let ends = [(0, Index::range(Some(1), Some(reach + 1))), (-1, Index::range(Some(-reach - 1), Some(-1)))];
-    for (end, near) in ends.into_iter().filter(|_| pad > 0) {
-        let edge = dag.index_axis(x, 0, &Index::At(end))?;
-        let near = dag.index_axis(x, 0, &near)?;
-        let mirrored = dag.index_axis(&near, 0, &backwards)?;
-        let text = match padding {
-            Padding::Odd => "2*y - x",
-            Padding::Even => "x",
-            _ => "y",
-        };
-        let extension = dag.calculate(text, &[&mirrored, &edge], &[])?;
-        parts.insert(if end == 0 { 0 } else { 2 }, dag.timeless(&extension)?);
+    if pad > 0 {
+        parts.insert(0, extension(dag, x, 0, &Index::range(Some(1), Some(reach + 1)), padding)?);
+        parts.push(extension(dag, x, -1, &Index::range(Some(-reach - 1), Some(-1)), padding)?);
     }
     let mut signal = dag.concatenate(&parts, 0)?;
     for _ in 0..2 {
         let passed = filtered(dag, &signal, sections, true)?;
-        signal = dag.index_axis(&passed, 0, &backwards)?;
+        signal = dag.index_axis(&passed, 0, &BACKWARDS)?;
     }
     let cut = dag.index_axis(&signal, 0, &Index::range(Some(reach), Some(reach + x.axes[0].len as isize)))?;
     Ok(x.with_rows(cut.node, x.axes[0].clone()))
 }
 
-pub(super) fn decimate(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+/// The padding beyond the sample at `end`, made by mirroring the samples `near` it.
+fn extension(dag: &mut Dag, x: &Array, end: isize, near: &Index, padding: Padding) -> Outcome<Array> {
+    let edge = dag.index_axis(x, 0, &Index::At(end))?;
+    let near = dag.index_axis(x, 0, near)?;
+    let mirrored = dag.index_axis(&near, 0, &BACKWARDS)?;
+    let text = match padding {
+        Padding::Odd => "2*y - x",
+        Padding::Even => "x",
+        Padding::Constant | Padding::None => "y",
+    };
+    let extension = dag.calculate(text, &[&mirrored, &edge], &[])?;
+    dag.timeless(&extension)
+}
+
+pub(super) fn decimate(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let q = call.count(dag, "q", 1, None)?;
     let is_centred = call.flag(dag, "zero_phase", true)?;
     let is_recursive = call.word("ftype", &[("iir", true), ("fir", false)])?;
-    call.along(dag, -1, |dag, x| {
+    call.along(dag, -1, &|dag, x| {
         let smooth = match (is_recursive, is_centred) {
             (true, true) => both_ways(dag, x, &anti_alias(q), Padding::Odd, 27)?,
             (true, false) => filtered(dag, x, &anti_alias(q), false)?,
@@ -210,7 +222,7 @@ pub(super) fn decimate(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 fn windowed_sinc(dag: &mut Dag, q: usize) -> Outcome<Array> {
-    let taps = dag.tabulate(&[20 * q + 1], |index| {
+    let taps = dag.tabulate(&[20 * q + 1], &|index| {
         let angle = PI * (index as f64 / q as f64 - 10.0);
         (if angle == 0.0 { 1.0 } else { angle.sin() / angle }) * (0.54 + 0.46 * (angle / 10.0).cos())
     })?;

@@ -2,18 +2,22 @@
 
 use saltate_expr::apply_builtin;
 
-use super::Call;
+use super::call::RoutineCall;
 use crate::array::{Array, Bound, Index, Value};
 use crate::dag::Dag;
 use crate::failure::{Failure, Outcome, refuse};
 
 impl Dag {
     pub(crate) fn shape_of(&mut self, x: &Array) -> Outcome<Value> {
-        let lengths = x.axes.iter().map(|axis| match axis.is_time() {
-            true => Ok(Value::Length { rows: axis.len, offset: 0.0 }),
-            false => self.scalar(axis.len as f64).map(Value::from),
-        });
-        Ok(Value::list(lengths.collect::<Outcome<Vec<_>>>()?))
+        let mut lengths = Vec::new();
+        for axis in &x.axes {
+            lengths.push(if axis.is_time() {
+                Value::Length { rows: axis.len, offset: 0.0 }
+            } else {
+                self.scalar(axis.len as f64)?.into()
+            });
+        }
+        Ok(Value::list(lengths))
     }
 
     /// An end of a slice; `rows` is the length of the axis, if that is time.
@@ -31,14 +35,15 @@ impl Dag {
     }
 
     pub(super) fn integers(&mut self, value: &Value) -> Outcome<Vec<isize>> {
-        let numbers = self.numbers(value)?;
-        numbers
-            .iter()
-            .map(|&number| self.scalar(number).and_then(|number| self.integer(&number.into())))
-            .collect()
+        let mut integers = Vec::new();
+        for &number in self.numbers(value)?.iter() {
+            let scalar = self.scalar(number)?;
+            integers.push(self.integer(&scalar.into())?);
+        }
+        Ok(integers)
     }
 
-    /// Distinct axes of `x`.
+    /// The axes of `x` that `value` numbers, which must be distinct.
     pub(super) fn axes(&mut self, value: &Value, x: &Array) -> Outcome<Vec<usize>> {
         let axes: Vec<usize> =
             self.integers(value)?.into_iter().map(|axis| x.axis(axis)).collect::<Outcome<_>>()?;
@@ -49,17 +54,17 @@ impl Dag {
     }
 }
 
-pub(super) fn builtin(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn builtin(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
-    let apply = |graph: &mut _, x: &[_]| {
+    let mut apply = |graph: &mut _, x: &[_]| {
         apply_builtin(graph, call.name, x).expect("it is a built-in").map_err(Failure::new)
     };
-    dag.elementwise(&[&x], apply).map(Value::from)
+    dag.elementwise(&[&x], &mut apply).map(Value::from)
 }
 
-pub(super) fn of_complex(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn of_complex(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let value = call.signal()?;
-    let is_complex = matches!(call.signal()?, Value::Complex(..));
+    let is_complex = matches!(value, Value::Complex(..));
     let [x, y] = dag.parts(value)?;
     let result = match call.name {
         "real" => Ok(x),
@@ -73,7 +78,7 @@ pub(super) fn of_complex(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     result.map(Value::from)
 }
 
-pub(super) fn clip(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn clip(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mut x = dag.array(call.signal()?)?;
     for (names, text) in [(["a_min", "min"], "Max(x, y)"), (["a_max", "max"], "Min(x, y)")] {
         for limit in names.into_iter().filter_map(|name| call.get(name)) {
@@ -84,18 +89,18 @@ pub(super) fn clip(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     Ok(x.into())
 }
 
-pub(super) fn transpose(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    dag.linear(call.signal()?, |dag, x| {
+pub(super) fn transpose(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    dag.linear(call.signal()?, &|dag, x| {
         let order = call.read("axes", Some((0..x.rank()).rev().collect()), |axes| dag.axes(axes, x))?;
         if order.len() != x.rank() {
             refuse!("`axes` must name each axis of shape {x}");
         }
-        dag.permute(x, order.into_iter())
+        dag.permute(x, &order)
     })
 }
 
-pub(super) fn squeeze(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    dag.linear(call.signal()?, |dag, x| {
+pub(super) fn squeeze(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    dag.linear(call.signal()?, &|dag, x| {
         let axes = call.read("axis", Some(None), |axes| dag.axes(axes, x).map(Some))?;
         if let Some(axis) = axes.iter().flatten().find(|&&axis| x.axes[axis].len != 1) {
             refuse!("axis {axis} of shape {x} cannot be squeezed");
@@ -104,8 +109,8 @@ pub(super) fn squeeze(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     })
 }
 
-/// Also as the method, `X.reshape(a, b)`.
-pub(super) fn reshape(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+/// The lengths may also be separate arguments, as in the method `X.reshape(a, b)`.
+pub(super) fn reshape(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mut lengths = dag.integers(call.needed("shape")?)?;
     for more in ["second", "third", "fourth"].into_iter().filter_map(|name| call.get(name)) {
         lengths.push(dag.integer(more)?);
@@ -114,7 +119,7 @@ pub(super) fn reshape(dag: &mut Dag, call: &Call) -> Outcome<Value> {
         refuse!("a shape may have one length of -1, and no other negative one");
     }
     let known = lengths.iter().map(|len| len.unsigned_abs()).fold(1, usize::saturating_mul).max(1);
-    dag.linear(call.signal()?, |dag, x| {
+    dag.linear(call.signal()?, &|dag, x| {
         let shape: Vec<usize> =
             lengths.iter().map(|&len| usize::try_from(len).unwrap_or((x.size() / known).max(1))).collect();
         dag.reshape(x, &shape)
@@ -122,7 +127,7 @@ pub(super) fn reshape(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 }
 
 /// `concatenate(A, B, axis)`, or NumPy's `concatenate([A, B], axis)`.
-pub(super) fn concatenate(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn concatenate(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mut given: Vec<&Value> =
         ["arrays", "second", "third"].into_iter().filter_map(|name| call.get(name)).collect();
     let is_number = |value: &mut &Value| !value.has_axes() && !matches!(value, Value::Tuple { .. });
@@ -133,7 +138,7 @@ pub(super) fn concatenate(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     dag.concatenate(&parts, axis).map(Value::from)
 }
 
-pub(super) fn vstack(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn vstack(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mut parts = Vec::new();
     for part in call.signal()?.items() {
         let mut part = dag.array(part)?;
@@ -145,57 +150,61 @@ pub(super) fn vstack(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     dag.concatenate(&parts, 0).map(Value::from)
 }
 
-pub(super) fn matmul(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn matmul(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let a = call.array(dag, "a")?;
     let b = call.array(dag, "b")?;
     dag.matmul(&a, &b).map(Value::from)
 }
 
-pub(super) fn arange(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (start, stop) = match call.get("stop") {
-        Some(_) => (call.number(dag, "start", Some(0.0))?, call.number(dag, "stop", None)?),
-        None => (0.0, call.number(dag, "start", None)?),
-    };
+pub(super) fn arange(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    // A single argument is the stop.
+    let has_both = call.get("stop").is_some();
+    let start = if has_both { call.number(dag, "start", Some(0.0))? } else { 0.0 };
+    let stop = call.number(dag, if has_both { "stop" } else { "start" }, None)?;
     let step = call.number(dag, "step", Some(1.0))?;
-    dag.tabulate(&[((stop - start) / step).ceil() as usize], |index| start + index as f64 * step)
+    dag.tabulate(&[((stop - start) / step).ceil() as usize], &|index| start + index as f64 * step)
         .map(Value::from)
 }
 
-pub(super) fn linspace(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn linspace(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let start = call.number(dag, "start", None)?;
     let stop = call.number(dag, "stop", None)?;
     let count = call.count(dag, "num", 1, Some(50))?;
     let gaps = (count - usize::from(call.flag(dag, "endpoint", true)?)).max(1);
     let step = (stop - start) / gaps as f64;
-    dag.tabulate(&[count], |index| if index == gaps { stop } else { start + index as f64 * step })
+    dag.tabulate(&[count], &|index| if index == gaps { stop } else { start + index as f64 * step })
         .map(Value::from)
 }
 
-pub(super) fn filled(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn filled(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     call.word("dtype", &[("float64", ())])?;
     let shape: Vec<usize> =
         dag.integers(call.needed("shape")?)?.into_iter().map(|len| len.max(0) as usize).collect();
-    dag.tabulate(&shape, |_| f64::from(call.name == "ones")).map(Value::from)
+    dag.tabulate(&shape, &|_| f64::from(call.name == "ones")).map(Value::from)
 }
 
-pub(super) fn shape(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn shape(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let [x, _] = dag.parts(call.signal()?)?;
     let shape = dag.shape_of(&x)?;
     call.read("axis", Some(shape.clone()), |axis| Ok(shape.items()[x.axis(dag.integer(axis)?)?].clone()))
 }
 
-pub(super) fn subsample(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    let (start, step) = match call.get("step") {
-        Some(_) => (call.integer(dag, "start", Some(0))?, call.count(dag, "step", 1, None)?),
-        None => (0, dag.count(call.needed("start").or(call.needed("step"))?, 1)?),
+pub(super) fn subsample(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    // A single argument is the step.
+    let has_both = call.get("step").is_some();
+    let start = if has_both { call.integer(dag, "start", Some(0))? } else { 0 };
+    let step = if has_both {
+        call.count(dag, "step", 1, None)?
+    } else {
+        dag.count(call.needed("start").or(call.needed("step"))?, 1)?
     };
-    dag.linear(call.signal()?, |dag, x| {
+    dag.linear(call.signal()?, &|dag, x| {
         dag.index(x, &[Index::Slice { start: Some(start), stop: None, step: step as isize }])
     })
 }
 
-pub(super) fn slice_axis(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    dag.linear(call.signal()?, |dag, x| {
+pub(super) fn slice_axis(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    dag.linear(call.signal()?, &|dag, x| {
         let axis = x.axis(call.integer(dag, "axis", None)?)?;
         let rows = x.axes[axis].is_time().then_some(x.axes[axis].len);
         let mut bound = |name| call.read(name, Some(None), |value| dag.bound(value, rows));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use saltate_signal::{Detrend, Marks, Op, Reduction, Segments};
 
-use super::Call;
+use super::call::RoutineCall;
 use crate::array::{Array, Axis, Index, Role, Statistic, Value};
 use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
@@ -18,7 +18,7 @@ const WINDOWS: [(&str, [f64; 3]); 4] = [
     ("boxcar", [1.0, 0.0, 0.0]),
 ];
 
-pub(super) fn welch(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn welch(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     let axis = call.signal_axis(dag, &x, -1)?;
     let length = call.count(dag, "nperseg", 1, Some(256))?.min(x.axes[axis].len.max(1));
@@ -30,7 +30,7 @@ pub(super) fn welch(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     spectrum(dag, call, &x, Segments { length, hop: length - overlap }, nfft, call.word("window", &WINDOWS)?)
 }
 
-pub(super) fn periodogram(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn periodogram(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mut x = dag.array(call.signal()?)?;
     let axis = call.signal_axis(dag, &x, -1)?;
     let rows = x.axes[axis].len.max(1);
@@ -39,6 +39,7 @@ pub(super) fn periodogram(dag: &mut Dag, call: &Call) -> Outcome<Value> {
         x = dag.index_axis(&x, axis, &Index::range(None, Some(nfft as isize)))?;
     }
     let length = rows.min(nfft);
+    // The first choice is the default, which for a periodogram is the boxcar.
     let mut windows = WINDOWS;
     windows.rotate_right(1);
     spectrum(dag, call, &x, Segments { length, hop: length }, nfft, call.word("window", &windows)?)
@@ -47,7 +48,7 @@ pub(super) fn periodogram(dag: &mut Dag, call: &Call) -> Outcome<Value> {
 /// The pair of frequencies and powers.
 fn spectrum(
     dag: &mut Dag,
-    call: &Call,
+    call: &RoutineCall,
     x: &Array,
     segments: Segments,
     nfft: usize,
@@ -57,9 +58,11 @@ fn spectrum(
     let axis = call.signal_axis(dag, x, -1)?;
     let fs = call.positive(dag, "fs", Some(1.0))?;
     let window = window(shape, segments.length);
-    let divisor = match call.word("scaling", &[("density", true), ("spectrum", false)])? {
-        true => fs * window.iter().map(|weight| weight * weight).sum::<f64>(),
-        false => window.iter().sum::<f64>().powi(2),
+    let is_density = call.word("scaling", &[("density", true), ("spectrum", false)])?;
+    let divisor = if is_density {
+        fs * window.iter().map(|weight| weight * weight).sum::<f64>()
+    } else {
+        window.iter().sum::<f64>().powi(2)
     };
     let is_off = matches!(call.get("detrend"), Some(Value::Array(_))) && !call.flag(dag, "detrend", true)?;
     let trends = [
@@ -74,22 +77,27 @@ fn spectrum(
     let per = if let Role::Time { period, .. } = x.axes[axis].role { fs * period } else { 0.0 };
     let bins = Axis { len: marks.count(), role: Role::Frequency { marks: marks.clone(), per } };
 
-    let power = dag.along(x, axis, |dag, x| {
+    let power = dag.along(x, axis, &|dag, x| {
         let count = (x.axes[0].len - segments.length) / segments.hop + 1;
-        let node = dag.add(Op::Spectra { width: x.width(), segments, nfft, window, detrend }, &[x.node])?;
+        let node = dag.add(
+            Op::Spectra { width: x.width(), segments, nfft, window: Arc::clone(&window), detrend },
+            &[x.node],
+        )?;
         let each = Array::new(node, [&[Axis::counting(count), bins.clone()], &x.axes[1..]].concat());
         let power = dag.reduce(&each, Statistic::Simple(average), &[0])?;
         let divisor = divisor * if average == Reduction::Median { median_bias(count) } else { 1.0 };
         let column: Vec<usize> = (0..x.rank()).map(|axis| if axis == 0 { bins.len } else { 1 }).collect();
-        let scale =
-            dag.tabulate(&column, |bin| if bin == 0 || 2 * bin == nfft { 1.0 } else { 2.0 } / divisor)?;
+        // All bins but the outer ones also stand for their negative frequency.
+        let sides = |bin: usize| if bin == 0 || 2 * bin == nfft { 1.0 } else { 2.0 };
+        let scale = dag.tabulate(&column, &|bin| sides(bin) / divisor)?;
         dag.calculate("x*y", &[&power, &scale], &[])
     })?;
-    let frequencies = dag.tabulate(&[bins.len], |bin| marks.at(bin))?;
+    let frequencies = dag.tabulate(&[bins.len], &|bin| marks.at(bin))?;
     Ok(Value::pair(Array::new(frequencies.node, vec![bins]), power, Some(1)))
 }
 
-fn window([constant, first, second]: [f64; 3], length: usize) -> Arc<[f64]> {
+fn window(coefficients: [f64; 3], length: usize) -> Arc<[f64]> {
+    let [constant, first, second] = coefficients;
     let weight = |index: usize| {
         let angle = TAU * index as f64 / length as f64;
         if length == 1 { 1.0 } else { constant - first * angle.cos() + second * (2.0 * angle).cos() }
@@ -105,10 +113,10 @@ fn median_bias(count: usize) -> f64 {
         .sum::<f64>()
 }
 
-pub(super) fn hilbert(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn hilbert(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     let axis = call.signal_axis(dag, &x, -1)?;
-    let turned = dag.along(&x, axis, |dag, x| {
+    let turned = dag.along(&x, axis, &|dag, x| {
         Ok(Array::new(dag.add(Op::Hilbert { width: x.width() }, &[x.node])?, x.axes.clone()))
     })?;
     Ok(Value::Complex(x, turned))

@@ -2,7 +2,7 @@
 
 use saltate_signal::Reduction;
 
-use super::Call;
+use super::call::RoutineCall;
 use crate::array::{Array, Index, Role, Statistic, Value};
 use crate::dag::{Dag, expression};
 use crate::failure::{Outcome, refuse};
@@ -20,7 +20,9 @@ impl Dag {
             return self.reduce(x, statistic, axes);
         }
         let mut result = self.reduce_keeping(x, statistic, axes)?;
-        axes.iter().for_each(|&axis| result.axes[axis].role = Role::Spent);
+        for &axis in axes {
+            result.axes[axis].role = Role::Reduced;
+        }
         Ok(result)
     }
 }
@@ -33,8 +35,13 @@ fn default_axes(x: &Array, per_node: bool) -> Vec<usize> {
     }
 }
 
-/// Over the call's `axis`, with its `keepdims`.
-pub(super) fn reduce_array(dag: &mut Dag, call: &Call, x: &Array, statistic: Statistic) -> Outcome<Array> {
+/// Reduces over the call's `axis`, with its `keepdims`.
+pub(super) fn reduce_array(
+    dag: &mut Dag,
+    call: &RoutineCall,
+    x: &Array,
+    statistic: Statistic,
+) -> Outcome<Array> {
     let axes = call.read("axis", Some(default_axes(x, call.per_node)), |axes| dag.axes(axes, x))?;
     if call.flag(dag, "keepdims", false)? {
         return dag.reduce_keeping(x, statistic, &axes);
@@ -43,31 +50,31 @@ pub(super) fn reduce_array(dag: &mut Dag, call: &Call, x: &Array, statistic: Sta
 }
 
 /// A sum or a mean, which complex values have too.
-pub(super) fn reduce(dag: &mut Dag, call: &Call, statistic: Statistic) -> Outcome<Value> {
-    dag.linear(call.signal()?, |dag, x| reduce_array(dag, call, x, statistic))
+pub(super) fn reduce(dag: &mut Dag, call: &RoutineCall, statistic: Statistic) -> Outcome<Value> {
+    dag.linear(call.signal()?, &|dag, x| reduce_array(dag, call, x, statistic))
 }
 
-fn of_real(dag: &mut Dag, call: &Call, statistic: Statistic) -> Outcome<Value> {
+fn of_real(dag: &mut Dag, call: &RoutineCall, statistic: Statistic) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     reduce_array(dag, call, &x, statistic).map(Value::from)
 }
 
-pub(super) fn simple(dag: &mut Dag, call: &Call, kind: Reduction) -> Outcome<Value> {
+pub(super) fn simple(dag: &mut Dag, call: &RoutineCall, kind: Reduction) -> Outcome<Value> {
     of_real(dag, call, Statistic::Simple(kind))
 }
 
-pub(super) fn var(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn var(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let ddof = call.number(dag, "ddof", Some(0.0))?;
     of_real(dag, call, Statistic::Variance { ddof })
 }
 
-pub(super) fn std(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn std(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let ddof = call.number(dag, "ddof", Some(0.0))?;
     of_real(dag, call, Statistic::Deviation { ddof })
 }
 
-pub(super) fn global_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    dag.linear(call.signal()?, |dag, x| {
+pub(super) fn global_mean(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    dag.linear(call.signal()?, &|dag, x| {
         let Some(axis) = x.node_axis() else {
             refuse!("`global_mean` needs a node axis, and shape {x} has none")
         };
@@ -77,12 +84,12 @@ pub(super) fn global_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     })
 }
 
-pub(super) fn window_mean(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn window_mean(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let window = call.count(dag, "w", 1, None)?;
-    dag.linear(call.signal()?, |dag, x| dag.along(x, x.axis(0)?, |dag, x| dag.window_mean(x, window, 0.0)))
+    dag.linear(call.signal()?, &|dag, x| dag.along(x, x.axis(0)?, &|dag, x| dag.window_mean(x, window, 0.0)))
 }
 
-pub(super) fn zscore(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn zscore(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     let ddof = call.number(dag, "ddof", Some(0.0))?;
     let axes = match call.given("axis") {
@@ -94,16 +101,16 @@ pub(super) fn zscore(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     dag.calculate("(x - y)/z", &[&x, &mean, &deviation], &[]).map(Value::from)
 }
 
-pub(super) fn detrend(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn detrend(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let is_linear = call.word("type", &[("linear", true), ("constant", false), ("l", true), ("c", false)])?;
-    call.along(dag, -1, |dag, x| {
+    call.along(dag, -1, &|dag, x| {
         let rows = x.axes[0].len as f64;
         let mean = dag.reduce_keeping(x, Statistic::MEAN, &[0])?;
         let centred = dag.calculate("x - y", &[x, &mean], &[])?;
         if !is_linear || rows < 2.0 {
             return Ok(centred);
         }
-        let row = dag.scan(x, vec![0.0], |graph, _, count| {
+        let row = dag.scan(x, vec![0.0], &|graph, _, count| {
             vec![expression(graph, "n + 1", &[("n", count[0])]), count[0]]
         })?;
         let position = dag.calculate("x - a", &[&row], &[(rows - 1.0) / 2.0])?;
@@ -113,8 +120,8 @@ pub(super) fn detrend(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     })
 }
 
-/// Over `default` if the call names no axis, and without either over everything.
-pub(super) fn softmax(dag: &mut Dag, call: &Call, default: Option<isize>) -> Outcome<Value> {
+/// Normalises over the call's `axis`, else over `default`, else over everything.
+pub(super) fn softmax(dag: &mut Dag, call: &RoutineCall, default: Option<isize>) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     let axes = match (call.given("axis"), default) {
         (None, Some(axis)) => vec![x.axis(axis)?],
@@ -127,16 +134,16 @@ pub(super) fn softmax(dag: &mut Dag, call: &Call, default: Option<isize>) -> Out
 }
 
 pub(super) fn running_sum(dag: &mut Dag, x: &Array, axis: usize) -> Outcome<Array> {
-    dag.along(x, axis, |dag, x| dag.scan(x, vec![0.0], |graph, x, sum| vec![graph.add(sum[0], x); 2]))
+    dag.along(x, axis, &|dag, x| dag.scan(x, vec![0.0], &|graph, x, sum| vec![graph.add(sum[0], x); 2]))
 }
 
-/// The time axis, where each node is on its own.
-fn own_time(call: &Call, x: &Array) -> Option<isize> {
-    x.time_axis().filter(|_| call.per_node).map(|time| time as isize)
+/// The time axis, if the call treats each node on its own.
+fn own_time(call: &RoutineCall, x: &Array) -> Option<isize> {
+    if call.per_node { x.time_axis().map(|time| time as isize) } else { None }
 }
 
-pub(super) fn cumsum(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    dag.linear(call.signal()?, |dag, x| {
+pub(super) fn cumsum(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    dag.linear(call.signal()?, &|dag, x| {
         let is_flat = call.get("axis").is_none() && own_time(call, x).is_none() && x.rank() != 1;
         let x = if is_flat { dag.flatten(x)? } else { x.clone() };
         let axis = x.axis(call.integer(dag, "axis", Some(own_time(call, &x).unwrap_or(0)))?)?;
@@ -144,26 +151,28 @@ pub(super) fn cumsum(dag: &mut Dag, call: &Call) -> Outcome<Value> {
     })
 }
 
-pub(super) fn diff(dag: &mut Dag, call: &Call) -> Outcome<Value> {
-    dag.linear(call.signal()?, |dag, x| {
+pub(super) fn diff(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    dag.linear(call.signal()?, &|dag, x| {
         let axis = x.axis(call.integer(dag, "axis", Some(own_time(call, x).unwrap_or(-1)))?)?;
         let order = call.count(dag, "n", 0, Some(1))?;
         if order > 32 {
             refuse!("`n` may be at most 32");
         }
-        (0..order).try_fold(x.clone(), |x, _| {
+        let mut x = x.clone();
+        for _ in 0..order {
             let later = dag.index_axis(&x, axis, &Index::range(Some(1), None))?;
             let earlier = dag.index_axis(&x, axis, &Index::range(None, Some(-1)))?;
-            dag.calculate("x - y", &[&later, &earlier], &[])
-        })
+            x = dag.calculate("x - y", &[&later, &earlier], &[])?;
+        }
+        Ok(x)
     })
 }
 
-pub(super) fn unwrap(dag: &mut Dag, call: &Call) -> Outcome<Value> {
+pub(super) fn unwrap(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     let axis = call.signal_axis(dag, &x, -1)?;
-    let unwrapped = dag.along(&x, axis, |dag, x| {
-        dag.scan(x, vec![0.0; 3], |graph, x, states| {
+    let unwrapped = dag.along(&x, axis, &|dag, x| {
+        dag.scan(x, vec![0.0; 3], &|graph, x, states| {
             let mut names =
                 vec![("x", x), ("started", states[0]), ("previous", states[1]), ("turns", states[2])];
             names.push(("jump", expression(graph, "where(started, x - previous, 0)", &names)));

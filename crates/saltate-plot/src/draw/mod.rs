@@ -3,20 +3,19 @@
 mod curves;
 mod frame;
 mod map;
+mod primitives;
 
-use crate::colour::{Colour, FAINT, INK};
+use crate::colour::FAINT;
 use crate::font;
-use crate::panel::{Content, Panel};
-use crate::scene::{Anchor, Rect, Scene, Shape, Spot, Text};
+use crate::panel::{Panel, PanelContent, TableLine};
+use crate::scene::{Anchor, Rect, Scene, Spot, Text};
+use primitives::{LABEL_SIZE, PAGE_WIDTH, TICK_SIZE, text, widest};
 
-const PAGE_WIDTH: f32 = 900.0;
 const MARGIN: f32 = 12.0;
 const MAX_PANELS: usize = 24;
 /// More wide panels than this go in two columns.
 const MAX_STACKED: usize = 6;
 const TITLE_SIZE: f32 = 14.0;
-const LABEL_SIZE: f32 = 13.0;
-const TICK_SIZE: f32 = 11.5;
 const LINE_HEIGHT: f32 = 18.0;
 
 pub(crate) fn page(title: &str, mut panels: Vec<Panel>) -> Scene {
@@ -30,14 +29,13 @@ pub(crate) fn page(title: &str, mut panels: Vec<Panel>) -> Scene {
     scene.heading(title, &remark, 17.0, [MARGIN + 4.0, 27.0], PAGE_WIDTH - MARGIN);
 
     let stacks = panels.iter().filter(|panel| panel.is_wide).count() <= MAX_STACKED;
-    let rows: Vec<&[Panel]> = (panels.chunk_by(|a, b| !(stacks && (a.is_wide || b.is_wide))))
-        .flat_map(|neighbours| neighbours.chunks(2))
-        .collect();
+    let needs_own_row = |panel: &Panel| stacks && panel.is_wide;
+    let neighbours = panels.chunk_by(|a, b| !needs_own_row(a) && !needs_own_row(b));
+    let rows: Vec<&[Panel]> = neighbours.flat_map(|neighbours| neighbours.chunks(2)).collect();
     let mut top = 38.0;
     for row in &rows {
         let height = row.iter().map(|panel| height(panel, rows.len())).fold(0.0, f32::max);
-        let is_left_over =
-            row.len() == 1 && rows.iter().any(|row| row.len() == 2) && !(stacks && row[0].is_wide);
+        let is_left_over = row.len() == 1 && rows.iter().any(|row| row.len() == 2) && !needs_own_row(&row[0]);
         let width = (PAGE_WIDTH - 2.0 * MARGIN) / if is_left_over { 2.0 } else { row.len() as f32 };
         for (column, panel) in row.iter().enumerate() {
             let left = MARGIN + column as f32 * width;
@@ -51,7 +49,7 @@ pub(crate) fn page(title: &str, mut panels: Vec<Panel>) -> Scene {
 
 fn height(panel: &Panel, rows: usize) -> f32 {
     match (&panel.content, panel.is_wide, rows) {
-        (Content::Table(lines), ..) => 44.0 + LINE_HEIGHT * lines.len() as f32,
+        (PanelContent::Table(lines), ..) => 44.0 + LINE_HEIGHT * lines.len() as f32,
         (_, _, 1) => 420.0,
         (_, true, 2..=3) => 230.0,
         (_, true, _) => 185.0,
@@ -59,18 +57,13 @@ fn height(panel: &Panel, rows: usize) -> f32 {
     }
 }
 
-fn text(words: &str, size: f32, room: f32, at: Spot, anchor: Anchor) -> Text {
-    let words = font::fitted(words, size, room);
-    Text { words, at, anchor, size, colour: INK, is_bold: false, is_upright: false }
-}
-
 impl Scene {
     fn panel(&mut self, panel: &Panel, cell: Rect) {
         let below_title = Rect { top: cell.top + 28.0, ..cell };
         let left = match &panel.content {
-            Content::Curves(curves) => self.curves(curves, below_title).left,
-            Content::Map(map) => self.map(map, below_title).left,
-            Content::Table(lines) => self.table(lines, below_title),
+            PanelContent::Curves(curves) => self.curves(curves, below_title).left,
+            PanelContent::Map(map) => self.map(map, below_title).left,
+            PanelContent::Table(lines) => self.table(lines, below_title),
         };
         self.heading(
             &panel.title,
@@ -81,8 +74,9 @@ impl Scene {
         );
     }
 
-    /// A bold title and, in what room it leaves before `right`, a faint remark.
-    fn heading(&mut self, title: &str, remark: &str, size: f32, [x, y]: Spot, right: f32) {
+    /// Draws a bold title and, in the room that it leaves before `right`, a faint remark.
+    fn heading(&mut self, title: &str, remark: &str, size: f32, at: Spot, right: f32) {
+        let [x, y] = at;
         let room = (right - x) * if remark.is_empty() { 0.9 } else { 0.65 };
         let title = Text { is_bold: true, ..text(title, size, room, [x, y], Anchor::Start) };
         // A viewer of SVG may have only a wider font.
@@ -91,11 +85,11 @@ impl Scene {
         self.write(Text { colour: FAINT, ..text(remark, TICK_SIZE, right - x, [x, y], Anchor::Start) });
     }
 
-    /// Returns its left edge.
-    fn table(&mut self, lines: &[(String, String)], cell: Rect) -> f32 {
+    /// Draws a table, and returns its left edge.
+    fn table(&mut self, lines: &[TableLine], cell: Rect) -> f32 {
         let left = cell.left + frame::LEFT_GUTTER;
-        let names = widest(lines.iter().map(|(name, _)| name), LABEL_SIZE).min(cell.width() / 3.0);
-        for (line, (name, value)) in lines.iter().enumerate() {
+        let names = widest(lines.iter().map(|line| &line.name), LABEL_SIZE).min(cell.width() / 3.0);
+        for (line, TableLine { name, value }) in lines.iter().enumerate() {
             let x = left + names * 1.1 + 16.0;
             let y = cell.top + 14.0 + LINE_HEIGHT * line as f32;
             self.write(text(name, LABEL_SIZE, names, [left, y], Anchor::Start));
@@ -103,16 +97,4 @@ impl Scene {
         }
         left
     }
-
-    fn write(&mut self, text: Text) {
-        self.shapes.extend((!text.words.is_empty()).then_some(Shape::Text(text)));
-    }
-
-    fn line(&mut self, spots: impl Into<Vec<Spot>>, colour: Colour, width: f32) {
-        self.shapes.push(Shape::Line { spots: spots.into(), colour, width });
-    }
-}
-
-fn widest<'a>(labels: impl Iterator<Item = &'a String>, size: f32) -> f32 {
-    labels.map(|label| font::width(&font::fitted(label, size, f32::MAX), size)).fold(0.0, f32::max)
 }

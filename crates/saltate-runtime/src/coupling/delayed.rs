@@ -9,20 +9,24 @@ use std::ops::Range;
 
 use saltate_kernel::{Cpu, LANES, Real, Tile, prefetch};
 
-use super::history::Ring;
-use super::{BatchWiring, Channel, Feeds, History};
+use super::cells::{Channel, Feeds};
+use super::history::{History, Ring, WINDOW};
+use super::wiring::BatchWiring;
 
 /// The largest block within a chunk.
 pub(crate) const BLOCK: usize = 32;
-/// The most values that are read from a ring in one go.
-pub(crate) const WINDOW: usize = FAR;
 /// The block of the longest delays.
-const FAR: usize = 128;
+const FAR: usize = WINDOW;
 const BLOCKS: [usize; 6] = [FAR, BLOCK, 16, 8, 4, 1];
 /// About how many values are asked for ahead of their use.
 const PREFETCHED: usize = 512;
 /// Links of weight 0 after the last row, so that looking ahead needs no test.
 const PADDING: usize = 16;
+
+/// How many steps can be taken at once if no delay is shorter than this.
+pub(crate) fn span_of_delay(delay: usize) -> usize {
+    BLOCKS[1..].iter().copied().find(|&block| block - 1 <= delay).unwrap_or(1)
+}
 
 #[derive(Clone, Copy, Debug)]
 struct Link<T> {
@@ -34,13 +38,13 @@ struct Link<T> {
 #[derive(Debug)]
 struct Tier<T> {
     block: usize,
-    /// A lane of the part, and its links. The tier of [`BLOCK`] lists every lane, since it sets the sums to which
+    /// A lane of the lane block, and its links. The tier of [`BLOCK`] lists every lane, since it sets the sums to which
     /// the shorter ones add.
     rows: Vec<(usize, Range<usize>)>,
     links: Vec<Link<T>>,
 }
 
-/// The delayed connections into the lanes of one part.
+/// The delayed connections into the lanes of one lane block.
 #[derive(Debug)]
 pub(crate) struct DelayedSums<T> {
     channels: Vec<Channel>,
@@ -97,7 +101,8 @@ impl<T: Real> DelayedSums<T> {
         &mut self,
         cpu: Cpu,
         history: &History<T>,
-        (step, offset): (u64, usize),
+        step: u64,
+        offset: usize,
         feeds: &mut Feeds<T>,
     ) {
         let far_offset = if offset.is_multiple_of(BLOCK) { self.look_ahead(cpu, history, step) } else { 0 };
@@ -107,7 +112,7 @@ impl<T: Real> DelayedSums<T> {
                 let past = Past::of(history, channel);
                 let far_sums = &self.far_sums[index * lanes..][..lanes];
                 match tier.block {
-                    BLOCK => tier.set(cpu, past, (far_sums, far_offset), feeds, channel.feed),
+                    BLOCK => tier.set(cpu, past, far_sums, far_offset, feeds, channel.feed),
                     16 => tier.add::<16>(cpu, past, feeds, channel.feed),
                     8 => tier.add::<8>(cpu, past, feeds, channel.feed),
                     4 => tier.add::<4>(cpu, past, feeds, channel.feed),
@@ -158,7 +163,8 @@ impl<T: Real> Tier<T> {
         &self,
         cpu: Cpu,
         past: Past<T>,
-        (far_sums, offset): (&[[T; FAR]], usize),
+        far_sums: &[[T; FAR]],
+        offset: usize,
         feeds: &mut Feeds<T>,
         feed: usize,
     ) {

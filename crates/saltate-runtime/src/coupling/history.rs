@@ -1,9 +1,13 @@
 //! What every lane has sent: its newest values, and for delayed sources a ring of the earlier ones.
 
 use saltate_kernel::{Cpu, LANES, Real, Tile, prefetch};
+use saltate_plan::{Source, SourceId, TiSlice, TiVec};
 
-use super::delayed::WINDOW;
+use super::cells::Column;
 use super::pages::Pages;
+
+/// The most values that are read from a ring in one go.
+pub(super) const WINDOW: usize = 128;
 
 /// Where the values of a source are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,8 +20,7 @@ pub(crate) enum Reach {
 /// values are repeated after its end, so that no block wraps.
 #[derive(Debug)]
 pub(crate) struct History<T: Real> {
-    /// For each source.
-    pub reach: Vec<Reach>,
+    pub reach: TiVec<SourceId, Reach>,
     pub ring: Ring,
     /// `[lane][slot][stride]`
     pub rings: Pages<T>,
@@ -53,17 +56,17 @@ impl Ring {
         (lane * self.slots + slot) * self.stride
     }
 
-    /// Appends `steps` steps of a part's outputs, `[step][tile][width]`, to the rings of that part's lanes.
+    /// Appends `steps` steps of a lane block's outputs, `[step][tile][width]`, to the rings of that lane block's lanes.
     pub(crate) fn append<T: Real>(
         self,
         cpu: Cpu,
         rings: &mut [T],
-        reach: &[Reach],
-        (outputs, width): (&[Tile<T>], usize),
+        reach: &TiSlice<SourceId, Reach>,
+        outputs: &[Tile<T>],
+        width: usize,
         steps: usize,
     ) {
         let lanes = rings.len() / self.start(1, 0);
-        let lane_size = self.start(1, 0);
         let step_width = lanes.div_ceil(LANES) * width;
         cpu.run(
             #[inline(always)]
@@ -71,14 +74,10 @@ impl Ring {
                 for (source, reach) in reach.iter().enumerate() {
                     let Reach::Ring(slot) = *reach else { continue };
                     for first in (0..lanes).step_by(LANES) {
-                        let column = &outputs[first / LANES * width + source..];
+                        let column =
+                            Column { cells: &outputs[first / LANES * width + source..], stride: step_width };
                         let rings = &mut rings[self.start(first, slot)..];
-                        self.append_tile(
-                            cpu,
-                            (rings, lane_size, LANES.min(lanes - first)),
-                            (column, step_width),
-                            steps,
-                        );
+                        self.append_tile(cpu, rings, LANES.min(lanes - first), column, steps);
                     }
                 }
             },
@@ -87,27 +86,22 @@ impl Ring {
 
     /// Whole cache lines where the steps allow it, else single values.
     #[inline(always)]
-    fn append_tile<T: Real>(
-        self,
-        cpu: Cpu,
-        (rings, lane_size, lanes): (&mut [T], usize, usize),
-        (column, step_width): (&[Tile<T>], usize),
-        steps: usize,
-    ) {
+    fn append_tile<T: Real>(self, cpu: Cpu, rings: &mut [T], lanes: usize, column: Column<T>, steps: usize) {
+        let lane_size = self.start(1, 0);
         let mut step = 0;
         while step < steps {
             let place = self.wrapped(self.head + 1 + step);
             if place.is_multiple_of(LANES) && step + LANES <= steps {
-                let mut rows = [&column[0]; LANES];
+                let mut rows = [column.at(0); LANES];
                 for (later, row) in rows.iter_mut().enumerate() {
-                    *row = &column[(step + later) * step_width];
+                    *row = column.at(step + later);
                 }
                 for (lane, values) in cpu.transpose(rows)[..lanes].iter().enumerate() {
                     self.put(&mut rings[lane * lane_size..], place, values.lanes);
                 }
                 step += LANES;
             } else {
-                for (lane, &value) in column[step * step_width].lanes[..lanes].iter().enumerate() {
+                for (lane, &value) in column.at(step).lanes[..lanes].iter().enumerate() {
                     self.put(&mut rings[lane * lane_size..], place, [value]);
                 }
                 step += 1;
@@ -134,19 +128,27 @@ impl Ring {
 
 impl<T: Real> History<T> {
     /// `None` if the memory cannot be had.
-    pub(crate) fn new(delayed: &[bool], lanes: usize, longest_delay: usize) -> Option<Self> {
-        let mut ring_slots = 0..;
-        let mut newest_slots = 0..;
-        let reach = delayed.iter().map(|&delayed| match delayed && longest_delay > 0 {
-            true => ring_slots.next().map(Reach::Ring),
-            false => newest_slots.next().map(Reach::Newest),
-        });
-        let reach = reach.collect::<Option<_>>()?;
-        let ring = Ring::new(ring_slots.start, longest_delay);
+    pub(crate) fn new(
+        sources: &TiSlice<SourceId, Source>,
+        lanes: usize,
+        longest_delay: usize,
+    ) -> Option<Self> {
+        let mut reach = TiVec::new();
+        let mut ring_slots = 0;
+        let mut newest_slots = 0;
+        for source in sources {
+            if source.delayed && longest_delay > 0 {
+                reach.push(Reach::Ring(ring_slots));
+                ring_slots += 1;
+            } else {
+                reach.push(Reach::Newest(newest_slots));
+                newest_slots += 1;
+            }
+        }
+        let ring = Ring::new(ring_slots, longest_delay);
+        let rings = Pages::zeroed(lanes.checked_mul(ring.slots)?.checked_mul(ring.stride)?)?;
         let tiles = lanes.div_ceil(LANES);
-        let size = lanes.checked_mul(ring.slots)?.checked_mul(ring.stride)?;
-        let rings = Pages::zeroed(size)?;
-        Some(Self { reach, ring, rings, newest: vec![Tile::default(); newest_slots.start * tiles], tiles })
+        Some(Self { reach, ring, rings, newest: vec![Tile::default(); newest_slots * tiles], tiles })
     }
 
     pub(crate) fn newest(&self, slot: usize) -> &[T] {
@@ -161,15 +163,14 @@ impl<T: Real> History<T> {
         }
     }
 
-    /// Takes the undelayed sources from one step of a part's outputs, `[tile][width]`.
+    /// Takes the undelayed sources from one step of a lane block's outputs, `[tile][width]`.
     pub(crate) fn set_newest(&mut self, first_tile: usize, outputs: &[Tile<T>], width: usize) {
         for (source, reach) in self.reach.iter().enumerate() {
             if let Reach::Newest(slot) = *reach {
                 let newest = &mut self.newest[slot * self.tiles + first_tile..];
-                newest
-                    .iter_mut()
-                    .zip(outputs.chunks_exact(width))
-                    .for_each(|(place, tile)| *place = tile[source]);
+                for (place, tile) in newest.iter_mut().zip(outputs.chunks_exact(width)) {
+                    *place = tile[source];
+                }
             }
         }
     }

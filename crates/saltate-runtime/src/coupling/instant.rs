@@ -5,14 +5,16 @@ use std::ops::Range;
 
 use saltate_kernel::{Cpu, LANES, Real, Tile};
 
-use super::{BatchWiring, Channel, Feeds, History};
+use super::cells::{Channel, Feeds};
+use super::history::History;
+use super::wiring::BatchWiring;
 
 /// Tiles of targets whose sums stay in registers together.
 const PANEL_TILES: usize = 6;
 /// A dense product does about this many entries in the time of one sparse entry.
 const DENSE_ADVANTAGE: usize = 6;
 
-/// The undelayed connections into the lanes of one part.
+/// The undelayed connections into the lanes of one lane block.
 #[derive(Debug)]
 pub(crate) struct InstantSums<T: Real> {
     channels: Vec<Channel>,
@@ -46,7 +48,9 @@ impl<T: Real> InstantSums<T> {
         let mut panels: Vec<Panel<T>> = outlines.collect();
         let entries: usize = panels.iter().map(|panel| panel.sources.len() * panel.tiles.len() * LANES).sum();
         if entries <= DENSE_ADVANTAGE * sums.links.len() {
-            panels.iter_mut().for_each(|panel| sums.fill(panel));
+            for panel in &mut panels {
+                sums.fill(panel);
+            }
             sums.panels = panels;
         }
         sums

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use saltate_kernel::{Frame, Kernel, LANES, Real, Tile};
+use saltate_plan::{Feed, Pairwise, ParameterValues};
 
-use super::{BatchWiring, Feeds, History, tiles_of};
-use crate::parameters::{Point, Values};
-use crate::plan::{Feed, Pairwise};
+use super::cells::Feeds;
+use super::history::History;
+use super::wiring::BatchWiring;
 
-/// One entry of the plan's `pairwise`, for the lanes of one part.
+/// One entry of the plan's `pairwise`, for the lanes of one lane block.
 pub(crate) struct PairwiseSums<T: Real> {
     plan: Pairwise,
     kernel: Arc<dyn Kernel<T>>,
@@ -32,9 +33,10 @@ struct TileLinks<T: Real> {
 impl<T: Real> PairwiseSums<T> {
     pub(crate) fn new(
         wiring: BatchWiring,
-        points: &[Point],
+        values: &[ParameterValues],
         lanes: Range<usize>,
-        (index, kernel): (usize, Arc<dyn Kernel<T>>),
+        index: usize,
+        kernel: Arc<dyn Kernel<T>>,
     ) -> Self {
         let plan = wiring.plan.pairwise[index].clone();
         let shape = kernel.shape();
@@ -43,7 +45,7 @@ impl<T: Real> PairwiseSums<T> {
             let mut links = vec![[(lanes.start as u32, 0); LANES]; degree];
             let mut inputs = vec![Tile::default(); degree * shape.inputs];
             for (column, lane) in lanes.clone().enumerate() {
-                let point = &points[lane / wiring.plan.nodes];
+                let values = &values[lane / wiring.plan.nodes];
                 for (nth, connection) in wiring.incoming(lane).enumerate() {
                     links[nth][column] = (connection.source_lane as u32, connection.delay as u32);
                     let inputs = &mut inputs[nth * shape.inputs..];
@@ -51,10 +53,8 @@ impl<T: Real> PairwiseSums<T> {
                     for (input, &parameter) in
                         inputs[1 + plan.at_source.len()..].iter_mut().zip(&plan.per_connection)
                     {
-                        input[column] = T::from_f64(match point.values(&wiring.plan.parameters, parameter) {
-                            Values::PerConnection(values) => values[connection.index],
-                            values => values.typical(),
-                        });
+                        input[column] =
+                            T::from_f64(values.resolve(parameter).at_connection(connection.index));
                     }
                 }
             }
@@ -99,7 +99,13 @@ impl<T: Real> PairwiseSums<T> {
                 inputs: &tile.inputs,
                 ..Frame::default()
             });
-            self.feeds.iter().for_each(|&(feed, component)| *feeds.at(0, at, feed) = self.sums[component]);
+            for &(feed, component) in &self.feeds {
+                *feeds.at(0, at, feed) = self.sums[component];
+            }
         }
     }
+}
+
+fn tiles_of(lanes: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    lanes.clone().step_by(LANES).map(|first| first..(first + LANES).min(lanes.end))
 }

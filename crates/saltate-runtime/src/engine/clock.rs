@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use saltate_kernel::{Frame, Kernel, LANES, Real, Tile};
+use saltate_plan::{Blend, ClockFeed, Cursor, Feed, Plan};
 
 use super::setup::Shared;
-use crate::plan::{ClockFeed, Feed, Plan};
-use crate::samples::{Blend, Cursor};
 
 #[derive(Debug, Default)]
 pub(super) struct Clock<T> {
@@ -33,8 +32,9 @@ impl<T: Real> Clock<T> {
         let (own_cursors, lane_cursors) = self.cursors.split_at_mut(plan.clock_feeds.len());
         for ((feed, blends), cursor) in plan.feeds.iter().zip(&mut self.blends).zip(lane_cursors) {
             if let Feed::Samples(index, moment) = *feed {
-                let blend =
-                    |step| plan.samples[index].blend(moment.time(step, plan.dt), &shared.parameters, cursor);
+                let blend = |step| {
+                    plan.samples[index].blend(moment.time(step, plan.dt), shared.onsets[index], cursor)
+                };
                 blends.clear();
                 blends.extend(steps.clone().map(blend));
             }
@@ -55,8 +55,10 @@ impl<T: Real> Clock<T> {
                     ClockFeed::InSteps(listed) => f64::from(listed.binary_search(&step).is_ok()),
                     ClockFeed::Samples(index, moment) => {
                         let samples = &plan.samples[*index];
-                        samples
-                            .value(samples.blend(moment.time(step, plan.dt), &shared.parameters, cursor), 0)
+                        samples.value(
+                            samples.blend(moment.time(step, plan.dt), shared.onsets[*index], cursor),
+                            0,
+                        )
                     }
                 };
             }

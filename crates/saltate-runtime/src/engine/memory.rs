@@ -2,27 +2,31 @@
 
 use std::fs::read_to_string;
 
-use crate::error::Error;
-use crate::parameters::Point;
-use crate::plan::{Feed, Plan};
+use saltate_base::{Diagnostic, readable_size};
+use saltate_kernel::Precision;
+use saltate_plan::{Feed, ParameterValues, Plan};
 
-/// The conduction speed of each point.
-pub(super) fn speeds(plan: &Plan, points: &[Point]) -> Result<Vec<f64>, Error> {
-    let speed = |point: &Point| match point.values(&plan.parameters, plan.wiring.speed).typical() {
-        speed if speed > 0.0 => Ok(speed),
-        speed => Err(Error::Refused(format!("`network.conduction_speed` must be positive, not {speed}"))),
-    };
-    points.iter().map(speed).collect()
+pub fn conduction_speed(plan: &Plan, values: &ParameterValues) -> Result<f64, Diagnostic> {
+    let speed = values.resolve(plan.wiring.speed).typical();
+    if speed > 0.0 {
+        return Ok(speed);
+    }
+    Err(Diagnostic::new(format!("`network.conduction_speed` must be positive, not {speed}")))
 }
 
-/// The longest delay in steps, if the history and the states of these points fit in memory.
-pub fn check_memory(plan: &Plan, points: &[Point], bytes_per_value: usize) -> Result<usize, Error> {
-    let slowest = speeds(plan, points)?.into_iter().fold(f64::INFINITY, f64::min);
+/// The longest delay in steps, if the history and the states of as many members fit in memory.
+pub fn check_memory(
+    plan: &Plan,
+    slowest: f64,
+    members: usize,
+    precision: Precision,
+) -> Result<usize, Diagnostic> {
+    let bytes_per_value = precision.size();
     let rings = plan.sources.iter().filter(|source| source.delayed).count();
     let lags = if rings == 0 { &[][..] } else { &plan.wiring.lags };
     let longest = lags.iter().copied().max_by(|a, b| a.time(slowest).total_cmp(&b.time(slowest)));
     let steps = longest.map_or(0.0, |lag| lag.steps(slowest, plan.dt));
-    let lanes = (plan.nodes * points.len()) as f64;
+    let lanes = (plan.nodes * members) as f64;
     let history = lanes * rings as f64 * steps * bytes_per_value as f64;
     let sums = plan.feeds.iter().filter(|feed| matches!(feed, Feed::Sum(_))).count();
     let streams =
@@ -30,19 +34,19 @@ pub fn check_memory(plan: &Plan, points: &[Point], bytes_per_value: usize) -> Re
     let rest = lanes * ((2 * plan.states.len() + streams) * bytes_per_value) as f64;
     if !fits_in_memory(history) || steps > f64::from(u32::MAX) {
         let delay = longest.map_or(0.0, |lag| lag.time(slowest));
-        return Err(Error::Refused(format!(
+        return Err(Diagnostic::new(format!(
             "the delay history would take {} of memory, and {} is free: the longest delay is {delay}, \
-             which is {steps} steps of {}, for {lanes} nodes\n\
-             help: check the units of the lengths and of `conduction_speed`, or raise `step_size`",
+             which is {steps} steps of {}, for {lanes} nodes",
             readable_size(history),
             readable_size(available_memory()),
             plan.dt,
-        )));
+        ))
+        .help("check the units of the lengths and of `conduction_speed`, or raise `step_size`"));
     }
     if !fits_in_memory(history + rest) || lanes > f64::from(u32::MAX) {
         let needed = readable_size(history + rest);
         let free = readable_size(available_memory());
-        return Err(Error::Refused(format!(
+        return Err(Diagnostic::new(format!(
             "{lanes} nodes of this model would take {needed} of memory, and {free} is free"
         )));
     }
@@ -66,15 +70,4 @@ fn available_memory() -> f64 {
         field("/proc/self/limits", "Max address space"),
     ];
     limits.into_iter().flatten().fold(2f64.powi(40), f64::min)
-}
-
-/// Bytes as people say them: `1.5 GiB`.
-pub fn readable_size(bytes: f64) -> String {
-    const UNITS: [&str; 7] = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
-    let unit = ((bytes.max(1.0).log2() / 10.0) as usize).min(UNITS.len() - 1);
-    match bytes / 1024f64.powi(unit as i32) {
-        size if size >= 1e4 => format!("{size:.1e} {}", UNITS[unit]),
-        size if unit == 0 => format!("{size:.0} bytes"),
-        size => format!("{size:.1} {}", UNITS[unit]),
-    }
 }

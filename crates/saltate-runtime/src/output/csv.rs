@@ -1,18 +1,20 @@
 //! A result as one table: the rows or, if none are recorded, the one observation.
 
+use saltate_base::Diagnostic;
 use std::io;
 use std::path::Path;
 
-use saltate_io::write::CsvWriter;
 use saltate_kernel::Precision;
 use saltate_signal::{Observed, Output};
+use saltate_write::CsvWriter;
 
-use super::{Format, Layout};
+use super::layout::Layout;
+use super::sink::Format;
 use crate::error::Error;
 
 pub(super) struct Csv {
     writer: CsvWriter,
-    /// The point whose rows are coming, and its next row.
+    /// The member whose rows are coming, and its next row.
     position: (usize, usize),
 }
 
@@ -23,11 +25,8 @@ impl Csv {
             _ if !layout.variables.is_empty() => row_columns(layout),
             [observation] => observation_columns(observation),
             all => {
-                let message = format!(
-                    "a CSV file holds the rows or one observation, not {}\nhelp: write an .npz file",
-                    all.len()
-                );
-                return Err(Error::Refused(message));
+                let message = format!("a CSV file holds the rows or one observation, not {}", all.len());
+                return Err(Diagnostic::new(message).help("write an .npz file").into());
             }
         };
         let mut writer = path.map_or_else(|| Ok(CsvWriter::stdout()), CsvWriter::create)?;
@@ -35,9 +34,9 @@ impl Csv {
         Ok(Self { writer, position: (0, 0) })
     }
 
-    fn begin_row(&mut self, layout: &Layout, point: usize, mark: f64) {
+    fn begin_row(&mut self, layout: &Layout, member: usize, mark: f64) {
         if layout.trials.is_some() {
-            self.writer.text(&point.to_string());
+            self.writer.text(&member.to_string());
         }
         self.writer.number(mark);
     }
@@ -75,11 +74,11 @@ fn observation_columns(output: &Output) -> Vec<String> {
 }
 
 impl Format for Csv {
-    fn rows(&mut self, layout: &Layout, point: usize, values: &[f64]) -> io::Result<()> {
+    fn rows(&mut self, layout: &Layout, member: usize, values: &[f64]) -> io::Result<()> {
         for row in values.chunks_exact(layout.row_size()) {
-            let index = if self.position.0 == point { self.position.1 } else { 0 };
-            self.position = (point, index + 1);
-            self.begin_row(layout, point, layout.time(index));
+            let index = if self.position.0 == member { self.position.1 } else { 0 };
+            self.position = (member, index + 1);
+            self.begin_row(layout, member, layout.time(index));
             match layout.precision {
                 Precision::F64 => row.iter().for_each(|&value| self.writer.number(value)),
                 Precision::F32 => row.iter().for_each(|&value| self.writer.single(value as f32)),
@@ -89,13 +88,16 @@ impl Format for Csv {
         Ok(())
     }
 
-    fn observations(&mut self, layout: &Layout, point: usize, observed: &[Observed]) -> io::Result<()> {
-        let ([], [observed]) = (&layout.variables[..], observed) else { return Ok(()) };
+    fn observations(&mut self, layout: &Layout, member: usize, observed: &[Observed]) -> io::Result<()> {
+        let [observed] = observed else { return Ok(()) };
+        if !layout.variables.is_empty() {
+            return Ok(());
+        }
         let marks = first_axis(&layout.observations[0]).map(|axis| axis.1);
         for (index, row) in
             observed.values.chunks(observed.shape.iter().skip(1).product::<usize>().max(1)).enumerate()
         {
-            self.begin_row(layout, point, marks.as_ref().map_or(index as f64, |marks| marks[index]));
+            self.begin_row(layout, member, marks.as_ref().map_or(index as f64, |marks| marks[index]));
             row.iter().for_each(|&value| self.writer.number(value));
             self.writer.end_row()?;
         }

@@ -3,11 +3,12 @@
 use std::io;
 use std::path::Path;
 
-use saltate_io::write::{NpzWriter, Stream};
 use saltate_kernel::Precision;
 use saltate_signal::Observed;
+use saltate_write::{NpzWriter, Stream};
 
-use super::{Format, Layout};
+use super::layout::Layout;
+use super::sink::Format;
 
 enum Data {
     Absent,
@@ -46,19 +47,21 @@ impl Format for Npz {
         }
     }
 
-    fn observations(&mut self, layout: &Layout, point: usize, observed: &[Observed]) -> io::Result<()> {
+    fn observations(&mut self, layout: &Layout, member: usize, observed: &[Observed]) -> io::Result<()> {
         for (index, Observed { name, shape, values, time, frequency, .. }) in observed.iter().enumerate() {
             let name = format!("obs.{name}");
             if layout.trials.is_none() {
                 self.writer.array(&name, shape, values)?;
             } else {
-                if point == 0 {
+                if member == 0 {
                     self.observations.push(self.writer.begin(&name, &layout.with_trials(shape))?);
                 }
                 self.writer.append(self.observations[index], values)?;
             }
             for (axis, marks) in [("time", time), ("frequency", frequency)] {
-                if let (0, Some(marks)) = (point, marks) {
+                if let Some(marks) = marks
+                    && member == 0
+                {
                     self.writer.array(&format!("{name}.{axis}"), &[marks.len()], marks)?;
                 }
             }

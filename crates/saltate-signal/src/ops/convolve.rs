@@ -1,21 +1,20 @@
 //! Convolution down each column. Neither method keeps past input, only the sums that are not yet complete.
 
-use super::Call;
-use super::spectral::Transform;
+use super::call::OpCall;
 use super::sums::add_rows;
 use crate::Convolution;
 
-impl Call<'_, '_> {
+impl OpCall<'_, '_> {
     pub(super) fn convolve(&mut self, convolution: &Convolution) {
         let Some(taps) = self.inputs[1].whole() else { return };
         match convolution.fft {
             Some(size) => self.overlap_add(convolution, taps, size),
-            None => self.kept_rows(convolution, taps),
+            None => self.convolve_directly(convolution, taps),
         }
     }
 
     /// Adds each new row to the kept rows that it reaches.
-    fn kept_rows(&mut self, convolution: &Convolution, taps: &[f64]) {
+    fn convolve_directly(&mut self, convolution: &Convolution, taps: &[f64]) {
         let width = convolution.width;
         let first = self.progress.seen;
         let given = self.progress.given;
@@ -38,7 +37,8 @@ impl Call<'_, '_> {
             },
         );
         self.out.extend(open.drain(..(complete - given) * width));
-        (self.progress.seen, self.progress.given) = (end, complete);
+        self.progress.seen = end;
+        self.progress.given = complete;
     }
 
     /// Transforms blocks that lie at fixed rows. The memory holds what earlier blocks add to later rows.
@@ -49,11 +49,11 @@ impl Call<'_, '_> {
         if !ended && self.inputs[0].values.len() < hop * width {
             return;
         }
-        let mut work = self.shared.transform.get_or_init(|| Transform::new(size)).workspace();
+        let mut work = self.fft.workspace(size);
         let mut of_taps = || work.forward(taps.iter().map(|tap| tap / size as f64)).to_vec();
         let own;
         let response = if self.inputs[1].constant {
-            self.shared.spectrum.get_or_init(of_taps)
+            self.fft.taps_spectrum.get_or_init(of_taps)
         } else {
             own = of_taps();
             &own
@@ -68,12 +68,12 @@ impl Call<'_, '_> {
             sums.resize(size * width, 0.0);
             for column in 0..width.min(block.len()) {
                 let spectrum = work.forward(block[column..].iter().step_by(width).copied());
-                spectrum.iter_mut().zip(response).for_each(|(bin, gain)| *bin *= gain);
-                sums[column..]
-                    .iter_mut()
-                    .step_by(width)
-                    .zip(work.inverse())
-                    .for_each(|(sum, part)| *sum += part);
+                for (bin, gain) in spectrum.iter_mut().zip(response) {
+                    *bin *= gain;
+                }
+                for (sum, part) in sums[column..].iter_mut().step_by(width).zip(work.inverse()) {
+                    *sum += part;
+                }
             }
             let first = self.progress.seen;
             let complete =
@@ -82,7 +82,8 @@ impl Call<'_, '_> {
                 self.out.extend_from_slice(&sums[(convolution.at(index) - first) * width..][..width]);
             }
             sums.drain(..hop * width);
-            (self.progress.seen, self.progress.given) = (first + rows, complete);
+            self.progress.seen = first + rows;
+            self.progress.given = complete;
             if rows < hop {
                 return;
             }

@@ -2,20 +2,19 @@
 
 use saltate_kernel::{Frame, LANES, Tile};
 
-use super::Call;
+use super::call::OpCall;
 
-/// Tiles of each input in one call of a kernel.
+/// How many tiles of each input go into one call of a kernel.
 const TILES: usize = 128;
 
-impl Call<'_, '_> {
+impl OpCall<'_, '_> {
     pub(super) fn map(&mut self, repeated: &[bool]) {
         let kernel = self.kernel.expect("a map has a kernel");
-        let limit = |(input, &repeated): (&super::Input, &bool)| match repeated {
-            true if input.ended => usize::MAX,
-            true => 0,
-            false => input.values.len(),
-        };
-        let mut ready = self.inputs.iter().zip(repeated).map(limit).min().unwrap_or(0);
+        if self.inputs.iter().zip(repeated).any(|(input, &repeated)| repeated && !input.ended) {
+            return;
+        }
+        let streams = self.inputs.iter().zip(repeated).filter(|&(_, &repeated)| !repeated);
+        let mut ready = streams.map(|(input, _)| input.values.len()).min().unwrap_or(0);
         let arity = repeated.len();
         while ready > 0 {
             let count = ready.min(TILES * LANES);
@@ -23,9 +22,10 @@ impl Call<'_, '_> {
             let (inputs, outputs) =
                 room(&mut self.scratch.tiles, tiles * (arity + 1)).split_at_mut(tiles * arity);
             for (slot, (input, &repeated)) in self.inputs.iter_mut().zip(repeated).enumerate() {
-                let values = match repeated {
-                    true => cycle(input.values, self.progress.seen, count, &mut self.scratch.numbers),
-                    false => input.take(count),
+                let values = if repeated {
+                    cycle(input.values, self.progress.seen, count, &mut self.scratch.numbers)
+                } else {
+                    input.take(count)
                 };
                 spread(values, &mut inputs[slot..], arity);
             }
@@ -44,17 +44,17 @@ impl Call<'_, '_> {
         if ready == 0 {
             return;
         }
-        let most = TILES.div_ceil(tiles);
+        let most_steps = TILES.div_ceil(tiles);
         let memory = &mut self.progress.memory;
         if memory.is_empty() {
             memory.extend((0..tiles).flat_map(|_| initial).flat_map(|&value| [value; LANES]));
         }
-        let all = room(&mut self.scratch.tiles, tiles * (initial.len() + most * (arity + 1)));
+        let all = room(&mut self.scratch.tiles, tiles * (initial.len() + most_steps * (arity + 1)));
         let (state, rest) = all.split_at_mut(tiles * initial.len());
-        let (inputs, outputs) = rest.split_at_mut(most * tiles * arity);
+        let (inputs, outputs) = rest.split_at_mut(most_steps * tiles * arity);
         Tile::flatten_mut(state).copy_from_slice(memory);
         while ready > 0 {
-            let steps = ready.min(most);
+            let steps = ready.min(most_steps);
             for (slot, input) in self.inputs.iter_mut().enumerate() {
                 for (step, row) in input.take(steps * width).chunks_exact(width).enumerate() {
                     spread(row, &mut inputs[step * tiles * arity + slot..], arity);
@@ -70,6 +70,7 @@ impl Call<'_, '_> {
     }
 }
 
+/// The first `count` tiles of the buffer, which grows if it has fewer.
 fn room(tiles: &mut Vec<Tile<f64>>, count: usize) -> &mut [Tile<f64>] {
     tiles.resize(tiles.len().max(count), Tile::default());
     &mut tiles[..count]
@@ -78,7 +79,9 @@ fn room(tiles: &mut Vec<Tile<f64>>, count: usize) -> &mut [Tile<f64>] {
 /// Writes `values` to every `stride`-th tile. Spare lanes repeat a value, so that they hold nothing odd.
 fn spread(values: &[f64], tiles: &mut [Tile<f64>], stride: usize) {
     let (whole, rest) = values.as_chunks::<LANES>();
-    whole.iter().enumerate().for_each(|(index, lanes)| tiles[index * stride].lanes = *lanes);
+    for (index, lanes) in whole.iter().enumerate() {
+        tiles[index * stride].lanes = *lanes;
+    }
     if let Some(&last) = rest.last() {
         tiles[whole.len() * stride].lanes =
             std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(last));

@@ -1,28 +1,28 @@
 //! Sums of products of deviations, for variances and covariances. Blocks of rows are centred on their own means
 //! and merged (Chan, Golub and LeVeque 1979), so a large mean costs no digits and a constant gives exactly 0.
 
-use super::Call;
+use super::call::OpCall;
 use super::sums::add_rows;
 use crate::Segments;
 
 const BLOCK: usize = 32;
 
-impl Call<'_, '_> {
+impl OpCall<'_, '_> {
     pub(super) fn comoment(&mut self, width: usize, outer: bool, segments: Option<Segments>) {
-        // The means of both inputs, then the sums.
+        // The memory holds the means of both inputs, and then the sums.
         self.progress.memory.resize(width * (2 + if outer { width } else { 1 }), 0.0);
         if let Some(segments) = segments {
-            while let Some(segment) = self.next_segment(width, segments) {
+            while let Some((first, second)) = self.next_segment(width, segments) {
                 self.progress.memory.fill(0.0);
-                self.merge(segment, 0, width, outer);
+                self.merge(first, second, 0, width, outer);
                 self.out.extend_from_slice(&self.progress.memory[2 * width..]);
             }
             return;
         }
         let ready = self.ready() / width;
         let rows = if self.ended() { ready } else { ready / BLOCK * BLOCK };
-        let pair = self.take_pair(rows * width);
-        self.merge(pair, self.progress.seen, width, outer);
+        let (first, second) = self.take_pair(rows * width);
+        self.merge(first, second, self.progress.seen, width, outer);
         self.progress.seen += rows;
         if self.ended() {
             self.out.extend_from_slice(&self.progress.memory[2 * width..]);
@@ -30,7 +30,7 @@ impl Call<'_, '_> {
     }
 
     /// Adds rows to the sums of the `seen` rows before them.
-    fn merge(&mut self, (first, second): (&[f64], &[f64]), mut seen: usize, width: usize, outer: bool) {
+    fn merge(&mut self, first: &[f64], second: &[f64], mut seen: usize, width: usize, outer: bool) {
         let (means, sums) = self.progress.memory.split_at_mut(2 * width);
         let (first_means, second_means) = means.split_at_mut(width);
         let buffer = &mut self.scratch.numbers;
@@ -60,17 +60,20 @@ fn centre(block: &[f64], means: &mut [f64], seen: usize, out: &mut [f64]) {
     let width = means.len();
     let (deviations, shift) = out.split_at_mut(block.len());
     for (deviations, row) in deviations.chunks_exact_mut(width).zip(block.chunks_exact(width)) {
-        deviations
-            .iter_mut()
-            .zip(row.iter().zip(block))
-            .for_each(|(out, (value, first))| *out = value - first);
+        for (deviation, (value, first)) in deviations.iter_mut().zip(row.iter().zip(block)) {
+            *deviation = value - first;
+        }
     }
     shift.fill(0.0);
     add_rows(shift, deviations, |_| 1.0);
     let rows = (block.len() / width) as f64;
-    shift.iter_mut().for_each(|sum| *sum /= rows);
+    for sum in shift.iter_mut() {
+        *sum /= rows;
+    }
     for deviations in deviations.chunks_exact_mut(width) {
-        deviations.iter_mut().zip(&*shift).for_each(|(deviation, shift)| *deviation -= shift);
+        for (deviation, shift) in deviations.iter_mut().zip(&*shift) {
+            *deviation -= shift;
+        }
     }
     let share = rows / (seen as f64 + rows);
     let scale = (seen as f64 * share).sqrt();
@@ -89,7 +92,9 @@ fn add_products(sums: &mut [f64], a: &[f64], b: &[f64], width: usize, outer: boo
         }
     } else {
         for (a, b) in a.chunks_exact(width).zip(b.chunks_exact(width)) {
-            sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += a * b);
+            for (sum, (a, b)) in sums.iter_mut().zip(a.iter().zip(b)) {
+                *sum += a * b;
+            }
         }
     }
 }

@@ -1,15 +1,15 @@
 //! Groups of rows enter; one row for each leaves. NaN wins every comparison, as in NumPy.
 
-use super::Call;
+use super::call::OpCall;
 use super::sums::add_rows;
 use crate::Reduction;
 
-impl Call<'_, '_> {
+impl OpCall<'_, '_> {
     pub(super) fn reduce(&mut self, kind: Reduction, length: Option<usize>, width: usize) {
         if kind == Reduction::Median {
             return self.median(length, width);
         }
-        // The result so far, then what goes with it: a derivative or an index.
+        // The memory holds the result so far, and then its companion: a derivative or an index.
         self.progress.memory.resize(2 * width, 0.0);
         let mut ready = self.ready() / width;
         self.cpu.run(
@@ -47,7 +47,8 @@ impl Call<'_, '_> {
             let columns = result.iter_mut().zip(companion.iter_mut()).zip(values.iter().zip(carried));
             for ((result, companion), (&value, &carried)) in columns {
                 let carried = if by_index { row as f64 } else { carried };
-                (*result, *companion) = if row == 0 {
+                // Choosing the pair as a whole and always storing it compiles to the fastest vector loop.
+                let (next_result, next_companion) = if row == 0 {
                     (value, carried)
                 } else if kind == Reduction::Product {
                     (*result * value, *companion * value + *result * carried)
@@ -56,6 +57,8 @@ impl Call<'_, '_> {
                 } else {
                     (*result, *companion)
                 };
+                *result = next_result;
+                *companion = next_companion;
             }
         }
     }
@@ -75,8 +78,10 @@ impl Call<'_, '_> {
     }
 
     fn median(&mut self, length: Option<usize>, width: usize) {
-        let Some(size) = length.map(|length| length * width).or(self.ended().then(|| self.ready())) else {
-            return;
+        let size = match length {
+            Some(length) => length * width,
+            None if self.ended() => self.ready(),
+            None => return,
         };
         let mut column = Vec::new();
         while self.ready() >= size.max(1) {
@@ -90,7 +95,8 @@ impl Call<'_, '_> {
     }
 }
 
-/// The second of the pair with the middle first; between two pairs, their mean.
+/// Each pair is a value and its companion. Returns the companion of the median value, or the mean of the two
+/// middle companions if the count is even.
 fn middle(pairs: &mut [(f64, f64)]) -> f64 {
     if pairs.iter().any(|pair| pair.0.is_nan()) {
         return f64::NAN;

@@ -1,29 +1,32 @@
 //! Operations that move numbers and change none.
 
-use super::{Call, Status};
+use super::call::{OpCall, Status};
 use crate::{Stride, View};
 
-/// The numbers after which a view, which may give far more than it takes, lets its readers catch up.
+/// A view may give far more than it takes, so it lets its readers catch up after this many numbers.
 const BURST: usize = 1 << 16;
 
 pub(crate) fn keep_last(values: &mut Vec<f64>, count: usize) {
     values.drain(..values.len().saturating_sub(count));
 }
 
-impl Call<'_, '_> {
+impl OpCall<'_, '_> {
     pub(super) fn view(&mut self, view: &View) -> Status {
         let ready = self.ready() / view.block;
         let blocks = ready.min(BURST.div_ceil(view.size()));
         self.out.reserve(blocks * view.size());
         let blocks_of_input = self.inputs[0].take(blocks * view.block).chunks_exact(view.block);
-        match view.size() {
-            1 => self.out.extend(blocks_of_input.map(|block| block[view.offset])),
-            _ => blocks_of_input.for_each(|block| copy_axes(block, view.offset, &view.axes, self.out)),
+        if view.size() == 1 {
+            self.out.extend(blocks_of_input.map(|block| block[view.offset]));
+        } else {
+            for block in blocks_of_input {
+                copy_axes(block, view.offset, &view.axes, self.out);
+            }
         }
         if blocks < ready { Status::HasMore } else { self.status() }
     }
 
-    /// A number that is no row gives NaN.
+    /// An index that names no row gives a row of NaN.
     pub(super) fn gather(&mut self, rows: usize, width: usize) {
         let Some(indices) = self.inputs[1].whole() else { return };
         for block in self.inputs[0].take_rows(rows * width).chunks_exact(rows * width) {
@@ -105,7 +108,9 @@ fn copy_axes(block: &[f64], offset: usize, axes: &[(usize, isize)], out: &mut Ve
         [(len, 1)] => out.extend_from_slice(&block[offset..offset + len]),
         [(len, stride)] => out.extend((0..len).map(|index| block[at(index, stride)])),
         [(len, stride), ref inner @ ..] => {
-            (0..len).for_each(|index| copy_axes(block, at(index, stride), inner, out))
+            for index in 0..len {
+                copy_axes(block, at(index, stride), inner, out);
+            }
         }
     }
 }

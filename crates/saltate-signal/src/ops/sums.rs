@@ -1,6 +1,6 @@
 //! Weighted sums of rows, the inner loop of means, convolutions, covariances and matrix products.
 
-use super::Call;
+use super::call::OpCall;
 
 /// Adds `weight(i)` times row i of `rows` to `sums`, row after row, whatever the width of the vectors.
 #[inline(always)]
@@ -38,7 +38,7 @@ fn add_columns<const N: usize>(
     from
 }
 
-impl Call<'_, '_> {
+impl OpCall<'_, '_> {
     pub(super) fn product(&mut self, inner: usize, columns: usize) {
         let Some(matrix) = self.inputs[1].whole() else { return };
         let rows = self.inputs[0].take_rows(inner);

@@ -1,17 +1,17 @@
 //! Builds the tree from serde_yaml's events, within the limits.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs, mem};
 
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
+use super::files::read_file;
+use super::node::{YamlContent, YamlNode, YamlPair};
 use super::survey::{self, Excess};
-use super::{Content, Node, Pair, read_file};
-use crate::diagnostics::{Origin, Segment, Source};
 use crate::limits::{MAX_BYTES, MAX_INCLUDE_DEPTH, MAX_INCLUDES, MAX_NESTING, MAX_VALUES};
-use crate::{Place, Problems};
+use saltate_written::{Origin, Place, Problems, Segment, Source};
 
 /// Parses the files of one spec, which share the limits.
 pub(crate) struct Parser<'a> {
@@ -19,18 +19,20 @@ pub(crate) struct Parser<'a> {
     /// The files being read, outermost first.
     open_files: Vec<PathBuf>,
     nesting: usize,
-    used: Used,
+    /// Whether the file being read was given up for its depth. The error of serde_yaml carries only text.
+    hit_nesting_limit: bool,
+    usage: Usage,
 }
 
 #[derive(Default)]
-struct Used {
+struct Usage {
     file_bytes: usize,
     text_bytes: usize,
     values: usize,
     includes: usize,
 }
 
-impl Used {
+impl Usage {
     fn excess(&self) -> Option<String> {
         let limit = if self.values > MAX_VALUES {
             format!("{MAX_VALUES} values")
@@ -51,15 +53,32 @@ fn too_deep() -> String {
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(problems: &'a mut Problems) -> Self {
-        Self { problems, open_files: Vec::new(), nesting: 0, used: Used::default() }
+        Self {
+            problems,
+            open_files: Vec::new(),
+            nesting: 0,
+            hit_nesting_limit: false,
+            usage: Usage::default(),
+        }
     }
 
-    /// Parses a source whose content stands at `base`. Nothing leaves if it is not valid YAML.
-    pub(crate) fn parse(&mut self, source: Source, base: &Place) -> Option<Node> {
+    /// Reads and parses the file of a spec. Returns `None` after reporting why it could not.
+    pub(crate) fn parse_file(&mut self, path: &Path) -> Option<YamlNode> {
+        match read_file(path) {
+            Ok(source) => self.parse(source, &Place::default()),
+            Err(message) => {
+                self.problems.error(&Place::default(), message);
+                None
+            }
+        }
+    }
+
+    /// Parses a source whose content stands at `base`. Returns `None` if it is not valid YAML.
+    pub(crate) fn parse(&mut self, source: Source, base: &Place) -> Option<YamlNode> {
         let source = Arc::new(source);
         let at_byte =
             |byte: usize| base.child(Segment::Same, &Origin::Byte(source.clone(), byte as u32), None);
-        self.used.file_bytes += source.text.len();
+        self.usage.file_bytes += source.text.len();
         match survey::check(&source.text) {
             Ok(()) => {}
             Err(Excess::Nesting(byte)) => {
@@ -75,7 +94,7 @@ impl<'a> Parser<'a> {
         let earlier = mem::take(self.problems);
         let nesting = self.nesting;
         self.open_files.push(fs::canonicalize(&source.name).unwrap_or_default());
-        let mut builder = Builder { parser: self, source: &source, base, path: Vec::new(), scalars: 0 };
+        let mut builder = TreeBuilder { parser: self, source: &source, base, path: Vec::new(), scalars: 0 };
         let parsed = builder.deserialize(serde_yaml::Deserializer::from_str(&source.text));
         self.open_files.pop();
         self.nesting = nesting;
@@ -99,10 +118,12 @@ impl<'a> Parser<'a> {
             ("while parsing a flow", "close the bracket, or quote an expression that holds `,` or brackets"),
             ("while parsing a block", "check the indentation, and quote text that starts with a bracket"),
         ];
+        // serde_yaml tells its own errors apart only by their text.
         let text = error.to_string();
-        let message = if let Some(excess) = self.used.excess() {
+        let hit_nesting_limit = mem::take(&mut self.hit_nesting_limit);
+        let message = if let Some(excess) = self.usage.excess() {
             excess
-        } else if text.contains(&too_deep()) {
+        } else if hit_nesting_limit {
             too_deep()
         } else if text.contains("repetition limit") {
             "the aliases expand to over 100 times the size of the file, which is the limit".into()
@@ -126,8 +147,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn include(&mut self, name: &Node, place: &Place) -> Option<Node> {
-        self.used.includes += 1;
+    fn include(&mut self, name: &YamlNode, place: &Place) -> Option<YamlNode> {
+        self.usage.includes += 1;
         match self.open_included(name) {
             Ok(source) => self.parse(source, place),
             Err(message) => {
@@ -137,7 +158,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn open_included(&self, name: &Node) -> Result<Source, String> {
+    fn open_included(&self, name: &YamlNode) -> Result<Source, String> {
         let path = name.origin.folder().join(name.as_text().ok_or("`!include` needs the name of a file")?);
         if fs::canonicalize(&path).is_ok_and(|real| self.open_files.contains(&real)) {
             return Err(format!("`{}` includes itself, in a cycle", path.display()));
@@ -150,39 +171,40 @@ impl<'a> Parser<'a> {
 }
 
 /// Builds the nodes of one source.
-struct Builder<'a, 'p> {
+struct TreeBuilder<'a, 'p> {
     parser: &'a mut Parser<'p>,
     source: &'a Arc<Source>,
     base: &'a Place,
     path: Vec<Segment>,
-    /// How many have been seen.
+    /// The number of scalars seen so far.
     scalars: u32,
 }
 
-impl Builder<'_, '_> {
+impl TreeBuilder<'_, '_> {
     fn place(&self) -> Place {
         let step = |place: Place, segment: &Segment| place.child(segment.clone(), &Origin::Nowhere, None);
         self.path.iter().fold(self.base.clone(), step)
     }
 
-    fn node<E: de::Error>(&mut self, content: Content, scalar: u32) -> Result<Node, E> {
-        self.parser.used.values += 1;
-        match self.parser.used.excess() {
+    fn node<E: de::Error>(&mut self, content: YamlContent, scalar: u32) -> Result<YamlNode, E> {
+        self.parser.usage.values += 1;
+        match self.parser.usage.excess() {
             Some(excess) => Err(E::custom(excess)),
-            None => Ok(Node { content, origin: Origin::Scalar(self.source.clone(), scalar) }),
+            None => Ok(YamlNode { content, origin: Origin::Scalar(self.source.clone(), scalar) }),
         }
     }
 
-    fn scalar<E: de::Error>(&mut self, content: Content) -> Result<Node, E> {
+    fn scalar<E: de::Error>(&mut self, content: YamlContent) -> Result<YamlNode, E> {
         self.scalars += 1;
         self.node(content, self.scalars - 1)
     }
 
     fn container<E: de::Error>(
         &mut self,
-        fill: impl FnOnce(&mut Self) -> Result<Content, E>,
-    ) -> Result<Node, E> {
+        fill: impl FnOnce(&mut Self) -> Result<YamlContent, E>,
+    ) -> Result<YamlNode, E> {
         if self.parser.nesting == MAX_NESTING {
+            self.parser.hit_nesting_limit = true;
             return Err(E::custom(too_deep()));
         }
         let first = self.scalars;
@@ -200,7 +222,7 @@ impl Builder<'_, '_> {
     }
 
     /// Drops repeated keys, which are errors, and expands `<<` in place. Written keys win.
-    fn settle(&mut self, written: Vec<Pair>) -> Vec<Pair> {
+    fn expand_merge_keys(&mut self, written: Vec<YamlPair>) -> Vec<YamlPair> {
         let mut keys = HashSet::with_capacity(written.len());
         let is_new: Vec<_> = written.iter().map(|pair| keys.insert(pair.key.clone())).collect();
         let mut pairs = Vec::with_capacity(written.len());
@@ -213,14 +235,16 @@ impl Builder<'_, '_> {
             } else {
                 let place = pair.key_place(&self.place());
                 let bases =
-                    if let Content::List(bases) = pair.value.content { bases } else { vec![pair.value] };
+                    if let YamlContent::List(bases) = pair.value.content { bases } else { vec![pair.value] };
                 for base in bases {
                     match base.content {
-                        Content::Map(base) => {
+                        YamlContent::Map(base) => {
                             pairs.extend(base.into_iter().filter(|pair| keys.insert(pair.key.clone())));
                         }
-                        Content::Broken => {}
-                        _ => _ = self.parser.problems.error(&place, "`<<` merges a map or a list of maps"),
+                        YamlContent::Broken => {}
+                        _ => {
+                            self.parser.problems.error(&place, "`<<` merges a map or a list of maps");
+                        }
                     }
                 }
             }
@@ -229,90 +253,91 @@ impl Builder<'_, '_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &mut Builder<'_, '_> {
-    type Value = Node;
+impl<'de> DeserializeSeed<'de> for &mut TreeBuilder<'_, '_> {
+    type Value = YamlNode;
 
-    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<YamlNode, D::Error> {
         deserializer.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for &mut Builder<'_, '_> {
-    type Value = Node;
+impl<'de> Visitor<'de> for &mut TreeBuilder<'_, '_> {
+    type Value = YamlNode;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a YAML value")
     }
 
-    fn visit_unit<E: de::Error>(self) -> Result<Node, E> {
-        self.scalar(Content::Null)
+    fn visit_unit<E: de::Error>(self) -> Result<YamlNode, E> {
+        self.scalar(YamlContent::Null)
     }
 
-    fn visit_none<E: de::Error>(self) -> Result<Node, E> {
-        self.scalar(Content::Null)
+    fn visit_none<E: de::Error>(self) -> Result<YamlNode, E> {
+        self.scalar(YamlContent::Null)
     }
 
-    fn visit_bool<E: de::Error>(self, truth: bool) -> Result<Node, E> {
-        self.scalar(Content::Bool(truth))
+    fn visit_bool<E: de::Error>(self, truth: bool) -> Result<YamlNode, E> {
+        self.scalar(YamlContent::Bool(truth))
     }
 
-    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Node, E> {
-        self.scalar(Content::Whole(number))
+    fn visit_u64<E: de::Error>(self, number: u64) -> Result<YamlNode, E> {
+        self.scalar(YamlContent::Whole(number))
     }
 
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Node, E> {
+    fn visit_i64<E: de::Error>(self, number: i64) -> Result<YamlNode, E> {
         self.visit_f64(number as f64)
     }
 
-    fn visit_u128<E: de::Error>(self, number: u128) -> Result<Node, E> {
+    fn visit_u128<E: de::Error>(self, number: u128) -> Result<YamlNode, E> {
         self.visit_f64(number as f64)
     }
 
-    fn visit_i128<E: de::Error>(self, number: i128) -> Result<Node, E> {
+    fn visit_i128<E: de::Error>(self, number: i128) -> Result<YamlNode, E> {
         self.visit_f64(number as f64)
     }
 
-    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Node, E> {
-        self.scalar(Content::Number(number))
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<YamlNode, E> {
+        self.scalar(YamlContent::Number(number))
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Node, E> {
-        self.parser.used.text_bytes += text.len();
-        self.scalar(Content::Text(text.into()))
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<YamlNode, E> {
+        self.parser.usage.text_bytes += text.len();
+        self.scalar(YamlContent::Text(text.into()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Node, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<YamlNode, A::Error> {
         self.container(|builder| {
             let mut items = Vec::new();
             while let Some(item) =
-                builder.under(Segment::Index(items.len()), |b| list.next_element_seed(b))?
+                builder.under(Segment::Index(items.len()), |builder| list.next_element_seed(builder))?
             {
                 items.push(item);
             }
-            Ok(Content::List(items))
+            Ok(YamlContent::List(items))
         })
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<YamlNode, A::Error> {
         self.container(|builder| {
             let mut pairs = Vec::new();
-            while let Some(Node { content, origin }) = map.next_key_seed(&mut *builder)? {
+            while let Some(YamlNode { content, origin }) = map.next_key_seed(&mut *builder)? {
                 let key: Arc<str> = match content {
-                    Content::Text(text) => text,
-                    Content::Null => "null".into(),
+                    YamlContent::Text(text) => text,
+                    YamlContent::Null => "null".into(),
                     content => {
-                        let spelling = Node { content, origin: Origin::Nowhere }.spelling();
+                        let spelling = YamlNode { content, origin: Origin::Nowhere }.spelling();
                         spelling.ok_or_else(|| de::Error::custom("a key must be a name"))?.into()
                     }
                 };
-                let value = builder.under(Segment::Key(key.clone()), |b| map.next_value_seed(b))?;
-                pairs.push(Pair { key, key_origin: origin, value });
+                let value =
+                    builder.under(Segment::Key(key.clone()), |builder| map.next_value_seed(builder))?;
+                pairs.push(YamlPair { key, key_origin: origin, value });
             }
-            Ok(Content::Map(builder.settle(pairs)))
+            Ok(YamlContent::Map(builder.expand_merge_keys(pairs)))
         })
     }
 
-    fn visit_enum<A: EnumAccess<'de>>(self, tagged: A) -> Result<Node, A::Error> {
+    fn visit_enum<A: EnumAccess<'de>>(self, tagged: A) -> Result<YamlNode, A::Error> {
         let (tag, content) = tagged.variant::<String>()?;
         let node = content.newtype_variant_seed(&mut *self)?;
         let place = node.place(&self.place(), Segment::Same);
@@ -323,6 +348,6 @@ impl<'de> Visitor<'de> for &mut Builder<'_, '_> {
             problem.help("the only tag is `!include`; quote text that starts with `!`");
             None
         };
-        Ok(included.unwrap_or(Node { content: Content::Broken, origin: node.origin }))
+        Ok(included.unwrap_or(YamlNode { content: YamlContent::Broken, origin: node.origin }))
     }
 }

@@ -5,7 +5,7 @@ use crate::limits::{MAX_NESTING, MAX_VALUES};
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Excess {
-    /// At this byte.
+    /// The brackets nest too deep at this byte.
     Nesting(usize),
     Values,
 }
@@ -20,15 +20,26 @@ pub(super) fn check(text: &str) -> Result<(), Excess> {
     while let Some(&byte) = bytes.get(at) {
         let before_blank = bytes.get(at + 1).is_none_or(u8::is_ascii_whitespace);
         match byte {
-            b'\n' => (line_start, in_word) = (at + 1, false),
+            b'\n' => {
+                line_start = at + 1;
+                in_word = false;
+            }
             b' ' | b'\t' => {}
             b'#' if at == 0 || bytes[at - 1].is_ascii_whitespace() => at = end_of(bytes, at, b"\n") - 1,
-            b'[' | b'{' if depth > 0 || !in_word => (depth, values, in_word) = (depth + 1, values + 1, false),
+            b'[' | b'{' if depth > 0 || !in_word => {
+                depth += 1;
+                values += 1;
+                in_word = false;
+            }
             b']' | b'}' if depth > 0 => depth -= 1,
-            b',' if depth > 0 => (values, in_word) = (values + 1, false),
-            // In brackets, the comma counts for the key.
+            b',' if depth > 0 => {
+                values += 1;
+                in_word = false;
+            }
+            // A colon stands for a key and a value. In brackets, the comma has counted the key already.
             b':' if before_blank || !in_word => {
-                (values, in_word) = (values + 1 + usize::from(depth == 0), false)
+                values += if depth == 0 { 2 } else { 1 };
+                in_word = false;
             }
             _ if in_word => {}
             b'-' | b'?' if before_blank => values += 1,

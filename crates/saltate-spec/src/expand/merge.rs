@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::mem;
 
-use crate::document::{Content, Node, Pair};
+use crate::document::{YamlContent, YamlNode};
 
 /// Keys whose value is a map of named entries, or a list that stands for one.
 /// A function's `arguments` are left out: their order is their meaning, so a list of them replaces.
@@ -18,22 +18,24 @@ const COLLECTIONS: [&str; 8] = [
     "events",
 ];
 
-/// Spellings of one key.
-const ALIASES: [[&str; 2]; 2] = [["rhs", "righthandside"], ["domain", "range"]];
+/// Each pair holds two spellings of one key.
+const ALIASES: [[&str; 2]; 2] = [RHS_KEYS, ["domain", "range"]];
+const RHS_KEYS: [&str; 2] = ["rhs", "righthandside"];
 
 /// Makes `node` its merge over `base`: maps merge key by key at every depth, and anything else replaces.
 /// Lists of named entries and shorthands count as the maps that they stand for.
-pub(super) fn over(node: &mut Node, base: Node) {
+pub(super) fn over(node: &mut YamlNode, base: YamlNode) {
     merge(node, base, false);
 }
 
 /// Drops the constants and derived values of `base` that `model` declares as another kind of name, since
 /// the two would clash or the library's would hide the spec's.
-pub(super) fn drop_redeclared(model: &Node, base: &mut Node) {
+pub(super) fn drop_redeclared(model: &YamlNode, base: &mut YamlNode) {
     const KINDS: [&str; 3] = ["parameters", "derived_parameters", "derived_variables"];
     for kind in KINDS {
         let Some(entries) = base.pair_mut(kind) else { continue };
-        for own in KINDS.into_iter().filter(|other| *other != kind).filter_map(|other| model.get(other)) {
+        for other_kind in KINDS.into_iter().filter(|other| *other != kind) {
+            let Some(own) = model.get(other_kind) else { continue };
             let listed = own.items().iter().filter_map(|item| item.get("name")?.as_text());
             let names: HashSet<_> = own.pairs().iter().map(|pair| &*pair.key).chain(listed).collect();
             entries.value.retain(|name| !names.contains(name));
@@ -41,14 +43,15 @@ pub(super) fn drop_redeclared(model: &Node, base: &mut Node) {
     }
 }
 
-fn merge(node: &mut Node, base: Node, is_collection: bool) {
+fn merge(node: &mut YamlNode, base: YamlNode, is_collection: bool) {
     let is_short_value = !is_collection && !node.is_map() && !node.is_null() && base.get("value").is_some();
     if is_short_value {
-        *node = Node::wrap("value", mem::take(node));
+        *node = YamlNode::wrap("value", mem::take(node));
     }
-    let (Content::Map(own), Content::Map(mut pairs)) = (&mut node.content, base.content) else { return };
-    if !is_collection && own.iter().any(|pair| ALIASES[0].contains(&&*pair.key)) {
-        // They would win over the spec's own `rhs`.
+    let YamlContent::Map(own) = &mut node.content else { return };
+    let YamlContent::Map(mut pairs) = base.content else { return };
+    if !is_collection && own.iter().any(|pair| RHS_KEYS.contains(&&*pair.key)) {
+        // The library's conditionals would win over the spec's own `rhs`.
         pairs.retain(|pair| &*pair.key != "conditionals");
     }
     let known = pairs.len();
@@ -63,8 +66,8 @@ fn merge(node: &mut Node, base: Node, is_collection: bool) {
             continue;
         }
         if holds_collection {
-            key_by_name(&mut pair.value);
-            key_by_name(&mut old.value);
+            pair.value.key_by_name();
+            old.value.key_by_name();
         }
         merge(&mut pair.value, mem::take(&mut old.value), holds_collection);
         *old = pair;
@@ -74,19 +77,4 @@ fn merge(node: &mut Node, base: Node, is_collection: bool) {
 
 fn same_key(one: &str, other: &str, are_names: bool) -> bool {
     one == other || !are_names && ALIASES.iter().any(|both| both.contains(&one) && both.contains(&other))
-}
-
-/// Turns a list of entries into a map, if each has a name of its own; a reader reports any other list.
-pub(crate) fn key_by_name(collection: &mut Node) {
-    let Content::List(items) = &collection.content else { return };
-    let mut seen = HashSet::new();
-    let keyed = items.iter().map(|item| {
-        let name = item.get("name").unwrap_or(item);
-        let key = name.as_text().filter(|key| seen.insert(*key))?;
-        let value = if item.is_map() { item.clone() } else { Node::default() };
-        Some(Pair { key: key.into(), key_origin: name.origin.clone(), value })
-    });
-    if let Some(pairs) = keyed.collect() {
-        collection.content = Content::Map(pairs);
-    }
 }

@@ -1,31 +1,34 @@
-//! TVBO keeps a connectome as `NAME.h5` and a bare network, `NAME.yaml`. That one is merged under the spec's.
+//! TVBO keeps a connectome as `NAME.h5` with a sidecar `NAME.yaml`, which holds a bare network. The spec's
+//! network is merged over the sidecar's.
 
 use std::path::{Path, PathBuf};
 
-use super::{merge, under};
-use crate::Place;
-use crate::document::{Content, Node, Parser, read_file};
+use super::merge;
+use super::visit::under;
+use crate::document::{Parser, YamlContent, YamlNode, read_file};
+use saltate_written::Place;
 
-pub(super) fn merge(network: &mut Node, spec_has_coupling: bool, place: &Place, parser: &mut Parser) {
+pub(super) fn merge(network: &mut YamlNode, spec_has_coupling: bool, place: &Place, parser: &mut Parser) {
     let Some(pair) = network.pair("data_file") else { return };
     let Some(name) = pair.value.as_text() else { return };
     let path = pair.value.origin.folder().join(name);
     let at = pair.value_place(place);
+    // `data_file` names either the sidecar itself, or the HDF5 file beside which one may lie.
     let is_named = has_ending(&path, &["yaml", "yml"]);
     let Some(path) = (if is_named { Some(path) } else { beside(&path) }) else { return };
     let own_file = pair.value.origin.source().and_then(|source| Path::new(&source.name).canonicalize().ok());
     if !is_named && own_file == path.canonicalize().ok() {
         return;
     }
-    let sidecar = read(&path, &at, place, parser);
-    let mut sidecar = match sidecar {
+    let mut sidecar = match read(&path, &at, place, parser) {
         Some(sidecar) if is_network(&sidecar) => sidecar,
         _ if !is_named => return,
         other => {
             if other.is_some() {
                 parser.problems.error(&at, format!("`{}` does not describe a network", path.display()));
             }
-            return under(network, "data_file", place, |file, _| file.content = Content::Broken);
+            under(network, "data_file", place, |file, _| file.content = YamlContent::Broken);
+            return;
         }
     };
     if is_named {
@@ -45,17 +48,29 @@ fn has_ending(path: &Path, endings: &[&str]) -> bool {
 }
 
 fn beside(data_file: &Path) -> Option<PathBuf> {
-    let mut candidates = ["yaml", "yml", "YAML"].into_iter().map(|ending| data_file.with_extension(ending));
-    has_ending(data_file, &["h5", "hdf5"]).then(|| candidates.find(|path| path.is_file()))?
+    if !has_ending(data_file, &["h5", "hdf5"]) {
+        return None;
+    }
+    ["yaml", "yml", "YAML"]
+        .into_iter()
+        .map(|ending| data_file.with_extension(ending))
+        .find(|path| path.is_file())
 }
 
-fn read(path: &Path, named_at: &Place, network: &Place, parser: &mut Parser) -> Option<Node> {
-    let mut source = read_file(path).map_err(|message| _ = parser.problems.error(named_at, message)).ok()?;
-    source.is_sidecar = true;
-    parser.parse(source, network)
+fn read(path: &Path, named_at: &Place, network: &Place, parser: &mut Parser) -> Option<YamlNode> {
+    match read_file(path) {
+        Ok(mut source) => {
+            source.is_sidecar = true;
+            parser.parse(source, network)
+        }
+        Err(message) => {
+            parser.problems.error(named_at, message);
+            None
+        }
+    }
 }
 
-fn is_network(root: &Node) -> bool {
+fn is_network(root: &YamlNode) -> bool {
     let marks = ["tvbo_class", "data_file", "nodes", "edges", "weights", "number_of_nodes"];
     marks.iter().any(|key| root.get(key).is_some())
 }

@@ -2,26 +2,25 @@
 
 use std::collections::HashSet;
 
-use crate::document::Node;
-use crate::{Place, Problems};
+use crate::document::YamlNode;
+use saltate_written::{Place, Problems};
 
 /// Warns of each parameter of `node` that `base` lacks and that no text in `node` mentions.
 pub(super) fn warn_of_parameters(
-    node: &Node,
-    base: &Node,
+    node: &YamlNode,
+    base: &YamlNode,
     entry: &str,
     place: &Place,
     problems: &mut Problems,
 ) {
     let Some(own) = node.pair("parameters") else { return };
-    let known = base.get("parameters").map_or(&[][..], Node::pairs);
+    let known = base.get("parameters").map_or(&[][..], YamlNode::pairs);
     let mut words: HashSet<_> = known.iter().map(|pair| &*pair.key).collect();
-    node.pairs()
-        .iter()
-        .filter(|pair| pair.key != own.key)
-        .for_each(|pair| collect_words(&pair.value, &mut words));
+    for pair in node.pairs().iter().filter(|pair| pair.key != own.key) {
+        collect_words(&pair.value, &mut words);
+    }
     let derived = ["derived_parameters", "derived_variables"].into_iter().filter_map(|kind| base.get(kind));
-    words.extend(derived.flat_map(Node::pairs).map(|pair| &*pair.key));
+    words.extend(derived.flat_map(YamlNode::pairs).map(|pair| &*pair.key));
     let place = own.value_place(place);
     for pair in own.value.pairs().iter().filter(|pair| !words.contains(&*pair.key)) {
         problems
@@ -30,8 +29,10 @@ pub(super) fn warn_of_parameters(
     }
 }
 
-fn collect_words<'a>(node: &'a Node, words: &mut HashSet<&'a str>) {
+fn collect_words<'a>(node: &'a YamlNode, words: &mut HashSet<&'a str>) {
     words.extend(node.as_text().unwrap_or_default().split(|c: char| !c.is_alphanumeric() && c != '_'));
     let children = node.pairs().iter().map(|pair| &pair.value).chain(node.items());
-    children.for_each(|child| collect_words(child, words));
+    for child in children {
+        collect_words(child, words);
+    }
 }

@@ -2,22 +2,25 @@
 
 use std::collections::HashMap;
 
-use super::{EULER_STEP, Unit};
+use super::parameters::EULER_STEP;
+use super::units::Unit;
 use crate::library::{self, Kind};
-use crate::{Dynamics, Equation, Formula, Located, Options, Parameter, Problems, State, Value, When};
+use crate::options::Options;
+use crate::types::{Dynamics, State, When};
+use saltate_written::{Equation, Formula, Located, Parameter, Problems, Value};
 
 /// The parameters whose unit a state of the same dimension takes; the first that the type has counts.
 const UNIT_GIVERS: [&str; 7] = ["leakReversal", "v0", "EL", "eL", "v_scaling", "d", "b"];
 
 /// The size of each name's unit, in the default unit.
-struct Factors(HashMap<String, f64>);
+struct UnitFactors(HashMap<String, f64>);
 
-impl Factors {
+impl UnitFactors {
     fn of(&self, name: &str) -> f64 {
         self.0.get(name).copied().unwrap_or(1.0)
     }
 
-    /// Makes a formula in default units read the spec's, and scales its value.
+    /// Rewrites a formula from default units to the spec's units, and multiplies its value by `scale`.
     fn convert(&self, formula: &mut Formula, scale: f64) {
         let is_word = |c: char| c.is_alphanumeric() || c == '_';
         let mut text = String::new();
@@ -32,11 +35,14 @@ impl Factors {
     }
 
     fn convert_equation(&self, equation: &mut Equation, scale: f64) {
-        equation.rhs.iter_mut().for_each(|rhs| self.convert(rhs, scale));
+        if let Some(rhs) = &mut equation.rhs {
+            self.convert(rhs, scale);
+        }
     }
 }
 
-/// `None` if the type is unknown. `time` is the unit of the spec's time.
+/// Builds the model of a standard type, or returns `None` if the type is unknown. `time` is the unit of the
+/// spec's time.
 pub(super) fn instantiate(given: &Dynamics, time: Unit, problems: &mut Problems) -> Option<Dynamics> {
     let kind = given.neuroml_type.as_ref()?;
     let Some(entry) = library::find(Kind::NeuroMl, kind) else {
@@ -58,7 +64,7 @@ pub(super) fn instantiate(given: &Dynamics, time: Unit, problems: &mut Problems)
         fill(parameter, given, entry.name, time, problems);
     }
     let units = model.parameters.iter().map(|own| (own.name.clone(), Unit::of(&own.about.unit).factor));
-    let mut factors = Factors(units.chain([("t".into(), time.factor)]).collect());
+    let mut factors = UnitFactors(units.chain([("t".into(), time.factor)]).collect());
     for state in &mut model.states {
         let own = given.states.iter().find(|own| own.name == state.name);
         let unit = default_unit(state, &model.parameters);
@@ -80,11 +86,15 @@ pub(super) fn instantiate(given: &Dynamics, time: Unit, problems: &mut Problems)
     Some(model)
 }
 
-fn convert(model: &mut Dynamics, factors: &Factors, time: Unit) {
+fn convert(model: &mut Dynamics, factors: &UnitFactors, time: Unit) {
     for state in &mut model.states {
         let unit = factors.of(&state.name);
-        state.equation.iter_mut().for_each(|rate| factors.convert_equation(rate, time.factor / unit));
-        state.start.iter_mut().for_each(|start| factors.convert(start, 1.0 / unit));
+        if let Some(rate) = &mut state.equation {
+            factors.convert_equation(rate, time.factor / unit);
+        }
+        if let Some(start) = &mut state.start {
+            factors.convert(start, 1.0 / unit);
+        }
     }
     for derived in &mut model.derived_variables {
         factors.convert_equation(&mut derived.equation, 1.0);
@@ -105,7 +115,7 @@ fn fill(parameter: &mut Parameter, given: &Dynamics, kind: &str, time: Unit, pro
     if name == EULER_STEP {
         parameter.about.unit = time.key();
     }
-    // Those with a value are the type's own bookkeeping.
+    // A parameter that already has a value is internal to the type, and the spec cannot set it.
     if parameter.value.is_some() {
         return;
     }
@@ -155,10 +165,12 @@ fn adopt(
     state: &mut State,
     own: &State,
     parameters: &[Parameter],
-    factors: &Factors,
+    factors: &UnitFactors,
     problems: &mut Problems,
 ) {
-    (state.noise, state.domain, state.enforce) = (own.noise.clone(), own.domain.clone(), own.enforce);
+    state.noise = own.noise.clone();
+    state.domain = own.domain.clone();
+    state.enforce = own.enforce;
     state.stimulation_variable = own.stimulation_variable;
     let Some(formula) = &state.start else { return };
     let values = |name: &str| Some(&parameters.iter().find(|own| own.name == name)?.value.as_ref()?.value);

@@ -1,6 +1,6 @@
 //! The units of NeuroML's quantities, each as a multiple of the one in which the library's equations hold.
 
-use crate::{Located, Problems};
+use saltate_written::{Located, Problems};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
@@ -46,7 +46,8 @@ impl Unit {
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.trim().replace(['µ', 'μ'], "u").replace('²', "2").replace(['^', '*'], "");
         let text = text.replace('/', "_per_");
-        let found = UNITS.iter().find(|unit| unit.0 == text || unit.3.contains(&text.as_str()));
+        let found =
+            UNITS.iter().find(|(name, _, _, spellings)| *name == text || spellings.contains(&text.as_str()));
         found.map(|&(name, default, factor, _)| Self { name, default, factor })
     }
 
@@ -55,13 +56,17 @@ impl Unit {
         key.as_ref().and_then(|text| Self::parse(text)).unwrap_or(Self::NONE)
     }
 
-    /// The unit that `given` names, which must have this one's dimension; without any, this one.
+    /// Returns the unit that `given` names, which must have this one's dimension, or this one if none is given.
     pub fn or_given(self, given: Option<&Located<String>>, owner: &str, problems: &mut Problems) -> Self {
         let Some(given) = given else { return self };
         if let Some(unit) = Self::parse(given).filter(|unit| unit.default == self.default) {
             return unit;
         }
-        let fitting: Vec<_> = UNITS.iter().filter(|unit| unit.1 == self.default).map(|unit| unit.0).collect();
+        let fitting: Vec<_> = UNITS
+            .iter()
+            .filter(|(_, default, ..)| *default == self.default)
+            .map(|(name, ..)| *name)
+            .collect();
         problems.error(&given.place, format!("`{owner}` cannot have the unit `{given}`")).help(
             match self.default {
                 "" => "it is a bare number: leave `unit` out".into(),

@@ -1,32 +1,36 @@
 //! Reads couplings, whose built-ins are already merged in.
 
+use super::cursor::SpecCursor;
+use super::fields::Fields;
+use super::reader::Reader;
 use super::values::{self, equation};
-use super::{At, Fields, Reader};
 use crate::library::{self, Kind};
-use crate::{Coupling, Equation, Formula, Place};
+use crate::types::Coupling;
+use saltate_written::{Equation, Formula, Place};
 
-/// `network.coupling`, else `coupling`, else the default.
-pub(super) fn couplings(experiment: &Fields, network: Option<&At>) -> Vec<Coupling> {
+/// Reads `network.coupling`, or else `coupling`, or else gives the default.
+pub(super) fn couplings(experiment: &Fields, network: Option<&SpecCursor>) -> Vec<Coupling> {
     let single = experiment.get("coupling").and_then(|at| coupling(&at));
     let Some(named) = network.and_then(|at| at.get("coupling")).filter(|at| !at.node.is_empty()) else {
         return single.or_else(|| default(experiment.at.reader)).into_iter().collect();
     };
     experiment.warn_of(&["coupling"], "is not used, since `network.coupling` is given");
-    let read = named.entries(&["name"]).into_iter().filter_map(|entry| {
-        let coupling = coupling(&entry.at)?;
-        let alias =
-            entry.at.node.get("name").and_then(|name| name.spelling()).filter(|name| *name != entry.name);
-        Some(Coupling { name: entry.name, alias, place: entry.place, ..coupling })
-    });
-    read.collect()
+    let mut couplings = Vec::new();
+    for entry in named.entries(&["name"]) {
+        let Some(coupling) = coupling(&entry.at) else { continue };
+        let own_name = entry.at.node.get("name").and_then(|name| name.spelling());
+        let alias = own_name.filter(|name| *name != entry.name);
+        couplings.push(Coupling { name: entry.name, alias, place: entry.place, ..coupling });
+    }
+    couplings
 }
 
 pub(super) fn default(reader: &Reader) -> Option<Coupling> {
     let document = library::find(Kind::Coupling, "Linear")?.document(&mut reader.current());
-    Some(Coupling { place: Place::default(), ..coupling(&reader.root(&document))? })
+    Some(Coupling { place: Place::default(), ..coupling(&SpecCursor::root(reader, &document))? })
 }
 
-fn coupling(at: &At) -> Option<Coupling> {
+fn coupling(at: &SpecCursor) -> Option<Coupling> {
     at.record(|fields| {
         fields.skip(&["iri", "sparse", "vectorized", "symmetry"]);
         fields.refuse(&["interpolate_delays", "inner_coupling", "region_mapping", "regional_connectivity"]);

@@ -1,12 +1,17 @@
 //! Reads the model of one node.
 
+use std::collections::HashSet;
+
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
 use super::values::{self, conditional, domain, has_expression, partial_equation};
-use super::{At, Fields, Named, events, integration, observations};
+use super::{events, integration, observations};
 use crate::library::{self, Kind};
 use crate::limits::MAX_MODES;
-use crate::{CouplingInput, Derived, Domain, DrawAxis, Dynamics, Enforce, Equation, State};
+use crate::types::{CouplingInput, Derived, Dynamics, Enforce, State};
+use saltate_written::{Domain, DrawAxis, Equation};
 
-pub(super) fn dynamics(at: &At) -> Option<Dynamics> {
+pub(super) fn dynamics(at: &SpecCursor) -> Option<Dynamics> {
     at.record(|fields| {
         fields.skip(&[
             "source",
@@ -60,7 +65,7 @@ pub(super) fn dynamics(at: &At) -> Option<Dynamics> {
 }
 
 fn outputs(fields: &Fields, model: &mut Dynamics) {
-    for entry in fields.each("output_transforms", Some) {
+    for entry in fields.entries("output_transforms") {
         model.output_transforms.push(entry.located_name());
         model.derived_variables.push(derived(entry));
     }
@@ -80,7 +85,8 @@ fn outputs(fields: &Fields, model: &mut Dynamics) {
 }
 
 /// After an error the entry is kept, as 0, so that its uses are not reported too.
-fn derived(Named { name, place, at }: Named) -> Derived {
+fn derived(entry: NamedEntry) -> Derived {
+    let NamedEntry { name, place, at } = entry;
     let read = at.record(|fields| {
         fields.skip(&["variable_of_interest", "record", "conditional", "domain", "range", "element_domains"]);
         fields.skip(&["explored_values", "free", "reported_optimum", "default", "datatype", "required"]);
@@ -100,12 +106,14 @@ fn derived(Named { name, place, at }: Named) -> Derived {
             at.fail(format!("`{name}` has no `equation`"))
         }
     });
-    let (about, equation) =
-        read.flatten().unwrap_or_else(|| (Default::default(), at.with("0".to_owned()).into()));
-    Derived { name, place, about, equation }
+    match read.flatten() {
+        Some((about, equation)) => Derived { name, place, about, equation },
+        None => Derived { name, place, equation: at.with("0".to_owned()).into(), ..Derived::default() },
+    }
 }
 
-fn state(Named { name, place, at }: Named, is_typed: bool) -> State {
+fn state(entry: NamedEntry, is_typed: bool) -> State {
+    let NamedEntry { name, place, at } = entry;
     let read = at.record(|fields| {
         fields.skip(&["variable_of_interest", "record", "conditional"]);
         fields.refuse(&["history"]);
@@ -117,9 +125,15 @@ fn state(Named { name, place, at }: Named, is_typed: bool) -> State {
         };
         let declared = fields.any(&["domain", "range"]);
         let own_domain = declared.as_ref().and_then(domain);
-        let (domain, enforce) = match fields.filled("boundaries") {
-            Some(boundaries) => (domain(&boundaries), Enforce::Clamp),
-            None => (own_domain.clone(), declared.and_then(|at| enforcement(&at)).unwrap_or_default()),
+        let boundaries = fields.filled("boundaries");
+        let domain = match &boundaries {
+            Some(boundaries) => domain(boundaries),
+            None => own_domain.clone(),
+        };
+        let enforce = if boundaries.is_some() {
+            Enforce::Clamp
+        } else {
+            declared.and_then(|at| enforcement(&at)).unwrap_or_default()
         };
         let drawn_from = own_domain.as_ref().or(domain.as_ref());
         let distribution = fields.get("distribution").and_then(|at| values::distribution(&at, drawn_from));
@@ -137,7 +151,9 @@ fn state(Named { name, place, at }: Named, is_typed: bool) -> State {
             equation,
             initial_value: fields.get("initial_value").and_then(|at| at.value()),
             distribution,
-            enforce: domain.as_ref().map_or(Enforce::None, |domain| checked(enforce, domain, &at)),
+            enforce: domain
+                .as_ref()
+                .map_or(Enforce::None, |domain| checked_enforcement(enforce, domain, &at)),
             domain,
             second_order,
             derivative_initial_value: fields.number("derivative_initial_value"),
@@ -150,12 +166,13 @@ fn state(Named { name, place, at }: Named, is_typed: bool) -> State {
     State { name, place, ..read.unwrap_or_default() }
 }
 
-fn enforcement(domain: &At) -> Option<Enforce> {
+fn enforcement(domain: &SpecCursor) -> Option<Enforce> {
     let choices = [("none", Enforce::None), ("clamp", Enforce::Clamp), ("wrap", Enforce::Wrap)];
     domain.get("enforce")?.choice("`enforce`:", &choices)
 }
 
-fn checked(enforce: Enforce, domain: &Domain, state: &At) -> Enforce {
+/// Returns `enforce` if the domain allows it, and otherwise reports why not.
+fn checked_enforcement(enforce: Enforce, domain: &Domain, state: &SpecCursor) -> Enforce {
     let lo = domain.lo.unwrap_or(f64::NEG_INFINITY);
     let hi = domain.hi.unwrap_or(f64::INFINITY);
     let (is_valid, need) = match enforce {
@@ -172,19 +189,21 @@ fn checked(enforce: Enforce, domain: &Domain, state: &At) -> Enforce {
 
 fn coupling_inputs(fields: &Fields) -> Vec<CouplingInput> {
     let mut inputs = fields.each("coupling_inputs", |entry| Some(coupling_input(entry)));
-    let names: std::collections::HashSet<_> = inputs.iter().map(|input| input.name.clone()).collect();
+    let names: HashSet<_> = inputs.iter().map(|input| input.name.clone()).collect();
     let terms = fields.each("coupling_terms", |entry| Some(coupling_input(entry)));
     inputs.extend(terms.into_iter().filter(|term| !names.contains(&term.name)));
     inputs
 }
 
-fn coupling_input(entry: Named) -> CouplingInput {
+fn coupling_input(entry: NamedEntry) -> CouplingInput {
     let read = entry.at.record(|fields| {
         // The older `coupling_terms` are parameters, which may carry a placeholder.
         fields.skip(&["domain", "default"]);
         fields.warn_of(&["value"], "is not used: coupling gives the value, or else it is 0");
         let slots = fields.names("keys");
-        if let Some(dimension) = fields.count("dimension").filter(|n| !slots.is_empty() && **n != slots.len())
+        if let Some(dimension) = fields.count("dimension")
+            && !slots.is_empty()
+            && *dimension != slots.len()
         {
             let message = format!("`dimension` is {dimension}, but `keys` lists {}", slots.len());
             entry.at.reader.error(&dimension.place, message);

@@ -3,27 +3,29 @@
 use std::collections::HashSet;
 use std::mem;
 
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
 use super::values::{self, array, equation};
-use super::{At, Fields, Named};
-use crate::{
-    Assignment, Equation, Events, Formula, Interpolation, Located, NodeRef, NodeSelection, Parameter, Reset,
-    Routing, Signal, Stimulus, Trigger, When,
+use crate::types::{
+    Assignment, Events, Interpolation, NodeRef, NodeSelection, Reset, Routing, Signal, Stimulus, Trigger,
+    When,
 };
+use saltate_written::{Equation, Formula, Located, Parameter};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum EventKind {
     Stimulus,
     Discrete,
     Continuous,
     PresetTime,
 }
 
-const KINDS: [(&str, Kind); 5] = [
-    ("stimulus", Kind::Stimulus),
-    ("stimulation", Kind::Stimulus),
-    ("discrete", Kind::Discrete),
-    ("continuous", Kind::Continuous),
-    ("preset_time", Kind::PresetTime),
+const KINDS: [(&str, EventKind); 5] = [
+    ("stimulus", EventKind::Stimulus),
+    ("stimulation", EventKind::Stimulus),
+    ("discrete", EventKind::Discrete),
+    ("continuous", EventKind::Continuous),
+    ("preset_time", EventKind::PresetTime),
 ];
 
 const SIGNAL_KEYS: [&str; 6] =
@@ -34,28 +36,30 @@ const RESET_KEYS: [&str; 4] = ["condition", "affect", "affect_negative", "trigge
 
 pub(super) fn events(parent: &Fields) -> Events {
     let mut events = Events::default();
-    for entry in parent.each("events", Some) {
+    for entry in parent.entries("events") {
         entry.at.record(|fields| event(&entry, fields, &mut events));
     }
     events
 }
 
-fn event(entry: &Named, fields: &Fields, events: &mut Events) {
+fn event(entry: &NamedEntry, fields: &Fields, events: &mut Events) {
     fields.skip(&["iri", "duration", "parameters"]);
     fields.skip(&["condition_states", "condition_parameters", "affect_states", "affect_parameters"]);
-    [&SIGNAL_KEYS[..], &ROUTING_KEYS, &NODE_KEYS, &RESET_KEYS].into_iter().for_each(|keys| fields.skip(keys));
+    for keys in [&SIGNAL_KEYS[..], &ROUTING_KEYS, &NODE_KEYS, &RESET_KEYS] {
+        fields.skip(keys);
+    }
     fields.refuse(&["target_component"]);
     let kind = if fields.get("event_type").is_some() {
         fields.choice("event_type", &KINDS)
     } else if fields.get("condition").is_some() {
-        Some(Kind::Discrete)
+        Some(EventKind::Discrete)
     } else if fields.get("trigger_times").is_some() {
-        Some(Kind::PresetTime)
+        Some(EventKind::PresetTime)
     } else {
-        Some(Kind::Stimulus)
+        Some(EventKind::Stimulus)
     };
     match kind {
-        Some(Kind::Stimulus) => {
+        Some(EventKind::Stimulus) => {
             fields
                 .refuse_with(&RESET_KEYS, "has no meaning in a stimulus; check `event_type` and `condition`");
             events.stimuli.extend(stimulus(entry, fields, false));
@@ -64,7 +68,7 @@ fn event(entry: &Named, fields: &Fields, events: &mut Events) {
             fields.refuse_with(&SIGNAL_KEYS, "has a meaning only in a stimulus");
             let affect = fields.filled("affect").and_then(|at| equation(&at));
             match affect {
-                Some(waveform) if kind == Kind::Continuous && is_waveform(&waveform) => {
+                Some(waveform) if kind == EventKind::Continuous && is_waveform(&waveform) => {
                     events.triggers.extend(trigger(entry, fields, waveform));
                 }
                 _ => events.resets.extend(reset(entry, fields, kind, affect)),
@@ -74,15 +78,19 @@ fn event(entry: &Named, fields: &Fields, events: &mut Events) {
     }
 }
 
-pub(super) fn stimulation(at: &At) -> Option<Stimulus> {
+pub(super) fn stimulation(at: &SpecCursor) -> Option<Stimulus> {
     at.record(|fields| {
         fields.skip(&["duration"]);
         fields.refuse_with(&["noise"], "in a stimulation is not supported; give the state a `noise`");
-        stimulus(&Named { name: "stimulation".into(), place: fields.place(), at: at.clone() }, fields, true)
+        stimulus(
+            &NamedEntry { name: "stimulation".into(), place: fields.place(), at: at.clone() },
+            fields,
+            true,
+        )
     })?
 }
 
-fn stimulus(entry: &Named, fields: &Fields, legacy: bool) -> Option<Stimulus> {
+fn stimulus(entry: &NamedEntry, fields: &Fields, legacy: bool) -> Option<Stimulus> {
     let mut parameters = values::parameters(fields);
     let routing = routing(fields);
     if parameters.iter().any(|parameter| parameter.name == "duration") {
@@ -90,7 +98,7 @@ fn stimulus(entry: &Named, fields: &Fields, legacy: bool) -> Option<Stimulus> {
     }
     let mut signal = signal(&entry.name, fields)?;
     if let Signal::Equation(equation) = &mut signal {
-        adopt(&mut parameters, equation);
+        move_parameters(&mut parameters, equation);
     }
     Some(Stimulus {
         neuroml_type: None,
@@ -104,7 +112,7 @@ fn stimulus(entry: &Named, fields: &Fields, legacy: bool) -> Option<Stimulus> {
 }
 
 /// Moves an equation's own parameters to its event, unless that lists them.
-fn adopt(parameters: &mut Vec<Parameter>, equation: &mut Equation) {
+fn move_parameters(parameters: &mut Vec<Parameter>, equation: &mut Equation) {
     let listed: HashSet<_> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
     parameters
         .extend(mem::take(&mut equation.parameters).into_iter().filter(|own| !listed.contains(&own.name)));
@@ -165,13 +173,13 @@ fn nodes(fields: &Fields) -> NodeSelection {
     NodeSelection::Listed(listed.collect())
 }
 
-fn trigger(entry: &Named, fields: &Fields, mut waveform: Equation) -> Option<Trigger> {
+fn trigger(entry: &NamedEntry, fields: &Fields, mut waveform: Equation) -> Option<Trigger> {
     fields.refuse_with(&["affect_negative", "trigger_times"], "has no meaning where `affect` is a waveform");
     let mut parameters = values::parameters(fields);
     let routing = routing(fields);
     let mut condition = equation(&fields.require("condition")?)?;
-    adopt(&mut parameters, &mut waveform);
-    adopt(&mut parameters, &mut condition);
+    move_parameters(&mut parameters, &mut waveform);
+    move_parameters(&mut parameters, &mut condition);
     Some(Trigger {
         name: entry.name.clone(),
         place: entry.place.clone(),
@@ -182,32 +190,32 @@ fn trigger(entry: &Named, fields: &Fields, mut waveform: Equation) -> Option<Tri
     })
 }
 
-fn reset(entry: &Named, fields: &Fields, kind: Kind, affect: Option<Equation>) -> Option<Reset> {
+fn reset(entry: &NamedEntry, fields: &Fields, kind: EventKind, affect: Option<Equation>) -> Option<Reset> {
     fields.refuse_with(&ROUTING_KEYS, "has a meaning only in a stimulus");
-    if kind != Kind::Continuous {
+    if kind != EventKind::Continuous {
         fields.refuse_with(&["affect_negative"], "needs `event_type: continuous`");
     }
     let mut parameters = values::parameters(fields);
     let mut split = |mut affect: Equation| {
-        adopt(&mut parameters, &mut affect);
+        move_parameters(&mut parameters, &mut affect);
         assignments(&affect, &entry.at)
     };
     let affect = affect.map(&mut split).unwrap_or_default();
     let affect_negative = fields.filled("affect_negative").and_then(|at| equation(&at)).map(split);
-    let when = if kind == Kind::PresetTime {
+    let when = if kind == EventKind::PresetTime {
         fields.refuse_with(&["condition"], "has no meaning with `event_type: preset_time`");
         When::PresetTimes(trigger_times(&fields.require("trigger_times")?)?)
     } else {
         fields.refuse_with(&["trigger_times"], "needs `event_type: preset_time`");
         let condition = equation(&fields.require("condition")?)?;
-        if kind == Kind::Discrete { When::Discrete(condition) } else { When::Continuous(condition) }
+        if kind == EventKind::Discrete { When::Discrete(condition) } else { When::Continuous(condition) }
     };
     let name = entry.name.clone();
     let place = entry.place.clone();
     Some(Reset { name, place, when, affect, affect_negative, parameters, nodes: nodes(fields) })
 }
 
-fn trigger_times(at: &At) -> Option<Located<Vec<f64>>> {
+fn trigger_times(at: &SpecCursor) -> Option<Located<Vec<f64>>> {
     let times = at.numbers()?;
     if times.iter().any(|time| time.is_nan()) {
         at.fail("a trigger time is not a number")
@@ -227,27 +235,31 @@ fn equals_sign(text: &str) -> Option<usize> {
     text.match_indices('=').map(|(at, _)| at).find(is_alone)
 }
 
-fn assignments(affect: &Equation, event: &At) -> Vec<Assignment> {
+fn assignments(affect: &Equation, event: &SpecCursor) -> Vec<Assignment> {
     if !affect.conditionals.is_empty() {
         event.reader.error(&affect.place, "`affect` cannot have `conditionals`").help("use `Piecewise`");
     }
     let Some(text) = &affect.rhs else { return Vec::new() };
-    let statements = statements(text).into_iter().filter(|statement| !statement.is_empty());
-    let split = statements.filter_map(|statement| {
-        let parts = equals_sign(&statement).map(|at| Assignment {
-            target: part(&statement, 0, at),
-            value: part(&statement, at + 1, statement.len()),
-        });
-        let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-        let assignment = parts.filter(|parts| is_name(&parts.target));
-        if assignment.is_none() {
-            let mut problem =
-                event.reader.error(&statement.place, "expected an assignment, `name = expression`");
-            problem.help("write them as in `v = c; u = u + d`");
+    let mut assignments = Vec::new();
+    for statement in statements(text).iter().filter(|statement| !statement.is_empty()) {
+        match assignment(statement) {
+            Some(assignment) => assignments.push(assignment),
+            None => {
+                let mut problem =
+                    event.reader.error(&statement.place, "expected an assignment, `name = expression`");
+                problem.help("write them as in `v = c; u = u + d`");
+            }
         }
-        assignment
-    });
-    split.collect()
+    }
+    assignments
+}
+
+fn assignment(statement: &Formula) -> Option<Assignment> {
+    let equals = equals_sign(statement)?;
+    let target = part(statement, 0, equals);
+    let value = part(statement, equals + 1, statement.len());
+    let is_name = !target.is_empty() && target.chars().all(|c| c.is_alphanumeric() || c == '_');
+    is_name.then_some(Assignment { target, value })
 }
 
 /// Splits at `;`, and at line breaks outside brackets.
@@ -259,7 +271,8 @@ fn statements(text: &Formula) -> Vec<Formula> {
         depth += i32::from(letter == '(') - i32::from(letter == ')');
         if letter == ';' || letter == '\n' && depth <= 0 {
             statements.push(part(text, start, at));
-            (start, depth) = (at + 1, 0);
+            start = at + 1;
+            depth = 0;
         }
     }
     statements

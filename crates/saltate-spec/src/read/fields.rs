@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 
-use super::at::{At, DECIMAL_COMMA, Named, truth};
-use crate::document::Node;
-use crate::{About, Located, Place, Severity};
+use super::cursor::{NamedEntry, SpecCursor};
+use super::scalars::{DECIMAL_COMMA, truth};
+use crate::document::YamlNode;
+use saltate_written::{About, Located, Place, Severity};
 
 /// Keys that may stand anywhere, and change no number.
 const DESCRIPTIVE: [&str; 10] = [
@@ -21,13 +22,26 @@ const DESCRIPTIVE: [&str; 10] = [
 ];
 
 pub(super) struct Fields<'a> {
-    pub(super) at: At<'a>,
+    pub(super) at: SpecCursor<'a>,
     known: RefCell<Vec<&'static str>>,
 }
 
+impl<'a> SpecCursor<'a> {
+    /// Reads a map with fixed keys, and then reports those that `read` did not ask for. Null is an empty map.
+    pub(super) fn record<T>(&self, read: impl FnOnce(&Fields<'a>) -> T) -> Option<T> {
+        let fields = Fields::open(self)?;
+        let value = read(&fields);
+        fields.report_unknown();
+        Some(value)
+    }
+}
+
 impl<'a> Fields<'a> {
-    pub(super) fn new(at: At<'a>) -> Self {
-        Self { at, known: RefCell::new(Vec::with_capacity(32)) }
+    fn open(at: &SpecCursor<'a>) -> Option<Self> {
+        if !at.node.is_map() && !at.node.is_null() {
+            return at.expected("a map of keys");
+        }
+        Some(Self { at: at.clone(), known: RefCell::new(Vec::with_capacity(32)) })
     }
 
     pub(super) fn place(&self) -> Place {
@@ -35,22 +49,22 @@ impl<'a> Fields<'a> {
     }
 
     /// A null value counts as absent.
-    pub(super) fn get(&self, key: &'static str) -> Option<At<'a>> {
+    pub(super) fn get(&self, key: &'static str) -> Option<SpecCursor<'a>> {
         self.known.borrow_mut().push(key);
         self.at.get(key)
     }
 
-    /// As `get`, but `[]` and `{}` count as absent too.
-    pub(super) fn filled(&self, key: &'static str) -> Option<At<'a>> {
+    /// Does what `get` does, but `[]` and `{}` count as absent too.
+    pub(super) fn filled(&self, key: &'static str) -> Option<SpecCursor<'a>> {
         self.get(key).filter(|at| !at.node.is_empty())
     }
 
-    pub(super) fn require(&self, key: &'static str) -> Option<At<'a>> {
+    pub(super) fn require(&self, key: &'static str) -> Option<SpecCursor<'a>> {
         self.get(key).or_else(|| self.at.fail(format!("`{key}` is missing")))
     }
 
     /// The value under any of several spellings of one key.
-    pub(super) fn any(&self, keys: &[&'static str]) -> Option<At<'a>> {
+    pub(super) fn any(&self, keys: &[&'static str]) -> Option<SpecCursor<'a>> {
         let mut given = keys.iter().filter_map(|key| Some((key, self.filled(key)?)));
         let (first, value) = given.next()?;
         for (other, at) in given {
@@ -70,18 +84,20 @@ impl<'a> Fields<'a> {
     }
 
     pub(super) fn refuse_with(&self, keys: &[&'static str], reason: &str) {
-        self.complain(Severity::Error, keys, reason);
+        self.report_given(Severity::Error, keys, reason);
     }
 
     pub(super) fn warn_of(&self, keys: &[&'static str], reason: &str) {
-        self.complain(Severity::Warning, keys, reason);
+        self.report_given(Severity::Warning, keys, reason);
     }
 
-    fn complain(&self, severity: Severity, keys: &[&'static str], reason: &str) {
+    fn report_given(&self, severity: Severity, keys: &[&'static str], reason: &str) {
         self.skip(keys);
-        let says_something = |node: &Node| !node.is_empty() && truth(node) != Some(false);
-        for pair in keys.iter().filter_map(|key| self.at.node.pair(key)).filter(|p| says_something(&p.value))
-        {
+        let says_something = |node: &YamlNode| !node.is_empty() && truth(node) != Some(false);
+        for key in keys {
+            let Some(pair) = self.at.node.pair(key).filter(|pair| says_something(&pair.value)) else {
+                continue;
+            };
             let place = pair.key_place(&self.at.place);
             self.at.reader.current().report(severity, &place, format!("`{}` {reason}", pair.key));
         }
@@ -123,14 +139,40 @@ impl<'a> Fields<'a> {
         self.get(key)?.choice(&format!("`{key}`:"), choices)
     }
 
-    /// Reads each entry of a collection.
-    pub(super) fn each<T>(&self, key: &'static str, read: impl FnMut(Named<'a>) -> Option<T>) -> Vec<T> {
-        self.get(key).into_iter().flat_map(|at| at.entries(&["name"])).filter_map(read).collect()
+    /// The entries of a collection.
+    pub(super) fn entries(&self, key: &'static str) -> Vec<NamedEntry<'a>> {
+        self.get(key).map(|at| at.entries(&["name"])).unwrap_or_default()
     }
 
-    /// Reads each item of a list.
-    pub(super) fn list<T>(&self, key: &'static str, read: impl FnMut(At<'a>) -> Option<T>) -> Vec<T> {
-        self.filled(key).into_iter().flat_map(|at| at.items()).filter_map(read).collect()
+    /// Reads each entry of a collection, and leaves out those for which `read` gives nothing.
+    pub(super) fn each<T>(
+        &self,
+        key: &'static str,
+        mut read: impl FnMut(NamedEntry<'a>) -> Option<T>,
+    ) -> Vec<T> {
+        let mut values = Vec::new();
+        for entry in self.entries(key) {
+            if let Some(value) = read(entry) {
+                values.push(value);
+            }
+        }
+        values
+    }
+
+    /// Reads each item of a list, and leaves out those for which `read` gives nothing.
+    pub(super) fn list<T>(
+        &self,
+        key: &'static str,
+        mut read: impl FnMut(SpecCursor<'a>) -> Option<T>,
+    ) -> Vec<T> {
+        let mut values = Vec::new();
+        let Some(list) = self.filled(key) else { return values };
+        for item in list.items() {
+            if let Some(value) = read(item) {
+                values.push(value);
+            }
+        }
+        values
     }
 
     pub(super) fn about(&self) -> About {
@@ -139,13 +181,12 @@ impl<'a> Fields<'a> {
         About { label: text("label"), description: text("description"), unit }
     }
 
-    pub(super) fn report_unknown(self) {
-        let At { reader, node, place } = self.at;
+    fn report_unknown(self) {
+        let SpecCursor { reader, node, place } = self.at;
         let known = self.known.into_inner();
         let severity = if reader.options.allow_unknown_keys { Severity::Warning } else { Severity::Error };
-        for pair in
-            node.pairs().iter().filter(|p| !known.contains(&&*p.key) && !DESCRIPTIVE.contains(&&*p.key))
-        {
+        let is_known = |key: &str| known.contains(&key) || DESCRIPTIVE.contains(&key);
+        for pair in node.pairs().iter().filter(|pair| !is_known(&pair.key)) {
             let mut problems = reader.problems.borrow_mut();
             let problem =
                 problems.report(severity, &pair.key_place(&place), format!("unknown key `{}`", pair.key));

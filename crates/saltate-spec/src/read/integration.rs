@@ -1,8 +1,11 @@
 //! Reads `integration`, noise and `execution`.
 
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
 use super::values::setting;
-use super::{At, Fields, Named};
-use crate::{Execution, Integration, Located, Noise, Precision, Value};
+use crate::types::{Execution, Integration, Noise};
+use saltate_kernel::Precision;
+use saltate_written::{Located, Value};
 
 pub(super) fn integration(parent: &Fields) -> Integration {
     let read = parent.get("integration").and_then(|at| {
@@ -12,9 +15,10 @@ pub(super) fn integration(parent: &Fields) -> Integration {
             let method = fields.text("method");
             // A spec that TVBO saved repeats its method's own formulas.
             let formulas = ["update_expression", "intermediate_expressions"];
-            match method {
-                Some(_) => fields.skip(&formulas),
-                None => fields.refuse_with(&formulas, "is not supported; name a `method`"),
+            if method.is_some() {
+                fields.skip(&formulas);
+            } else {
+                fields.refuse_with(&formulas, "is not supported; name a `method`");
             }
             Integration {
                 given: true,
@@ -36,7 +40,7 @@ pub(super) fn integration(parent: &Fields) -> Integration {
     read.unwrap_or_default()
 }
 
-pub(super) fn state_noise(at: &At) -> Option<Noise> {
+pub(super) fn state_noise(at: &SpecCursor) -> Option<Noise> {
     let noise = noise(at)?;
     if let Some(target) = noise.targets.first() {
         at.reader.warning(&target.place, "`targets` is not used: a state's noise acts on that state");
@@ -44,7 +48,7 @@ pub(super) fn state_noise(at: &At) -> Option<Noise> {
     Some(noise)
 }
 
-fn noise(at: &At) -> Option<Noise> {
+fn noise(at: &SpecCursor) -> Option<Noise> {
     at.record(|fields| {
         fields.refuse(&["correlated", "distribution", "equation", "function", "pycode", "random_state"]);
         fields.choice("noise_type", &[("gaussian", ()), ("white", ())]);
@@ -64,7 +68,7 @@ fn noise(at: &At) -> Option<Noise> {
 fn sigma(noise: &Fields) -> Option<Located<Value>> {
     let mut sigma = None;
     let mut dispersion = noise.get("intensity").and_then(|at| setting(&at));
-    for Named { name, place, at } in noise.each("parameters", Some) {
+    for NamedEntry { name, place, at } in noise.entries("parameters") {
         match name.as_str() {
             "sigma" => sigma = setting(&at),
             "nsig" => dispersion = setting(&at).or(dispersion),
@@ -76,7 +80,7 @@ fn sigma(noise: &Fields) -> Option<Located<Value>> {
     }
     match (sigma, dispersion) {
         (Some(sigma), _) => amplitude(&sigma, |sigma| sigma),
-        (None, Some(dispersion)) => amplitude(&dispersion, |d| (2.0 * d).sqrt()),
+        (None, Some(dispersion)) => amplitude(&dispersion, |dispersion| (2.0 * dispersion).sqrt()),
         (None, None) => {
             noise.at.warning("the noise has no amplitude").help("add `parameters: {sigma: {value: ...}}`");
             None
@@ -84,7 +88,7 @@ fn sigma(noise: &Fields) -> Option<Located<Value>> {
     }
 }
 
-fn amplitude(at: &At, to_sigma: fn(f64) -> f64) -> Option<Located<Value>> {
+fn amplitude(at: &SpecCursor, to_sigma: fn(f64) -> f64) -> Option<Located<Value>> {
     let value = at.value()?.value;
     if let Some(bad) = value.numbers().iter().find(|number| !number.is_finite() || **number < 0.0) {
         return at.fail(format!("a noise amplitude must be finite and not negative, but this is {bad}"));
@@ -128,6 +132,6 @@ pub(super) fn execution(parent: &Fields) -> Execution {
     read.unwrap_or_default()
 }
 
-fn workers(at: &At) -> Option<usize> {
+fn workers(at: &SpecCursor) -> Option<usize> {
     if at.number()?.value == -1.0 { None } else { at.count_up_to(4096).map(|count| count.value) }
 }

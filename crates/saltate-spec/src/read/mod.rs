@@ -1,7 +1,7 @@
 //! An expanded document enters; a `Spec` leaves. Readers report what is wrong and go on.
 
-mod at;
 mod couplings;
+mod cursor;
 mod dynamics;
 mod edges;
 mod events;
@@ -10,33 +10,39 @@ mod integration;
 mod network;
 mod nodes;
 mod observations;
+mod reader;
+mod scalars;
 mod studies;
 mod values;
 
-use at::{At, Named, Reader};
+use cursor::{NamedEntry, SpecCursor};
 use fields::Fields;
+use reader::Reader;
 
-use crate::document::Node;
-use crate::expand::{DYNAMICS_KEYS, NETWORK_KEYS, dynamics_key, is_experiment};
-use crate::{Dynamics, Network, Observation, Options, Problems, Spec};
+use crate::document::YamlNode;
+use crate::layout::{DYNAMICS_KEYS, NETWORK_KEYS, dynamics_key, is_experiment};
+use crate::options::Options;
+use crate::types::{Dynamics, Network, Spec};
+use saltate_written::{Observation, Problems};
 
-pub(crate) fn spec(root: &Node, options: Options, problems: &mut Problems) -> Spec {
+pub(crate) fn spec(root: &YamlNode, options: Options, problems: &mut Problems) -> Spec {
     let reader = Reader::new(options);
-    let at = reader.root(root);
+    let at = SpecCursor::root(&reader, root);
     let spec = if is_experiment(root) { at.record(experiment) } else { bare_dynamics(&at) };
     problems.extend(reader.problems.take());
     Spec { files: reader.files.take(), ..spec.unwrap_or_default() }
 }
 
-pub(crate) fn library_observation(name: &str, root: &Node, problems: &mut Problems) -> Observation {
+pub(crate) fn library_observation(name: &str, root: &YamlNode, problems: &mut Problems) -> Observation {
     let reader = Reader::default();
-    let at = reader.root(root);
-    let observation = observations::observation(Named { name: name.into(), place: at.place.clone(), at });
+    let at = SpecCursor::root(&reader, root);
+    let observation =
+        observations::observation(NamedEntry { name: name.into(), place: at.place.clone(), at });
     problems.extend(reader.problems.take());
     observation
 }
 
-fn bare_dynamics(at: &At) -> Option<Spec> {
+fn bare_dynamics(at: &SpecCursor) -> Option<Spec> {
     if at.node.is_empty() {
         return at.fail("the spec is empty");
     }
@@ -87,7 +93,7 @@ fn model(experiment: &Fields) -> Option<Dynamics> {
     experiment.skip(&DYNAMICS_KEYS);
     let key = dynamics_key(experiment.at.node)?;
     for other in DYNAMICS_KEYS.into_iter().filter(|other| *other != key) {
-        let is_label = |at: &At| other == "model" && at.node.as_text().is_some();
+        let is_label = |at: &SpecCursor| other == "model" && at.node.as_text().is_some();
         if experiment.get(other).is_some_and(|at| !is_label(&at)) {
             experiment.refuse_with(&[other], &format!("means the same as `{key}`; give only one"));
         }
@@ -95,7 +101,7 @@ fn model(experiment: &Fields) -> Option<Dynamics> {
     dynamics::dynamics(&experiment.get(key)?)
 }
 
-fn require_models_of_nodes(experiment: &At, network: Option<&Network>) {
+fn require_models_of_nodes(experiment: &SpecCursor, network: Option<&Network>) {
     let nodes: Vec<_> =
         network.iter().flat_map(|network| network.nodes.iter().chain(&network.node_template)).collect();
     let place = match nodes.iter().find(|node| node.dynamics.is_none()) {

@@ -1,15 +1,19 @@
 //! Reads `network`: its source of connections, its speed and its transforms.
 
+use super::cursor::SpecCursor;
+use super::fields::Fields;
 use super::values::{self, array, setting};
-use super::{At, Fields, dynamics, edges, nodes, observations};
+use super::{dynamics, edges, nodes, observations};
+use crate::library::without_prefix;
 use crate::limits::MAX_NODES;
-use crate::{Bids, Connections, Dynamics, Generator, Located, MatrixKind, Network, Transform, TransformRule};
+use crate::types::{Bids, Connections, Dynamics, Generator, MatrixKind, Network, Transform, TransformRule};
+use saltate_written::Located;
 
-pub(super) fn network(at: &At, experiment_model: Option<&Dynamics>) -> Option<Network> {
+pub(super) fn network(at: &SpecCursor, experiment_model: Option<&Dynamics>) -> Option<Network> {
     at.record(|fields| {
         fields.skip(&["descriptor", "bids", "provenance", "distance_unit", "time_unit", "tvbo_class"]);
         fields.skip(&["schema_version", "coordinate_space", "mesh", "parent_network", "node_mapping"]);
-        // It is read with the experiment's own `coupling`.
+        // `couplings` reads this key, together with the experiment's own `coupling`.
         fields.skip(&["coupling"]);
         let size = fields.any(&["number_of_nodes", "number_of_regions"]);
         let mut network = Network {
@@ -36,7 +40,7 @@ pub(super) fn network(at: &At, experiment_model: Option<&Dynamics>) -> Option<Ne
 
 fn parameters(fields: &Fields, network: &mut Network) {
     let mut speed = fields.get("conduction_speed");
-    for entry in fields.each("parameters", Some) {
+    for entry in fields.entries("parameters") {
         if entry.name != "conduction_speed" {
             let mentions = |transform: &Transform| match &transform.rule {
                 TransformRule::Equation(equation) => {
@@ -80,7 +84,7 @@ fn connections(fields: &Fields, network: &Network) -> Connections {
     ];
     let is_any_given = sources.iter().any(|(key, _)| fields.filled(key).is_some());
     let labels = ["iri", "parcellation", "tractogram"];
-    if let Some(key) = labels.into_iter().find(|key| !is_any_given && fields.filled(key).is_some()) {
+    if !is_any_given && let Some(key) = labels.into_iter().find(|key| fields.filled(key).is_some()) {
         fields.refuse_with(&[key], "names a connectome in TVBO's database; give its `data_file`");
     }
     fields.skip(&labels);
@@ -93,8 +97,8 @@ fn connections(fields: &Fields, network: &Network) -> Connections {
     connections
 }
 
-/// A path, bare or as TVBO's file record.
-fn file(at: &At) -> Option<Located<std::path::PathBuf>> {
+/// Reads a path, bare or as TVBO's file record.
+fn file(at: &SpecCursor) -> Option<Located<std::path::PathBuf>> {
     if !at.node.is_map() {
         return at.path();
     }
@@ -104,21 +108,20 @@ fn file(at: &At) -> Option<Located<std::path::PathBuf>> {
     })?
 }
 
-fn generator(at: &At) -> Option<Generator> {
+fn generator(at: &SpecCursor) -> Option<Generator> {
     at.record(|fields| {
         fields.refuse_with(&["builder", "bindings", "procedure"], "needs Python, and is not supported");
         let parameters = values::parameters(fields);
         let seed = fields.seed("seed");
         let directed = fields.is_set("directed");
-        let iri =
-            fields.text("iri").map(|iri| iri.map(|iri| crate::library::without_prefix(&iri).to_owned()));
+        let iri = fields.text("iri").map(|iri| iri.map(|iri| without_prefix(&iri).to_owned()));
         let kind = fields.text("type").or(iri).or_else(|| fields.text("name"));
         let kind = kind.or_else(|| at.fail("the generator has no `type`"))?;
         Some(Generator { place: fields.place(), kind, parameters, seed, directed })
     })?
 }
 
-fn transform(at: &At) -> Option<Transform> {
+fn transform(at: &SpecCursor) -> Option<Transform> {
     const MATRICES: [(&str, MatrixKind); 4] = [
         ("weight", MatrixKind::Weight),
         ("weights", MatrixKind::Weight),

@@ -2,10 +2,13 @@
 
 use std::collections::HashSet;
 
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
+use super::scalars;
 use super::values::setting;
-use super::{At, Fields, Named, at};
 use crate::library::{self, Kind};
-use crate::{Dynamics, Located, Network, Node, Override};
+use crate::types::{Dynamics, Network, Node, Override};
+use saltate_written::Located;
 
 pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network: &mut Network) {
     let models = network.dynamics.iter().chain(experiment_model);
@@ -34,43 +37,45 @@ pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network
     // A companion file's matrices are in the order of its nodes, whose ids are an atlas's.
     let ids_are_used =
         fields.get("edges").is_some_and(|at| at.items().any(|edge| edge.get("source").is_some()));
-    let is_companion = |nodes: At| {
-        let file = fields.at.node.get("data_file").filter(|_| reader.is_connectome);
-        let name = |node: &crate::document::Node| node.origin.source().map(|source| source.name.clone());
-        nodes.node.origin.is_in_sidecar() || file.is_some_and(|file| name(file) == name(nodes.node))
-    };
-    let are_labels = !ids_are_used && fields.get("nodes").is_some_and(is_companion);
+    let are_labels =
+        !ids_are_used && fields.get("nodes").is_some_and(|nodes| reader.is_from_companion(&nodes, fields));
     if !is_complete || are_labels || !sort_by_id(&mut nodes, &fields.at) {
-        nodes.iter_mut().enumerate().for_each(|(id, node)| node.id = id);
+        for (id, node) in nodes.iter_mut().enumerate() {
+            node.id = id;
+        }
     }
-    network.node_template = template.filter(|_| nodes.is_empty());
+    network.node_template = if nodes.is_empty() { template } else { None };
     network.nodes = nodes;
 }
 
-/// Whether the ids are 0 to N-1. Only the first fault is reported, as it tends to cause the others.
-fn sort_by_id(nodes: &mut [Node], network: &At) -> bool {
+/// Sorts the nodes, and returns whether their ids are 0 to N-1. Only the first fault is reported, as it tends
+/// to cause the others.
+fn sort_by_id(nodes: &mut [Node], network: &SpecCursor) -> bool {
     nodes.sort_by_key(|node| node.id);
     let count = nodes.len();
-    let too_high = nodes.iter().find(|node| node.id >= count);
-    let too_high =
-        too_high.map(|node| (node, format!("is out of range: the ids run from 0 to {}", count - 1)));
-    let repeated = nodes.windows(2).find(|pair| pair[0].id == pair[1].id);
-    let fault = too_high.or(repeated.map(|pair| (&pair[1], "is used twice".into())));
-    if let Some((node, fault)) = &fault {
+    let report = |node: &Node, fault: &str| {
         let mut problem = network.reader.error(&node.place, format!("the node id {} {fault}", node.id));
         problem.help("`nodes` lists every node, with ids from 0");
+    };
+    if let Some(too_high) = nodes.iter().find(|node| node.id >= count) {
+        report(too_high, &format!("is out of range: the ids run from 0 to {}", count - 1));
+        return false;
     }
-    fault.is_none()
+    if let Some([_, repeated]) = nodes.array_windows().find(|[first, second]| first.id == second.id) {
+        report(repeated, "is used twice");
+        return false;
+    }
+    true
 }
 
 struct NodeReader<'a> {
     experiment_model: Option<&'a str>,
     models: HashSet<&'a str>,
-    /// Those of any model.
+    /// The names of the parameters of all models.
     parameters: HashSet<&'a str>,
-    /// Those that have been warned about.
+    /// The names of the annotations that have been warned about.
     annotations: HashSet<String>,
-    /// Whether TVBO saved the network, as where a sidecar is included.
+    /// Whether TVBO saved the network, which is so when a sidecar is included.
     is_connectome: bool,
 }
 
@@ -78,24 +83,35 @@ impl NodeReader<'_> {
     fn node(&mut self, fields: &Fields, template: &Node) -> Node {
         fields.skip(&["id", "region"]);
         fields.refuse_with(&["events", "subnetwork"], "on a node is not supported");
-        let parameters =
-            fields.each("parameters", |entry| (!self.is_annotation(&entry)).then(|| value(entry))?);
+        let parameters = fields
+            .each("parameters", |entry| if self.is_annotation(&entry) { None } else { node_override(entry) });
         Node {
             id: 0,
             place: fields.place(),
             label: fields.text("label").map(|label| label.value).or_else(|| template.label.clone()),
             position: fields.filled("position").and_then(|at| position(&at)).or(template.position),
-            parameters: over(parameters, &template.parameters),
-            state: over(fields.each("state", value), &template.state),
+            parameters: with_defaults(parameters, &template.parameters),
+            state: with_defaults(fields.each("state", node_override), &template.state),
             hidden: fields.flag("record").map_or(template.hidden, |record| !record),
             dynamics: fields.get("dynamics").map_or_else(|| template.dynamics.clone(), |at| self.model(&at)),
         }
     }
 
+    /// Whether `nodes` was written in the file that describes the network's companion file.
+    fn is_from_companion(&self, nodes: &SpecCursor, network: &Fields) -> bool {
+        if nodes.node.origin.is_in_sidecar() {
+            return true;
+        }
+        let Some(data_file) = network.at.node.get("data_file") else { return false };
+        let data_file_source = data_file.origin.source().map(|source| &source.name);
+        let nodes_source = nodes.node.origin.source().map(|source| &source.name);
+        self.is_connectome && data_file_source == nodes_source
+    }
+
     /// Connectomes keep colours and the like among a node's parameters.
-    fn is_annotation(&mut self, entry: &Named) -> bool {
+    fn is_annotation(&mut self, entry: &NamedEntry) -> bool {
         let value = entry.at.node.get("value").unwrap_or(entry.at.node);
-        let is_word = value.as_text().is_some() && at::number(value).is_none();
+        let is_word = value.as_text().is_some() && scalars::number(value).is_none();
         let in_sidecar = value.origin.is_in_sidecar() || self.is_connectome;
         let is_annotation = (is_word || in_sidecar) && !self.parameters.contains(entry.name.as_str());
         if is_annotation && self.annotations.insert(entry.name.clone()) {
@@ -105,7 +121,7 @@ impl NodeReader<'_> {
         is_annotation
     }
 
-    fn model(&self, at: &At) -> Option<Located<String>> {
+    fn model(&self, at: &SpecCursor) -> Option<Located<String>> {
         let name = at.node.as_text().or_else(|| at.expected("the name of a model"))?;
         if self.models.contains(name) {
             return at.text();
@@ -122,13 +138,14 @@ impl NodeReader<'_> {
     }
 }
 
-fn value(Named { name, place, at }: Named) -> Option<Override> {
+fn node_override(entry: NamedEntry) -> Option<Override> {
+    let NamedEntry { name, place, at } = entry;
     let unit = at.get("unit").and_then(|unit| unit.text());
     let value = setting(&at).or_else(|| at.fail(format!("`{name}` has no `value`")))?.value()?;
     Some(Override { name, place, value, unit })
 }
 
-fn over(mut own: Vec<Override>, defaults: &[Override]) -> Vec<Override> {
+fn with_defaults(mut own: Vec<Override>, defaults: &[Override]) -> Vec<Override> {
     let count = own.len();
     for default in defaults {
         if own[..count].iter().all(|given| given.name != default.name) {
@@ -138,7 +155,7 @@ fn over(mut own: Vec<Override>, defaults: &[Override]) -> Vec<Override> {
     own
 }
 
-fn position(at: &At) -> Option<[f64; 3]> {
+fn position(at: &SpecCursor) -> Option<[f64; 3]> {
     if at.is_list() {
         return at.numbers()?.value.try_into().ok().or_else(|| at.fail("a position has three numbers"));
     }

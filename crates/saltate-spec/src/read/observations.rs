@@ -1,14 +1,15 @@
 //! Reads functions, steps and observations.
 
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
 use super::values::{self, has_expression, partial_equation};
-use super::{At, Fields, Named};
-use crate::{
+use saltate_written::{
     Aggregate, Aggregation, Argument, Callable, ClassReference, DataSource, Function, Located, Observation,
     Step, TimeRange,
 };
 
 pub(super) fn functions(parent: &Fields) -> Vec<Function> {
-    parent.each("functions", |Named { name, place, at }| {
+    parent.each("functions", |NamedEntry { name, place, at }| {
         let (read, problems) =
             at.reader.deferring(|| at.record(|fields| (fields.about(), step_keys(fields))));
         let (about, body) = read.unwrap_or_default();
@@ -16,8 +17,8 @@ pub(super) fn functions(parent: &Fields) -> Vec<Function> {
     })
 }
 
-/// A step, or the name of a function.
-pub(super) fn step(at: &At) -> Option<Step> {
+/// Reads a step, or the name of a function.
+pub(super) fn step(at: &SpecCursor) -> Option<Step> {
     match at.node.as_text() {
         Some(_) => Some(Step { place: at.place.clone(), function: at.text(), ..Step::default() }),
         None => at.record(step_keys),
@@ -63,7 +64,10 @@ fn split_at_commas(names: &Located<String>) -> impl Iterator<Item = Located<Stri
 }
 
 fn time_range(fields: &Fields) -> TimeRange {
-    let [lo, hi, n, step] = ["lo", "hi", "n", "step"].map(|key| fields.get(key)?.literal());
+    let lo = fields.get("lo").and_then(|at| at.literal());
+    let hi = fields.get("hi").and_then(|at| at.literal());
+    let n = fields.get("n").and_then(|at| at.literal());
+    let step = fields.get("step").and_then(|at| at.literal());
     fields.refuse(&["log_scale", "explored_values"]);
     TimeRange { place: fields.place(), lo, hi, n, step }
 }
@@ -91,7 +95,8 @@ pub(super) fn observations(experiment: &Fields) -> (Vec<Observation>, Vec<String
     (observations, analyses)
 }
 
-pub(super) fn observation(Named { name, place, at }: Named) -> Observation {
+pub(super) fn observation(entry: NamedEntry) -> Observation {
+    let NamedEntry { name, place, at } = entry;
     let read = at.record(|fields| {
         fields.skip(&["requirements", "environment", "software", "time_scale", "pipeline"]);
         fields.skip(&["analysis"]);
@@ -99,9 +104,11 @@ pub(super) fn observation(Named { name, place, at }: Named) -> Observation {
         fields.refuse_with(&["equation"], "is not supported here; make it a step of `pipeline`");
         let class = fields.get("class_reference");
         let mut data_source = fields.get("data_source").and_then(|at| at.record(data_source)?);
-        let is_of_sensors =
-            |file: &mut DataSource| file.path.extension().is_some_and(|ending| ending == "yaml");
-        if class.is_some() && data_source.take_if(is_of_sensors).is_some() {
+        let lists_sensors = data_source
+            .as_ref()
+            .is_some_and(|file| file.path.extension().is_some_and(|ending| ending == "yaml"));
+        if class.is_some() && lists_sensors {
+            data_source = None;
             fields.warn_of(
                 &["data_source"],
                 "is not used: no lead field is computed from sensors; give `gain`",
@@ -129,7 +136,7 @@ pub(super) fn observation(Named { name, place, at }: Named) -> Observation {
     Observation { name, place, folder: at.node.origin.folder().to_owned(), ..read.unwrap_or_default() }
 }
 
-fn aggregation(at: &At) -> Option<Located<Aggregation>> {
+fn aggregation(at: &SpecCursor) -> Option<Located<Aggregation>> {
     let choices = [
         ("mean", Some(Aggregation::Mean)),
         ("first", Some(Aggregation::First)),

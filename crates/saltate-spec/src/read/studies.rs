@@ -1,13 +1,14 @@
 //! Reads `explorations` and `optimizations`. Their problems stay with them, since a plain run needs neither.
 
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
 use super::integration::{execution, integration};
 use super::observations::step;
 use super::values::{self, arguments};
-use super::{At, Fields, Named};
-use crate::{Axis, Exploration, FreeParameter, Optimization, Stage, Strategy};
+use crate::types::{Axis, Exploration, FreeParameter, Optimization, Stage, Strategy};
 
 pub(super) fn explorations(experiment: &Fields, analyses: &[String]) -> Vec<Exploration> {
-    experiment.each("explorations", |Named { name, place, at }| {
+    experiment.each("explorations", |NamedEntry { name, place, at }| {
         let (read, problems) = at.reader.deferring(|| at.record(|fields| exploration(fields, analyses)));
         Some(Exploration { name, place, problems, ..read.unwrap_or_default() })
     })
@@ -19,16 +20,22 @@ fn exploration(fields: &Fields, analyses: &[String]) -> Exploration {
     fields.skip(&["n_parallel", "parallel_mode", "parallel_batch_size", "objectives"]);
     let record = fields.names("record");
     let mut missing = Vec::new();
-    let mut strategy = fields.get("strategy");
-    let is_search = |at: &mut At| at.node.as_text().is_some_and(|word| word.eq_ignore_ascii_case("nsga2"));
-    match strategy.take_if(is_search) {
-        Some(at) => missing.push(at.with("the strategy `nsga2`".to_owned())),
-        None => fields.warn_of(&["objectives"], "is not used by this strategy"),
+    let written_strategy = fields.get("strategy");
+    let mut strategy = None;
+    if let Some(at) = &written_strategy
+        && at.node.as_text().is_some_and(|word| word.eq_ignore_ascii_case("nsga2"))
+    {
+        missing.push(at.with("the strategy `nsga2`".to_owned()));
+    } else {
+        fields.warn_of(&["objectives"], "is not used by this strategy");
+        strategy = written_strategy.and_then(|at| at.choice("strategy", &STRATEGIES));
     }
-    let strategy = strategy.and_then(|at| at.choice("strategy", &STRATEGIES));
-    missing.extend(fields.filled("algorithms").map(|at| at.with("`algorithms` at each point".to_owned())));
-    let analysis = record.iter().find(|name| analyses.contains(name));
-    missing.extend(analysis.map(|name| name.clone().map(|name| format!("the `analysis` of `{name}`"))));
+    if let Some(at) = fields.filled("algorithms") {
+        missing.push(at.with("`algorithms` at each point".to_owned()));
+    }
+    if let Some(name) = record.iter().find(|name| analyses.contains(name)) {
+        missing.push(name.clone().map(|name| format!("the `analysis` of `{name}`")));
+    }
     Exploration {
         axes: by_path(fields, "space").into_iter().filter_map(axis).collect(),
         zip: fields.choice("mode", &[("product", false), ("zip", true)]) == Some(true),
@@ -44,18 +51,19 @@ fn exploration(fields: &Fields, analyses: &[String]) -> Exploration {
     }
 }
 
-/// A collection that is keyed by parameter path.
-fn by_path<'a>(fields: &Fields<'a>, key: &'static str) -> Vec<Named<'a>> {
+/// Reads a collection that is keyed by parameter path.
+fn by_path<'a>(fields: &Fields<'a>, key: &'static str) -> Vec<NamedEntry<'a>> {
     fields.get(key).map(|at| at.entries(&["parameter", "name"])).unwrap_or_default()
 }
 
-fn axis(entry: Named) -> Option<Axis> {
+fn axis(entry: NamedEntry) -> Option<Axis> {
     entry.at.record(|fields| {
         let range = fields.any(&["domain", "range"]).and_then(|at| values::range(&at));
-        let (domain, listed) = range.map(|range| (range.domain, range.explored_values)).unzip();
+        let domain = range.as_ref().map(|range| range.domain.clone());
+        let listed = range.and_then(|range| range.explored_values);
         Axis {
             path: fields.text("parameter").unwrap_or_else(|| entry.located_name()),
-            explored_values: values::explored_values(fields).or(listed.flatten()),
+            explored_values: values::explored_values(fields).or(listed),
             domain,
             log10: fields.choice("transform", &[("log10", true), ("none", false)]) == Some(true),
             element_domains: values::element_domains(fields),
@@ -75,13 +83,13 @@ pub(super) fn optimizations(experiment: &Fields) -> Vec<Optimization> {
     read.collect()
 }
 
-/// An optimization that stands where the collection would.
-fn single(at: At) -> Named {
+/// Names a single optimization that is written in place of the collection.
+fn single(at: SpecCursor) -> NamedEntry {
     let name = at.node.get("name").and_then(|name| name.spelling());
-    Named { name: name.unwrap_or_else(|| "optimization".into()), place: at.place.clone(), at }
+    NamedEntry { name: name.unwrap_or_else(|| "optimization".into()), place: at.place.clone(), at }
 }
 
-fn optimization(entry: &Named, fields: &Fields) -> Optimization {
+fn optimization(entry: &NamedEntry, fields: &Fields) -> Optimization {
     let own = stage(entry, fields);
     let mut stages = fields.each("stages", |entry| entry.at.record(|fields| stage(&entry, fields)));
     if stages.is_empty() {
@@ -101,7 +109,7 @@ fn optimization(entry: &Named, fields: &Fields) -> Optimization {
     }
 }
 
-fn stage(entry: &Named, fields: &Fields) -> Stage {
+fn stage(entry: &NamedEntry, fields: &Fields) -> Stage {
     Stage {
         name: entry.name.clone(),
         place: entry.place.clone(),
@@ -115,7 +123,7 @@ fn stage(entry: &Named, fields: &Fields) -> Stage {
     }
 }
 
-fn free_parameter(entry: Named) -> Option<FreeParameter> {
+fn free_parameter(entry: NamedEntry) -> Option<FreeParameter> {
     entry.at.record(|fields| FreeParameter {
         path: fields.text("parameter").unwrap_or_else(|| entry.located_name()),
         domain: fields.any(&["domain", "range"]).and_then(|at| values::domain(&at)),

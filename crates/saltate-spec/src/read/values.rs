@@ -1,37 +1,43 @@
 //! Reads what many sections share: parameters, equations, ranges and distributions.
 
-use super::{At, Fields, Named};
-use crate::document::Content;
-use crate::{
-    Argument, Array, Conditional, Distribution, Domain, DrawAxis, ElementDomain, Equation, Formula, Law,
-    Located, Parameter, Shape,
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
+use crate::document::YamlContent;
+use crate::types::Array;
+use saltate_written::{
+    Argument, Conditional, Distribution, Domain, DrawAxis, ElementDomain, Equation, Formula, Law, Located,
+    Parameter, Shape,
 };
 
 pub(super) fn parameters(fields: &Fields) -> Vec<Parameter> {
     fields.each("parameters", |entry| Some(parameter(entry)))
 }
 
-pub(super) fn parameter(Named { name, place, at }: Named) -> Parameter {
+pub(super) fn parameter(entry: NamedEntry) -> Parameter {
+    let NamedEntry { name, place, at } = entry;
     let bare = Parameter { name, place, ..Parameter::default() };
     if !at.node.is_map() {
-        return Parameter { value: (!at.node.is_null()).then(|| at.value()).flatten(), ..bare };
+        let value = if at.node.is_null() { None } else { at.value() };
+        return Parameter { value, ..bare };
     }
     let read = at.record(|fields| {
         fields.skip(&["reported_optimum", "default", "datatype", "required"]);
         let computed = ["equation", "source", "measure", "dataset_path"];
-        match fields.get("value") {
-            Some(_) => fields.skip(&computed),
-            None => fields.refuse_with(&computed, "is not supported on a parameter; give a `value`"),
+        if fields.get("value").is_some() {
+            fields.skip(&computed);
+        } else {
+            fields.refuse_with(&computed, "is not supported on a parameter; give a `value`");
         }
         let range = fields.any(&["domain", "range"]).and_then(|at| range(&at));
-        let (domain, listed) = range.map(|range| (range.domain, range.explored_values)).unzip();
+        let domain = range.as_ref().map(|range| range.domain.clone());
+        let listed = range.and_then(|range| range.explored_values);
         Parameter {
             about: fields.about(),
             value: fields.get("value").and_then(|at| at.value()),
             distribution: fields.get("distribution").and_then(|at| distribution(&at, domain.as_ref())),
             domain,
             shape: shape(fields),
-            explored_values: explored_values(fields).or(listed.flatten()),
+            explored_values: explored_values(fields).or(listed),
             element_domains: element_domains(fields),
             heterogeneous: fields.is_set("heterogeneous"),
             free: fields.is_set("free"),
@@ -41,8 +47,8 @@ pub(super) fn parameter(Named { name, place, at }: Named) -> Parameter {
     read.unwrap_or_default()
 }
 
-/// The value of a setting that is written as a parameter is, but can only be a constant.
-pub(super) fn setting<'a>(at: &At<'a>) -> Option<At<'a>> {
+/// Reads the value of a setting, which is written like a parameter but can only be a constant.
+pub(super) fn setting<'a>(at: &SpecCursor<'a>) -> Option<SpecCursor<'a>> {
     if !at.node.is_map() {
         return (!at.node.is_null()).then(|| at.clone());
     }
@@ -58,15 +64,15 @@ pub(super) fn setting<'a>(at: &At<'a>) -> Option<At<'a>> {
 }
 
 pub(super) fn arguments(fields: &Fields, key: &'static str) -> Vec<Argument> {
-    fields.each(key, |Named { name, place, at }| {
+    fields.each(key, |NamedEntry { name, place, at }| {
         Some(Argument { name, place, value: setting(&at).and_then(|value| value.literal()) })
     })
 }
 
-pub(super) fn array(at: &At) -> Option<Located<Array>> {
-    if at.is_list() || matches!(at.node.content, Content::Numbers(_)) {
+pub(super) fn array(at: &SpecCursor) -> Option<Located<Array>> {
+    if at.is_list() || matches!(at.node.content, YamlContent::Numbers(_)) {
         Some(at.with(Array::Inline(at.matrix()?)))
-    } else if let Content::Sparse(matrix) = &at.node.content {
+    } else if let YamlContent::Sparse(matrix) = &at.node.content {
         Some(at.with(Array::Sparse(matrix.clone())))
     } else if at.node.as_text().is_some() {
         Some(at.path()?.map(Array::File))
@@ -101,8 +107,8 @@ pub(super) fn element_domains(fields: &Fields) -> Vec<ElementDomain> {
     })
 }
 
-/// A range with the values that it may list.
-pub(super) fn range(at: &At) -> Option<ElementDomain> {
+/// Reads a range, with the values that it may list.
+pub(super) fn range(at: &SpecCursor) -> Option<ElementDomain> {
     at.record(|fields| {
         // A state reads `enforce` itself, and `element_domains` reads `element`.
         fields.skip(&["enforce", "element"]);
@@ -118,11 +124,11 @@ pub(super) fn range(at: &At) -> Option<ElementDomain> {
     })
 }
 
-pub(super) fn domain(at: &At) -> Option<Domain> {
+pub(super) fn domain(at: &SpecCursor) -> Option<Domain> {
     range(at).map(|range| range.domain)
 }
 
-pub(super) fn distribution(at: &At, owner: Option<&Domain>) -> Option<Distribution> {
+pub(super) fn distribution(at: &SpecCursor, owner: Option<&Domain>) -> Option<Distribution> {
     at.record(|fields| {
         fields.refuse(&["function", "correlation"]);
         let own = fields.get("domain").and_then(|at| domain(&at));
@@ -134,7 +140,7 @@ pub(super) fn distribution(at: &At, owner: Option<&Domain>) -> Option<Distributi
 }
 
 fn law(fields: &Fields, domain: Option<&Domain>) -> Option<Law> {
-    let settings = fields.each("parameters", Some);
+    let settings = fields.entries("parameters");
     let is_gaussian = match fields.get("name") {
         Some(name) => {
             name.choice("distribution", &[("Uniform", false), ("Gaussian", true), ("Normal", true)])?
@@ -143,7 +149,7 @@ fn law(fields: &Fields, domain: Option<&Domain>) -> Option<Law> {
     };
     let mut mean = None;
     let mut std = None;
-    for Named { name, place, at } in settings {
+    for NamedEntry { name, place, at } in settings {
         let slot = match name.as_str() {
             "mean" if is_gaussian => &mut mean,
             "std" | "sigma" if is_gaussian => &mut std,
@@ -173,8 +179,8 @@ fn law(fields: &Fields, domain: Option<&Domain>) -> Option<Law> {
     }
 }
 
-/// A YAML list stands for the text `[e0, e1]`.
-pub(super) fn formula(at: &At) -> Option<Formula> {
+/// Reads an expression. A YAML list stands for the text `[e0, e1]`.
+pub(super) fn formula(at: &SpecCursor) -> Option<Formula> {
     if at.is_list() {
         let items = at.items().map(|item| Some(formula(&item)?.value)).collect::<Option<Vec<_>>>()?;
         return Some(at.with(format!("[{}]", items.join(", "))));
@@ -182,8 +188,8 @@ pub(super) fn formula(at: &At) -> Option<Formula> {
     at.node.spelling().map(|text| at.with(text)).or_else(|| at.expected("an expression"))
 }
 
-/// An equation that may yet lack an expression.
-pub(super) fn partial_equation(at: &At) -> Option<Equation> {
+/// Reads an equation that may lack an expression.
+pub(super) fn partial_equation(at: &SpecCursor) -> Option<Equation> {
     if !at.node.is_map() {
         return formula(at).map(Equation::from);
     }
@@ -203,13 +209,13 @@ pub(super) fn has_expression(equation: &Equation) -> bool {
     equation.rhs.is_some() || !equation.conditionals.is_empty()
 }
 
-pub(super) fn equation(at: &At) -> Option<Equation> {
+pub(super) fn equation(at: &SpecCursor) -> Option<Equation> {
     let equation = partial_equation(at)?;
     if has_expression(&equation) { Some(equation) } else { at.fail("the equation has no `rhs`") }
 }
 
-/// An entry of `conditionals`, or of the older `cases`.
-pub(super) fn conditional(at: &At) -> Option<Conditional> {
+/// Reads an entry of `conditionals`, or of the older `cases`.
+pub(super) fn conditional(at: &SpecCursor) -> Option<Conditional> {
     at.record(|fields| {
         let condition = fields.require("condition").and_then(|at| plain_formula(&at));
         let value = fields.any(&["expression", "equation"]).or_else(|| fields.require("expression"));
@@ -217,8 +223,8 @@ pub(super) fn conditional(at: &At) -> Option<Conditional> {
     })?
 }
 
-/// An expression, bare or as an equation that has nothing but `rhs`.
-pub(super) fn plain_formula(at: &At) -> Option<Formula> {
+/// Reads an expression, bare or as an equation that has nothing but `rhs`.
+pub(super) fn plain_formula(at: &SpecCursor) -> Option<Formula> {
     let equation = equation(at)?;
     if equation.conditionals.is_empty() && equation.parameters.is_empty() {
         equation.rhs

@@ -1,11 +1,14 @@
 //! The model of one node.
 
-use super::{About, Distribution, Domain, Equation, Events, Function, Noise, Parameter, Value};
-use crate::{Formula, Located, Place};
+use super::events::Events;
+use super::integration::Noise;
+use saltate_written::{
+    About, Distribution, Domain, Equation, Formula, Function, Located, Parameter, Place, Value,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Dynamics {
-    /// Its `name`; in `network.dynamics`, its key. May be empty.
+    /// The model's `name`, or its key in `network.dynamics`. It may be empty.
     pub name: String,
     pub place: Place,
     pub about: About,
@@ -13,19 +16,19 @@ pub struct Dynamics {
     pub neuroml_type: Option<Located<String>>,
     pub parameters: Vec<Parameter>,
     pub derived_parameters: Vec<Derived>,
-    /// With those that `output` and `output_transforms` define, last.
+    /// The derived variables. Those that `output` and `output_transforms` define come last.
     pub derived_variables: Vec<Derived>,
     pub states: Vec<State>,
     pub functions: Vec<Function>,
     pub coupling_inputs: Vec<CouplingInput>,
     /// The `output` list. Empty for the default: all states, then `output_transforms`.
     pub output: Vec<Located<String>>,
-    /// Names of derived variables.
+    /// The names of the derived variables that `output_transforms` defines.
     pub output_transforms: Vec<Located<String>>,
     pub events: Events,
-    /// `system_type: discrete`.
+    /// Whether the spec says `system_type: discrete`.
     pub discrete: bool,
-    /// At least 1.
+    /// The number of modes, which is at least 1.
     pub number_of_modes: Option<Located<usize>>,
 }
 
@@ -43,7 +46,7 @@ pub struct State {
     pub name: String,
     pub place: Place,
     pub about: About,
-    /// Absent only in a NeuroML type, or after an error.
+    /// The state's equation. It is absent only in a NeuroML type, or after an error.
     pub equation: Option<Equation>,
     /// A number, or a list as for a parameter.
     pub initial_value: Option<Located<Value>>,
@@ -54,7 +57,7 @@ pub struct State {
     pub domain: Option<Domain>,
     /// With `Wrap`, both bounds of `domain` are finite and `lo < hi`.
     pub enforce: Enforce,
-    /// `equation_order: 2`.
+    /// Whether the spec says `equation_order: 2`.
     pub second_order: bool,
     pub derivative_initial_value: Option<Located<f64>>,
     pub coupling_variable: bool,
@@ -76,7 +79,8 @@ pub struct CouplingInput {
     pub place: Place,
     /// The coupling that feeds it.
     pub source: Option<Located<String>>,
-    /// The symbols that the equations use, one a slot: `keys`, or else the input's name. Never empty.
+    /// The symbols that the equations use, one for each slot: `keys`, or else the input's name. The list is
+    /// never empty.
     pub slots: Vec<Located<String>>,
     pub local: bool,
 }

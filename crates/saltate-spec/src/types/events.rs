@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Distribution, Equation, Matrix, Parameter};
-use crate::{Formula, Located, Place};
+use saltate_written::{Distribution, Equation, Formula, Located, Matrix, Parameter, Place};
 
 #[derive(Clone, Debug, Default)]
 pub struct Events {
@@ -19,11 +18,11 @@ pub struct Reset {
     pub name: String,
     pub place: Place,
     pub when: When,
-    /// Sequential.
+    /// The assignments, which run one after another.
     pub affect: Vec<Assignment>,
-    /// For a falling crossing; absent, `affect` runs.
+    /// The assignments for a falling crossing. If they are absent, `affect` runs.
     pub affect_negative: Option<Vec<Assignment>>,
-    /// The event's own scope, with those of its `affect`.
+    /// The event's own parameters, with those of its `affect`.
     pub parameters: Vec<Parameter>,
     /// The nodes that have the event.
     pub nodes: NodeSelection,
@@ -31,9 +30,9 @@ pub struct Reset {
 
 #[derive(Clone, Debug)]
 pub enum When {
-    /// On each step at whose end the condition is true.
+    /// The event fires on each step at whose end the condition is true.
     Discrete(Equation),
-    /// When the number crosses 0.
+    /// The event fires when the value crosses 0.
     Continuous(Equation),
     PresetTimes(Located<Vec<f64>>),
 }
@@ -47,15 +46,15 @@ pub struct Assignment {
 /// An external input: `weight[i] * signal(t, i)` at node `i`.
 #[derive(Clone, Debug)]
 pub struct Stimulus {
-    /// `stimulation` for the older block of that name.
+    /// The event's name, or `stimulation` for the older block of that name.
     pub name: String,
     pub place: Place,
-    /// The older `stimulation`, which is not routed by name, and whose N weights are indexed by node.
+    /// Whether this is the older `stimulation`, which is not routed by name, and whose N weights are indexed by node.
     pub legacy: bool,
     /// The NeuroML generator that it stands for, which is read at the end of each step.
     pub neuroml_type: Option<String>,
     pub signal: Signal,
-    /// With the equation's own parameters merged in.
+    /// The event's parameters, with the equation's own merged in.
     pub parameters: Vec<Parameter>,
     pub routing: Routing,
 }
@@ -102,7 +101,7 @@ pub enum Signal {
 /// Numbers in the spec or in a file.
 #[derive(Clone, Debug)]
 pub enum Array {
-    /// A plain list is one column.
+    /// Numbers written in the spec. A plain list is one column.
     Inline(Matrix),
     Sparse(Arc<saltate_io::Matrix>),
     File(PathBuf),
@@ -123,7 +122,7 @@ pub struct Trigger {
     pub condition: Equation,
     /// An expression in `tau`, the time since the trigger.
     pub waveform: Equation,
-    /// Among them, if given, `crossing`, `window_lo` and `window_hi`.
+    /// The event's parameters. They may include `crossing`, `window_lo` and `window_hi`.
     pub parameters: Vec<Parameter>,
     pub routing: Routing,
 }

@@ -2,20 +2,21 @@
 
 use std::path::PathBuf;
 
-use super::{About, Argument, Array, Callable, Dynamics, Equation, Parameter, Value};
-use crate::{Located, Place};
+use super::dynamics::Dynamics;
+use super::events::Array;
+use saltate_written::{About, Argument, Callable, Equation, Located, Parameter, Place, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Network {
     pub place: Place,
     pub about: About,
-    /// As written, and at least 1; a matrix or `nodes` overrides it.
+    /// The number as written, which is at least 1. A matrix or `nodes` overrides it.
     pub number_of_nodes: Option<Located<usize>>,
-    /// Empty, or all N nodes, sorted by id so that `nodes[i].id == i`. The template is applied.
+    /// Either no nodes or all N, sorted by id so that `nodes[i].id == i`. The template is applied.
     pub nodes: Vec<Node>,
     /// The `node_template`, for a network that lists no nodes: it then stands for each.
     pub node_template: Option<Node>,
-    /// The first source present.
+    /// The first source of connections that the spec gives.
     pub connections: Connections,
     /// `lengths`, which replaces those of any source of connections.
     pub lengths: Option<Located<Array>>,
@@ -25,7 +26,7 @@ pub struct Network {
     pub primary_weight: Option<Located<String>>,
     /// The BIDS folder, also when it does not give the connections.
     pub bids: Option<Bids>,
-    /// As written.
+    /// The speed as written, which may not be positive.
     pub conduction_speed: Option<Located<f64>>,
     /// The other entries of `parameters`.
     pub parameters: Vec<Parameter>,
@@ -40,11 +41,11 @@ pub enum Connections {
     None,
     /// `weights`; an inline matrix is not ragged, but is otherwise unchecked.
     Weights(Located<Array>),
-    /// In file order, with the template applied. Ids are unchecked, since N may come from elsewhere.
+    /// The edges in file order, with the template applied. Ids are unchecked, since N may come from elsewhere.
     Edges(Vec<Edge>),
-    /// [`Network::data_file`], which is never a sidecar: an `.h5`, `.zip` or `.npz`.
+    /// The connections are in [`Network::data_file`], which is never a sidecar: it is an `.h5`, `.zip` or `.npz`.
     DataFile,
-    /// [`Network::bids`].
+    /// The connections are in the folder [`Network::bids`].
     Bids,
     Generator(Generator),
     /// The first of `edge_matrix_files`: each non-zero entry is an undirected edge.
@@ -54,7 +55,7 @@ pub enum Connections {
 #[derive(Clone, Debug, Default)]
 pub struct Bids {
     pub folder: Located<PathBuf>,
-    /// The weights, then the lengths; empty to look for the usual names.
+    /// The measure of the weights, then that of the lengths. If the list is empty, the usual names are tried.
     pub structural_measures: Vec<Located<String>>,
     pub observational_measures: Vec<Located<String>>,
 }
@@ -66,9 +67,9 @@ pub struct Node {
     pub label: Option<String>,
     pub position: Option<[f64; 3]>,
     pub parameters: Vec<Override>,
-    /// Initial values.
+    /// The node's own initial values.
     pub state: Vec<Override>,
-    /// `record: false`.
+    /// Whether the spec says `record: false`.
     pub hidden: bool,
     /// The name of an entry of [`Network::dynamics`]; absent for the experiment's dynamics.
     pub dynamics: Option<Located<String>>,
@@ -79,7 +80,7 @@ pub struct Node {
 pub struct Override {
     pub name: String,
     pub place: Place,
-    /// A number, or one a mode.
+    /// One number, or one for each mode.
     pub value: Located<Value>,
     pub unit: Option<Located<String>>,
 }
@@ -135,7 +136,7 @@ pub struct Coupling {
     pub alias: Option<String>,
     pub place: Place,
     pub about: About,
-    /// A YAML list is given as the text `[e0, e1]`.
+    /// The `pre_expression`. A YAML list is given as the text `[e0, e1]`.
     pub pre: Equation,
     pub post: Equation,
     pub parameters: Vec<Parameter>,

@@ -1,21 +1,21 @@
 //! Sweeps and fits.
 
-use super::{Argument, Domain, ElementDomain, Execution, Integration, Shape, Step, Value};
-use crate::{Located, Place, Problems};
+use super::integration::{Execution, Integration};
+use saltate_written::{Argument, Domain, ElementDomain, Located, Place, Problems, Shape, Step, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Exploration {
     pub name: String,
     pub place: Place,
     pub axes: Vec<Axis>,
-    /// `mode: zip`.
+    /// Whether the spec says `mode: zip`.
     pub zip: bool,
-    /// Its `function` names an observation or an entry of `functions`.
+    /// What each point records. The step's `function` names an observation or an entry of `functions`.
     pub observable: Option<Step>,
     pub record: Vec<Located<String>>,
-    /// `n_trials`, at least 1.
+    /// The value of `n_trials`, which is at least 1.
     pub trials: Option<Located<usize>>,
-    /// `average: trials`.
+    /// Whether the spec says `average: trials`.
     pub average_trials: bool,
     pub strategy: Strategy,
     /// The settings of the strategy.
@@ -23,7 +23,7 @@ pub struct Exploration {
     pub execution: Execution,
     /// The features that it needs and that are not supported, each as a phrase.
     pub missing: Vec<Located<String>>,
-    /// To be raised by whoever runs it.
+    /// The problems in its definition. Whoever runs it reports them.
     pub problems: Problems,
 }
 
@@ -49,14 +49,14 @@ pub struct Optimization {
     pub name: String,
     pub place: Place,
     pub loss: Option<Step>,
-    /// Without `stages`, the one stage that the optimization's own keys describe.
+    /// The stages in order. Without the key `stages`, the optimization's own keys describe the only one.
     pub stages: Vec<Stage>,
-    /// What it gives overrides the experiment's.
+    /// The settings that override those of the experiment's `integration`.
     pub integration: Integration,
     pub execution: Execution,
-    /// Where it asks to start from the result of an algorithm or a search, which saltate lacks.
+    /// The place of `depends_on`, which asks to start from the result of an algorithm or a search. saltate has neither.
     pub depends_on: Option<Place>,
-    /// To be raised by whoever runs it.
+    /// The problems in its definition. Whoever runs it reports them.
     pub problems: Problems,
 }
 
@@ -65,7 +65,7 @@ pub struct Stage {
     pub name: String,
     pub place: Place,
     pub free_parameters: Vec<FreeParameter>,
-    /// As written.
+    /// The name of the algorithm as written, which may be unknown.
     pub algorithm: Option<Located<String>>,
     pub learning_rate: Option<Located<f64>>,
     pub max_iterations: Option<Located<usize>>,

@@ -47,6 +47,8 @@ optimizations: {{o: {{max_iterations: lots}}}}"
     ));
     assert!(!problems.has_errors() && problems.to_string().contains("`inferences`"), "{problems}");
     let kept = Loaded::from(spec.study_problems());
-    ["latex", "spiral", "lots"].into_iter().for_each(|words| assert_error(&kept, words));
+    for words in ["latex", "spiral", "lots"] {
+        assert_error(&kept, words);
+    }
     assert_error(&loaded(&format!("{MODEL}explorations: {{e: {{spaec: {{}}}}}}")), "unknown key");
 }

@@ -13,35 +13,32 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
 
-use self::translate::{Crossings, translate};
-use super::Machine;
-use super::abi::{Entry, Request};
+use self::translate::{Crossings, PART_STEPS, translate};
+use super::abi::{CallRequest, Entry};
 use super::body::{Body, Step};
+use super::machine::MachineCode;
 use crate::Error;
 use crate::tape::{Inst, Op};
 
-/// A longer body becomes several functions, which keeps the time to compile it linear and its frames small.
-const PART_STEPS: usize = 4000;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stage {
+pub(super) enum ListingKind {
     Clif,
     Assembly,
 }
 
-pub(super) fn compile(body: &Body) -> Result<Machine, Error> {
+pub(super) fn compile(body: &Body) -> Result<MachineCode, Error> {
     let mut jit = Jit::new()?;
     let (parts, scratch_bytes) = jit.define(body, false, |_| ())?;
     jit.0.finalize_definitions().map_err(refusal)?;
     // SAFETY: `translate` gave each part the signature of an entry.
     let entry =
         |&part| unsafe { std::mem::transmute::<*const u8, Entry>(jit.0.get_finalized_function(part)) };
-    Ok(Machine { entries: parts.iter().map(entry).collect(), scratch_bytes, _memory: Box::new(jit) })
+    Ok(MachineCode { entries: parts.iter().map(entry).collect(), scratch_bytes, _memory: Box::new(jit) })
 }
 
-pub(super) fn listing(body: &Body, stage: Stage) -> Result<String, Error> {
+pub(super) fn listing(body: &Body, kind: ListingKind) -> Result<String, Error> {
     let mut text = String::new();
-    Jit::new()?.define(body, stage == Stage::Assembly, |context| {
+    Jit::new()?.define(body, kind == ListingKind::Assembly, |context| {
         match context.compiled_code().and_then(|code| code.vcode.as_ref()) {
             Some(assembly) => text.push_str(assembly),
             None => _ = write!(text, "{}", context.func.display()),
@@ -62,7 +59,7 @@ unsafe impl Sync for Jit {}
 
 impl Drop for Jit {
     fn drop(&mut self) {
-        // SAFETY: the module is not used again, and its entries go with the `Machine` that owns it.
+        // SAFETY: the module is not used again, and its entries go with the `MachineCode` that owns it.
         unsafe { ManuallyDrop::take(&mut self.0).free_memory() }
     }
 }
@@ -95,7 +92,7 @@ impl Jit {
     ) -> Result<(Vec<FuncId>, usize), Error> {
         let calls =
             |step: &Step| matches!(step, Step::Compute(Inst { op: Op::Call(_) | Op::CallWhere(_), .. }));
-        let gate = body.steps.iter().any(calls).then(|| self.define_gate(body)).transpose()?;
+        let gate = if body.steps.iter().any(calls) { Some(self.define_gate(body)?) } else { None };
         assert!(body.carried.is_empty() || body.steps.len() <= PART_STEPS, "registers cannot cross parts");
         let crossings = Crossings::new(body);
         let mut parts = Vec::new();
@@ -113,7 +110,8 @@ impl Jit {
         Ok((parts, crossings.scratch_bytes()))
     }
 
-    /// Serves a [`Request`] and keeps all registers, so that a rare call costs nothing where it is not made.
+    /// The gate serves a [`CallRequest`] and keeps all registers, so that a rare call costs nothing where it is
+    /// not made.
     fn define_gate(&mut self, body: &Body) -> Result<FuncId, Error> {
         let mut context = Context::new();
         context.func.signature = self.signature(CallConv::PreserveAll, 1);
@@ -121,7 +119,7 @@ impl Jit {
         let pointer = self.0.target_config().pointer_type();
         self.function(&mut context, |builder, request| {
             let server = builder.import_signature(server);
-            let address = builder.ins().iconst(pointer, Request::server(body.precision) as i64);
+            let address = builder.ins().iconst(pointer, CallRequest::server(body.precision) as i64);
             builder.ins().call_indirect(server, address, request);
         })
     }

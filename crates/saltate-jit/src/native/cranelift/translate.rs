@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 use saltate_kernel::Precision;
 use saltate_kernel::math::Library;
 
-use super::PART_STEPS;
-use crate::native::abi::{Base, Request};
+use crate::native::abi::{Base, CallRequest};
 use crate::native::body::{Body, Place, Spread, Step};
 use crate::tape::{Id, Inst, Op};
 
+/// A longer body becomes several functions, which keeps the time to compile it linear and its frames small.
+pub(super) const PART_STEPS: usize = 4000;
 const VECTOR_BYTES: usize = 16;
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -36,7 +37,7 @@ impl Crossings {
     }
 
     pub(super) fn scratch_bytes(&self) -> usize {
-        size_of::<Request>() + self.0.len() * VECTOR_BYTES
+        size_of::<CallRequest>() + self.0.len() * VECTOR_BYTES
     }
 }
 
@@ -54,8 +55,17 @@ pub(super) fn translate(
     let pointers =
         Base::ALL.map(|base| builder.ins().load(word, TRUSTED, cursor, base as i32 * word.bytes() as i32));
     let float = if body.precision == Precision::F64 { types::F64X2 } else { types::F32X4 };
-    let (values, loaded) = Default::default();
-    let mut part = Part { builder, body, crossings, gate, float, pointers, values, loaded, current: 0 };
+    let mut part = Part {
+        builder,
+        body,
+        crossings,
+        gate,
+        float,
+        pointers,
+        values: FxHashMap::default(),
+        loaded: FxHashMap::default(),
+        current: 0,
+    };
     let moving: Vec<Base> = Base::ALL.into_iter().filter(|&base| body.stride(base) > 0).collect();
 
     // The loop's variables are the passes left, the pointers that move, and the carried states.
@@ -69,10 +79,16 @@ pub(super) fn translate(
     let variable = |&value| part.builder.append_block_param(head, part.builder.func.dfg.value_type(value));
     let variables: Vec<Value> = first.iter().map(variable).collect();
     let (addresses, states) = variables[1..].split_at(moving.len());
-    moving.iter().zip(addresses).for_each(|(&base, &address)| part.pointers[base as usize] = address);
-    part.values.extend(body.carried.iter().map(|carried| carried.old).zip(states.iter().copied()));
+    for (&base, &address) in moving.iter().zip(addresses) {
+        part.pointers[base as usize] = address;
+    }
+    for (carried, &state) in body.carried.iter().zip(states) {
+        part.values.insert(carried.old, state);
+    }
 
-    steps.for_each(|at| part.step(at as Id));
+    for at in steps {
+        part.step(at as Id);
+    }
 
     let states: Vec<Value> = body.carried.iter().map(|carried| part.value(carried.new)).collect();
     let mut next = vec![part.builder.ins().iadd_imm_s(variables[0], -1)];
@@ -82,7 +98,9 @@ pub(super) fn translate(
     next.extend(&states);
     part.builder.ins().brif(next[0], head, &block_arguments(&next), exit, &[]);
     part.builder.switch_to_block(exit);
-    body.carried.iter().zip(states).for_each(|(carried, value)| part.store(carried.place, value));
+    for (carried, value) in body.carried.iter().zip(states) {
+        part.store(carried.place, value);
+    }
 }
 
 fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
@@ -125,21 +143,21 @@ impl Part<'_, '_> {
     fn value(&mut self, id: Id) -> Value {
         match self.body.steps[id as usize] {
             Step::Memory(place) => {
-                let fresh = self
-                    .loaded
-                    .get(&id)
-                    .filter(|(at, _)| ((self.current - at) as usize) < self.body.layout.ways);
-                fresh.map(|&(_, value)| value).unwrap_or_else(|| {
-                    let value = self.load(place);
-                    self.loaded.insert(id, (self.current, value));
-                    value
-                })
+                if let Some(&(at, value)) = self.loaded.get(&id)
+                    && ((self.current - at) as usize) < self.body.layout.ways
+                {
+                    return value;
+                }
+                let value = self.load(place);
+                self.loaded.insert(id, (self.current, value));
+                value
             }
             _ => self.values.get(&id).copied().unwrap_or_else(|| self.load(self.crossings.0[&id])),
         }
     }
 
-    fn load(&mut self, Place { base, offset, spread }: Place) -> Value {
+    fn load(&mut self, place: Place) -> Value {
+        let Place { base, offset, spread } = place;
         let pointer = self.pointers[base as usize];
         if spread == Spread::Broadcast {
             let number = self.builder.ins().load(self.float.lane_type(), TRUSTED, pointer, offset);
@@ -188,7 +206,7 @@ impl Part<'_, '_> {
             Op::ShiftLeft(count) => self.on_integers([a], |f, [a]| f.ins().ishl_imm_u(a, i64::from(count))),
             Op::ShiftRight(count) => self.on_integers([a], |f, [a]| f.ins().ushr_imm_u(a, i64::from(count))),
             Op::Call(function) => self.call(function, &operands),
-            Op::CallWhere(function) => self.call_where(function, [a, b, c]),
+            Op::CallWhere(function) => self.call_where(function, a, b, c),
         }
     }
 
@@ -214,25 +232,26 @@ impl Part<'_, '_> {
     fn call(&mut self, function: Library, operands: &[Value]) -> Value {
         let request = self.pointers[Base::Scratch as usize];
         for (index, &operand) in operands.iter().enumerate() {
-            self.store(Place::scratch(Request::operand_offset(index)), operand);
+            self.store(Place::scratch(CallRequest::operand_offset(index)), operand);
         }
-        for (offset, field) in Request::header(function, operands.len() == 3, self.body.layout.data_lanes) {
+        for (offset, field) in CallRequest::header(function, operands.len() == 3, self.body.layout.data_lanes)
+        {
             let field = self.builder.ins().iconst(types::I32, i64::from(field));
             self.builder.ins().store(TRUSTED, field, request, offset);
         }
         self.builder.ins().call(self.gate.expect("a body with calls has a gate"), &[request]);
-        self.load(Place::scratch(Request::operand_offset(0)))
+        self.load(Place::scratch(CallRequest::operand_offset(0)))
     }
 
-    fn call_where(&mut self, function: Library, operands @ [mask, _, otherwise]: [Value; 3]) -> Value {
+    fn call_where(&mut self, function: Library, mask: Value, argument: Value, otherwise: Value) -> Value {
         let rare = self.builder.create_block();
         let after = self.builder.create_block();
         self.builder.set_cold_block(rare);
-        let mask = self.cast(self.float.as_int(), mask);
-        let any = self.builder.ins().vhigh_bits(types::I32, mask);
+        let integer_mask = self.cast(self.float.as_int(), mask);
+        let any = self.builder.ins().vhigh_bits(types::I32, integer_mask);
         self.builder.ins().brif(any, rare, &[], after, &[otherwise.into()]);
         self.builder.switch_to_block(rare);
-        let patched = self.call(function, &operands);
+        let patched = self.call(function, &[mask, argument, otherwise]);
         self.builder.ins().jump(after, &[patched.into()]);
         self.builder.switch_to_block(after);
         self.builder.append_block_param(after, self.float)

@@ -6,7 +6,7 @@ use saltate_kernel::math::Library;
 
 use super::opcodes::{self, Family};
 use crate::Error;
-use crate::native::abi::{Base, Request, SLOT};
+use crate::native::abi::{Base, CallRequest, SLOT};
 use crate::native::body::{Body, Place, Spread};
 use crate::tape::Op;
 
@@ -14,10 +14,10 @@ use crate::tape::Op;
 pub(super) type Reg = usize;
 
 /// Scratch memory holds a request, the registers while it is served, and then the spilled values.
-const SAVED: usize = size_of::<Request>();
+const SAVED: usize = size_of::<CallRequest>();
 pub(super) const SPILLS: usize = SAVED + 32 * SLOT;
 
-/// By [`Base`]. The last is the one in which the cursor arrives, and in which a request is passed.
+/// The register of each [`Base`]. The last is the one in which the cursor arrives, and in which a request is passed.
 const POINTERS: [Register; Base::ALL.len()] = {
     use Register::*;
     [RAX, R8, R9, RCX, R10, R11, RDX, RDI]
@@ -119,7 +119,8 @@ impl Assembler {
         self.emit(Instruction::with2(self.code(opcodes::LOAD), self.vector(to), self.vector(from)));
     }
 
-    pub(super) fn load(&mut self, reg: Reg, Place { base, offset, spread }: Place) {
+    pub(super) fn load(&mut self, reg: Reg, place: Place) {
+        let Place { base, offset, spread } = place;
         let whole = self.vector(reg);
         let memory = address(base, offset);
         match spread {
@@ -140,7 +141,8 @@ impl Assembler {
         }
     }
 
-    pub(super) fn store(&mut self, Place { base, offset, spread }: Place, reg: Reg) {
+    pub(super) fn store(&mut self, place: Place, reg: Reg) {
+        let Place { base, offset, spread } = place;
         let whole = self.vector(reg);
         let memory = address(base, offset);
         if let Spread::Halves(gap) = spread {
@@ -207,33 +209,39 @@ impl Assembler {
         let first = self.vector(first);
         let second = self.vector(second);
         let mut position = [0; 3];
-        order.into_iter().enumerate().for_each(|(at, operand)| position[operand] = at);
-        self.emit(if let Op::Fma { negate_product, negate_addend } = op {
+        for (at, operand) in order.into_iter().enumerate() {
+            position[operand] = at;
+        }
+        let instruction = if let Op::Fma { negate_product, negate_addend } = op {
             let family = opcodes::FMA[usize::from(negate_product)][usize::from(negate_addend)][position[2]];
             with_operand!(self, with3(self.code(family), first, second; third))
         } else {
+            // These are the truth tables of `vpternlog`'s first, second and third operand.
             let [mask, yes, no] = position.map(|at| [0xF0u32, 0xCC, 0xAA][at]);
             let truth_table = mask & yes | !mask & no;
             with_operand!(self, with4(self.code(opcodes::SELECT), first, second; third; truth_table))
-        });
+        };
+        self.emit(instruction);
     }
 
     /// A selection in AVX2.
     pub(super) fn blend(&mut self, result: Reg, mask: Reg, yes: Operand, no: Reg) {
-        let [result, mask, no] = [result, mask, no].map(|reg| self.vector(reg));
+        let result = self.vector(result);
+        let mask = self.vector(mask);
+        let no = self.vector(no);
         self.emit(with_operand!(self, with4(self.code(opcodes::SELECT), result, no; yes; mask)));
     }
 
     pub(super) fn call(&mut self, function: Library, operands: &[Reg], lanes: usize, result: Reg) {
         for (index, &operand) in operands.iter().enumerate() {
-            self.store(Place::scratch(Request::operand_offset(index)), operand);
+            self.store(Place::scratch(CallRequest::operand_offset(index)), operand);
         }
-        for (offset, field) in Request::header(function, operands.len() == 3, lanes) {
+        for (offset, field) in CallRequest::header(function, operands.len() == 3, lanes) {
             self.emit(Instruction::with2(Code::Mov_rm32_imm32, address(Base::Scratch, offset), field));
         }
         self.emit(Instruction::with_branch(Code::Call_rel32_64, 0));
         self.gate_calls.push(self.position);
-        self.load(result, Place::scratch(Request::operand_offset(0)));
+        self.load(result, Place::scratch(CallRequest::operand_offset(0)));
     }
 
     /// The result replaces the last operand.
@@ -274,18 +282,26 @@ impl Assembler {
         Ok(code)
     }
 
-    /// A subroutine that has a request served, and keeps all registers.
+    /// Emits the gate: a subroutine that saves all registers, calls the server of requests, and restores them.
     fn gate(&mut self, server: u64) {
         let saved = |reg: Reg| Place::scratch((SAVED + reg * SLOT) as i32);
         // Two return addresses and an even number of registers leave the stack aligned.
         let kept = || POINTERS.into_iter().chain([PASSES; 2]);
-        (0..self.registers()).for_each(|reg| self.store(saved(reg), reg));
-        kept().for_each(|register| self.emit(Instruction::with1(Code::Push_r64, register)));
+        for reg in 0..self.registers() {
+            self.store(saved(reg), reg);
+        }
+        for register in kept() {
+            self.emit(Instruction::with1(Code::Push_r64, register));
+        }
         self.emit(Ok(Instruction::with(Code::VEX_Vzeroupper)));
         self.emit(Instruction::with2(Code::Mov_r64_imm64, Register::RAX, server));
         self.emit(Instruction::with1(Code::Call_rm64, Register::RAX));
-        kept().rev().for_each(|register| self.emit(Instruction::with1(Code::Pop_r64, register)));
-        (0..self.registers()).for_each(|reg| self.load(reg, saved(reg)));
+        for register in kept().rev() {
+            self.emit(Instruction::with1(Code::Pop_r64, register));
+        }
+        for reg in 0..self.registers() {
+            self.load(reg, saved(reg));
+        }
         self.emit(Ok(Instruction::with(Code::Retnq)));
     }
 

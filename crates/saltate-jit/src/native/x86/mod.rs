@@ -10,15 +10,15 @@ use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter};
 use memmap2::MmapMut;
 use saltate_kernel::math::Library;
 
-use self::assembler::{Assembler, Operand, Reg};
+use self::assembler::{Assembler, Reg};
 use self::registers::Registers;
-use super::Machine;
-use super::abi::{Entry, Request};
+use super::abi::{CallRequest, Entry};
 use super::body::{Body, Step};
+use super::machine::MachineCode;
 use crate::Error;
 use crate::tape::{Id, Inst, Op};
 
-pub(super) fn compile(body: &Body) -> Result<Machine, Error> {
+pub(super) fn compile(body: &Body) -> Result<MachineCode, Error> {
     let (code, scratch_bytes) = emit(body)?;
     let refusal = |error: std::io::Error| Error::Codegen(format!("no executable memory ({error})"));
     let mut memory = MmapMut::map_anon(code.len()).map_err(refusal)?;
@@ -26,7 +26,7 @@ pub(super) fn compile(body: &Body) -> Result<Machine, Error> {
     let memory = memory.make_exec().map_err(refusal)?;
     // SAFETY: the code begins with a function of this signature.
     let entry = unsafe { std::mem::transmute::<*const u8, Entry>(memory.as_ptr()) };
-    Ok(Machine { entries: vec![entry], scratch_bytes, _memory: Box::new(memory) })
+    Ok(MachineCode { entries: vec![entry], scratch_bytes, _memory: Box::new(memory) })
 }
 
 pub(super) fn listing(body: &Body) -> Result<String, Error> {
@@ -63,7 +63,7 @@ fn emit(body: &Body) -> Result<(Vec<u8>, usize), Error> {
     for (reg, carried) in body.carried.iter().enumerate() {
         code.store(carried.place, reg);
     }
-    Ok((code.finish(Request::server(body.precision))?, scratch_bytes))
+    Ok((code.finish(CallRequest::server(body.precision))?, scratch_bytes))
 }
 
 struct Emitter<'a> {
@@ -87,7 +87,8 @@ impl Emitter<'_> {
         self.registers.end(result);
     }
 
-    fn compute(&mut self, Inst { op, args: [a, b, c] }: Inst) -> Reg {
+    fn compute(&mut self, inst: Inst) -> Reg {
+        let Inst { op, args: [a, b, c] } = inst;
         let registers = &mut self.registers;
         match op {
             Op::Fma { .. } => self.overwriting(op, [a, b, c]),
@@ -106,7 +107,7 @@ impl Emitter<'_> {
                 registers.code.call(function, &operands, self.body.layout.data_lanes, result);
                 result
             }
-            Op::CallWhere(function) => self.call_where(function, [a, b, c]),
+            Op::CallWhere(function) => self.call_where(function, a, b, c),
             _ if op.arity() == 1 => {
                 let source = registers.in_register(a);
                 let result = registers.for_result();
@@ -128,23 +129,29 @@ impl Emitter<'_> {
     fn overwriting(&mut self, op: Op, values: [Id; 3]) -> Reg {
         let registers = &mut self.registers;
         let mut order = [0, 1, 2];
-        // Best is a register that is not needed again; then what must be loaded anyway.
-        order.sort_by_key(|&at| match registers.holds(values[at]) {
-            true if registers.dies(values[at]) => 0,
-            false => 1 + u8::from(registers.is_addressable(values[at])),
-            true => 3,
+        // The best operand to overwrite is in a register and not needed again. The next best must be loaded anyway.
+        order.sort_by_key(|&at| {
+            let value = values[at];
+            if registers.holds(value) {
+                if registers.dies(value) { 0 } else { 3 }
+            } else if registers.is_addressable(value) {
+                2
+            } else {
+                1
+            }
         });
         if !registers.holds(values[order[1]]) && registers.is_addressable(values[order[1]]) {
             order.swap(1, 2);
         }
         let [first, second, third] = order.map(|at| values[at]);
-        let (second, third): (Reg, Operand) = (registers.in_register(second), registers.operand(third));
+        let second = registers.in_register(second);
+        let third = registers.operand(third);
         let result = registers.expendable(first);
         registers.code.ternary(op, order, result, second, third);
         result
     }
 
-    fn call_where(&mut self, function: Library, [mask, argument, otherwise]: [Id; 3]) -> Reg {
+    fn call_where(&mut self, function: Library, mask: Id, argument: Id, otherwise: Id) -> Reg {
         let registers = &mut self.registers;
         let mask = registers.in_register(mask);
         let argument = registers.in_register(argument);

@@ -2,7 +2,7 @@
 
 use iced_x86::Code::{self, *};
 
-/// For AVX2 and then AVX-512: the code in double and in single precision.
+/// The codes of one instruction, indexed by `[AVX2, AVX-512][double, single]`.
 pub(super) type Family = [[Code; 2]; 2];
 
 pub(super) const ADD: Family = [
@@ -94,7 +94,8 @@ pub(super) const TEST: Family = [
     [EVEX_Vptestmq_kr_k1_zmm_zmmm512b64, EVEX_Vptestmd_kr_k1_zmm_zmmm512b32],
 ];
 
-/// By whether the product is negated, whether the addend is, and which operand is the addend.
+/// The fused multiply-adds, indexed by whether the product is negated,
+/// whether the addend is, and which operand is the addend.
 pub(super) const FMA: [[[Family; 3]; 2]; 2] = [
     [
         [

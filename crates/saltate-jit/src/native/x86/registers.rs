@@ -8,7 +8,7 @@ use crate::tape::Id;
 const NEVER: Id = Id::MAX;
 
 #[derive(Clone, Copy)]
-struct Whereabouts {
+struct Location {
     reg: Option<Reg>,
     memory: Option<Place>,
     next_use: Id,
@@ -17,7 +17,7 @@ struct Whereabouts {
 pub(super) struct Registers<'a> {
     pub(super) code: Assembler,
     body: &'a Body,
-    values: Vec<Whereabouts>,
+    values: Vec<Location>,
     contents: Vec<Option<Id>>,
     /// For each operand of each step, the next step that uses it.
     later_uses: Vec<[Id; 3]>,
@@ -30,11 +30,11 @@ pub(super) struct Registers<'a> {
 
 impl<'a> Registers<'a> {
     pub(super) fn new(body: &'a Body, code: Assembler) -> Self {
-        let whereabouts = |step: &Step| {
+        let location = |step: &Step| {
             let memory = if let Step::Memory(place) = *step { Some(place) } else { None };
-            Whereabouts { reg: None, memory, next_use: NEVER }
+            Location { reg: None, memory, next_use: NEVER }
         };
-        let mut values: Vec<_> = body.steps.iter().map(whereabouts).collect();
+        let mut values: Vec<_> = body.steps.iter().map(location).collect();
         for carried in &body.carried {
             values[carried.new as usize].next_use = body.steps.len() as Id;
         }
@@ -43,11 +43,22 @@ impl<'a> Registers<'a> {
             for (later, &operand) in later_uses[at].iter_mut().zip(step.operands()) {
                 *later = values[operand as usize].next_use;
             }
-            step.operands().iter().for_each(|&operand| values[operand as usize].next_use = at as Id);
+            for &operand in step.operands() {
+                values[operand as usize].next_use = at as Id;
+            }
         }
         let contents = vec![None; code.registers()];
-        let free_spills = Vec::new();
-        Self { code, body, values, contents, later_uses, current: 0, pinned: 0, spills: 0, free_spills }
+        Self {
+            code,
+            body,
+            values,
+            contents,
+            later_uses,
+            current: 0,
+            pinned: 0,
+            spills: 0,
+            free_spills: Vec::new(),
+        }
     }
 
     pub(super) fn scratch_bytes(&self) -> usize {
@@ -78,11 +89,14 @@ impl<'a> Registers<'a> {
     }
 
     pub(super) fn begin(&mut self, id: Id) {
-        (self.current, self.pinned) = (id, 0);
+        self.current = id;
+        self.pinned = 0;
         for (&operand, &later) in self.operands().iter().zip(&self.later_uses[id as usize]) {
             let value = &mut self.values[operand as usize];
             value.next_use = later;
-            self.pinned |= value.reg.map_or(0, |reg| 1 << reg);
+            if let Some(reg) = value.reg {
+                self.pinned |= 1 << reg;
+            }
         }
     }
 
@@ -93,7 +107,9 @@ impl<'a> Registers<'a> {
                 if let Some(reg) = value.reg.take() {
                     self.contents[reg] = None;
                 }
-                self.free_spills.extend(value.memory.take_if(|place| place.base == Base::Scratch));
+                if let Some(spill) = value.memory.take_if(|place| place.base == Base::Scratch) {
+                    self.free_spills.push(spill);
+                }
             }
         }
         if let Some(reg) = result {
@@ -126,7 +142,7 @@ impl<'a> Registers<'a> {
     /// The value as the last operand of an instruction, which may be in memory.
     pub(super) fn operand(&mut self, value: Id) -> Operand {
         match self.values[value as usize] {
-            Whereabouts { reg: None, memory: Some(place), .. } if self.code.can_address(place) => {
+            Location { reg: None, memory: Some(place), .. } if self.code.can_address(place) => {
                 Operand::Memory(place)
             }
             _ => Operand::Register(self.in_register(value)),
@@ -163,12 +179,13 @@ impl<'a> Registers<'a> {
 
     fn copy(&mut self, reg: Reg, value: Id) {
         match self.values[value as usize] {
-            Whereabouts { reg: Some(source), .. } => self.code.copy(reg, source),
-            Whereabouts { memory: Some(place), .. } => self.code.load(reg, place),
+            Location { reg: Some(source), .. } => self.code.copy(reg, source),
+            Location { memory: Some(place), .. } => self.code.load(reg, place),
             _ => unreachable!("value {value} is used before it is made"),
         }
     }
 
+    /// Frees the register whose value is needed last, and pins it.
     fn vacate(&mut self) -> Reg {
         let idleness = |&reg: &Reg| match self.contents[reg].map(|value| self.values[value as usize]) {
             None => u64::MAX,

@@ -1,0 +1,143 @@
+//! Compiled loops, and how they cover the steps and tiles of a frame.
+
+use std::mem::MaybeUninit;
+
+use saltate_kernel::{Frame, LANES, Real, Shape, Tile};
+
+use super::abi::{Aligned, Base, Cursor, SLOT};
+use super::body::Body;
+use super::cranelift;
+use super::machine::MachineCode;
+use crate::Error;
+
+/// Scratch memory beyond this many slots comes from the heap, so that no kernel can overflow the stack.
+const STACK_SLOTS: usize = 120;
+
+pub(super) struct Loop {
+    machine: MachineCode,
+    literals: Vec<Aligned>,
+    strides: [usize; Base::ALL.len()],
+    /// How many lanes one pass covers.
+    lanes: usize,
+    along_steps: bool,
+}
+
+impl Loop {
+    pub(super) fn new(body: Body) -> Result<Self, Error> {
+        let machine = match body.layout.vector_bytes {
+            #[cfg(target_arch = "x86_64")]
+            32.. => super::x86::compile(&body)?,
+            _ => cranelift::compile(&body)?,
+        };
+        let strides = Base::ALL.map(|base| body.stride(base));
+        let lanes = body.lanes();
+        Ok(Self { machine, strides, lanes, along_steps: body.layout.along_steps, literals: body.literals })
+    }
+
+    /// # Safety
+    /// The cursor must be good for so many passes.
+    #[inline]
+    unsafe fn run(&self, mut cursor: Cursor, passes: usize) {
+        cursor[Base::Literals as usize] = self.literals.as_ptr().cast_mut().cast();
+        match self.machine.entries[..] {
+            // SAFETY: the caller vouches for the memory, and `self` keeps the code alive.
+            [entry] if passes > 0 => unsafe { entry(&cursor, passes) },
+            _ => {
+                for _ in 0..passes {
+                    for entry in &self.machine.entries {
+                        // SAFETY: as above.
+                        unsafe { entry(&cursor, 1) };
+                    }
+                    cursor = std::array::from_fn(|base| cursor[base].wrapping_add(self.strides[base]));
+                }
+            }
+        }
+    }
+}
+
+pub(crate) struct Native {
+    shape: Shape,
+    /// How many lanes of a tile carry data.
+    lanes: usize,
+    narrow: Loop,
+    wide: Option<Loop>,
+}
+
+impl Native {
+    pub(super) fn new(shape: Shape, lanes: usize, narrow: Loop, wide: Option<Loop>) -> Self {
+        Self { shape, lanes, narrow, wide }
+    }
+
+    /// Steps are the outer loop, so that the passes of the inner one are independent and overlap.
+    ///
+    /// # Safety
+    /// The code must have been made for `T`, and the frame must fit its shape.
+    pub(crate) unsafe fn run<T: Real>(&self, frame: Frame<'_, T>) {
+        let Self { shape, narrow, wide, .. } = self;
+        let scratch_bytes = wide.as_ref().map_or(0, |wide| wide.machine.scratch_bytes);
+        let slots = scratch_bytes.max(narrow.machine.scratch_bytes).div_ceil(SLOT);
+        let mut stack = MaybeUninit::<[Aligned; STACK_SLOTS]>::uninit();
+        let mut heap = Vec::<Aligned>::new();
+        let scratch: *mut u8 = if slots <= STACK_SLOTS {
+            stack.as_mut_ptr().cast()
+        } else {
+            heap.reserve_exact(slots);
+            heap.as_mut_ptr().cast()
+        };
+
+        let steps = frame.steps;
+        let tiles = frame.tiles;
+        let state = frame.state.as_mut_ptr();
+        let outputs = frame.outputs.as_mut_ptr();
+        let cursor = |step: usize, tile: usize, lane: usize| -> Cursor {
+            let cell = step * tiles + tile;
+            let at = |first: *const Tile<T>, index| first.wrapping_add(index).cast::<T>().wrapping_add(lane);
+            let pointers = [
+                frame.uniforms.as_ptr(),
+                frame.clocks.as_ptr().wrapping_add(step * shape.clocks),
+                at(frame.constants.as_ptr(), tile * shape.constants),
+                at(state, tile * shape.states),
+                at(frame.inputs.as_ptr(), cell * shape.inputs),
+                at(outputs, cell * shape.outputs),
+                std::ptr::null(),
+                scratch.cast(),
+            ];
+            pointers.map(|pointer| pointer.cast_mut().cast())
+        };
+        let run_narrow = |step, tile, passes| {
+            let mut lane = 0;
+            while lane < self.lanes {
+                // SAFETY: each caller below stays within the frame's steps and tiles.
+                unsafe { narrow.run(cursor(step, tile, lane), passes) };
+                lane += narrow.lanes;
+            }
+        };
+
+        match wide {
+            _ if narrow.along_steps && tiles == 1 => run_narrow(0, 0, steps),
+            _ if narrow.along_steps => {
+                for step in 0..steps {
+                    for tile in 0..tiles {
+                        run_narrow(step, tile, 1);
+                    }
+                }
+            }
+            None => {
+                for step in 0..steps {
+                    run_narrow(step, 0, tiles);
+                }
+            }
+            Some(wide) => {
+                let passes = tiles / (wide.lanes / LANES);
+                let rest = tiles % (wide.lanes / LANES);
+                for step in 0..steps {
+                    // SAFETY: these passes cover all tiles of the step but the rest.
+                    unsafe { wide.run(cursor(step, 0, 0), passes) };
+                    if rest > 0 {
+                        run_narrow(step, tiles - rest, rest);
+                    }
+                }
+            }
+        }
+    }
+}

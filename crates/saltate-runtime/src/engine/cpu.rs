@@ -1,0 +1,357 @@
+//! The engine for one precision: it cuts the lanes into blocks, and lets them meet through the history.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use saltate_base::Diagnostic;
+use saltate_kernel::{Cpu, Frame, LANES, Real, Tile};
+use saltate_plan::{ParameterId, Plan};
+
+use super::clock::Clock;
+use super::interface::{Batch, Divergence, Engine, Rows};
+use super::lane_block::{Context, LaneBlock};
+use super::memory::{check_memory, conduction_speed};
+use super::setup::Shared;
+use super::sizing::{Load, chunk_capacity};
+use super::snapshot::Snapshot;
+use crate::coupling::{BLOCK, BatchWiring, Column, History, Reach};
+use crate::kernels::{KernelSet, Kernels};
+
+/// The state of this many tiles stays in the first cache while they take their steps.
+const MOST_TILES: usize = 32;
+
+/// A batch at its initial state.
+pub fn start(plan: Arc<Plan>, kernels: &Kernels, batch: Batch) -> Result<Box<dyn Engine>, Diagnostic> {
+    Ok(match kernels {
+        Kernels::F64(kernels) => Box::new(CpuEngine::new(plan, kernels.clone(), batch)?),
+        Kernels::F32(kernels) => Box::new(CpuEngine::new(plan, kernels.clone(), batch)?),
+    })
+}
+
+struct CpuEngine<T: Real> {
+    plan: Arc<Plan>,
+    kernels: KernelSet<T>,
+    batch: Batch,
+    speeds: Vec<f64>,
+    longest_delay: usize,
+    shared: Shared<T>,
+    clock: Clock<T>,
+    history: History<T>,
+    blocks: Vec<LaneBlock<T>>,
+    /// Steps in a chunk, and between two meetings of the blocks.
+    capacity: usize,
+    span: usize,
+    /// Whether threads pay in every span, and not only in those that sum a block of delays.
+    spans_pay: bool,
+    step: u64,
+    divergences: Vec<Option<Divergence>>,
+}
+
+impl<T: Real> CpuEngine<T> {
+    fn new(plan: Arc<Plan>, kernels: KernelSet<T>, batch: Batch) -> Result<Self, Diagnostic> {
+        let speeds = speeds(&plan, &batch)?;
+        let slowest = speeds.iter().copied().fold(f64::INFINITY, f64::min);
+        let longest_delay = check_memory(&plan, slowest, speeds.len(), T::PRECISION)?;
+        let wiring = BatchWiring { plan: &plan, speeds: &speeds };
+        let history = History::new(&plan.sources, wiring.lanes(), longest_delay).ok_or_else(|| {
+            format!("there is not enough memory for a delay history of {longest_delay} steps")
+        })?;
+
+        let shape = kernels.step.shape();
+        let capacity = chunk_capacity(shape, T::PRECISION, wiring.lanes(), longest_delay > 0);
+        let block_lanes = lanes_per_block(wiring.lanes(), batch.threads);
+        let block = |first: usize| {
+            let mut block = LaneBlock::new(first..wiring.lanes().min(first + block_lanes), shape, capacity);
+            block.wire(wiring, &kernels, &batch, &history.reach);
+            block
+        };
+        let blocks: Vec<LaneBlock<T>> = (0..wiring.lanes()).step_by(block_lanes).map(block).collect();
+        let span = blocks.iter().map(LaneBlock::span).fold(capacity, usize::min);
+        let spans_pay = Load::of(&plan, speeds.len(), span, longest_delay > 0).spans_pay();
+
+        let mut engine = Self {
+            plan,
+            kernels,
+            batch,
+            speeds,
+            longest_delay,
+            shared: Shared::default(),
+            clock: Clock::default(),
+            history,
+            blocks,
+            capacity,
+            span,
+            spans_pay,
+            step: 0,
+            divergences: Vec::new(),
+        };
+        engine.set_up(true);
+        Ok(engine)
+    }
+
+    fn set_up(&mut self, from_start: bool) {
+        self.shared = Shared::new(&self.plan, &self.kernels, &self.batch);
+        for block in &mut self.blocks {
+            block.set_up(&self.plan, &self.kernels, &self.batch, &self.shared, from_start);
+        }
+        if from_start {
+            self.step = 0;
+            self.divergences = vec![None; self.batch.values.len()];
+        }
+        self.publish_state(from_start);
+    }
+
+    /// Tells the history what the lanes send now and, if `whole_past`, that they always did.
+    fn publish_state(&mut self, whole_past: bool) {
+        let width = self.plan.sources.len();
+        if width == 0 {
+            return;
+        }
+        for block in &mut self.blocks {
+            block.forget_sums();
+            let mut outputs = vec![Tile::default(); block.tiles * width];
+            self.kernels.sources.run(Frame {
+                steps: 1,
+                tiles: block.tiles,
+                uniforms: &self.shared.uniforms,
+                constants: &block.constants,
+                state: &mut block.state,
+                outputs: &mut outputs,
+                ..Frame::default()
+            });
+            self.history.set_newest(block.lanes.start / LANES, &outputs, width);
+            for source in self.plan.sources.keys() {
+                let Reach::Ring(slot) = self.history.reach[source] else { continue };
+                for (own, lane) in block.lanes.clone().enumerate() {
+                    self.history.overwrite(
+                        lane,
+                        slot,
+                        outputs[own / LANES * width + source.index()][own % LANES],
+                        whole_past,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Whether the connections, as the blocks hold them, would be the same for another batch.
+    fn keeps_wiring(&self, batch: &Batch) -> Result<bool, Diagnostic> {
+        let mut per_connection = self.plan.pairwise.iter().flat_map(|pairwise| &pairwise.per_connection);
+        let is_same = |&id: &ParameterId| {
+            batch.values.iter().zip(&self.batch.values).all(|(new, old)| new.resolve(id) == old.resolve(id))
+        };
+        Ok(speeds(&self.plan, batch)? == self.speeds
+            && batch.threads == self.batch.threads
+            && per_connection.all(is_same))
+    }
+
+    fn advance_chunk(&mut self, steps: usize, drive: &[f64]) {
+        let in_parallel = self.batch.threads > 1;
+        let Self { plan, kernels, batch, shared, clock, history, blocks, .. } = self;
+        let with_extra = steps + usize::from(plan.lagging);
+        let range = self.step..self.step + with_extra as u64;
+        clock.wind(plan, &*kernels.clock, shared, range.clone());
+        let context = Context { plan, kernels, batch, shared, clock, steps: range, drive };
+        for start in (0..with_extra).step_by(self.span) {
+            let span = start..with_extra.min(start + self.span);
+            let advance = |block: &mut LaneBlock<T>| block.advance(&context, history, span.clone());
+            if in_parallel && (self.spans_pay || start.is_multiple_of(BLOCK)) {
+                blocks.par_iter_mut().for_each(advance);
+            } else {
+                blocks.iter_mut().for_each(advance);
+            }
+            publish(batch.cpu, history, blocks, start..span.end.min(steps), in_parallel && self.spans_pay);
+        }
+        let mut found = Vec::new();
+        for block in blocks {
+            found.extend(block.find_divergences(&context, steps, &self.divergences));
+        }
+        found.sort_by_key(|first| (first.step, first.rank));
+        for first in found {
+            self.divergences[first.member].get_or_insert(first.divergence);
+        }
+        self.step += steps as u64;
+    }
+
+    fn depth(&self) -> usize {
+        if self.history.ring.slots == 0 { 0 } else { self.longest_delay + 1 }
+    }
+}
+
+fn speeds(plan: &Plan, batch: &Batch) -> Result<Vec<f64>, Diagnostic> {
+    batch.values.iter().map(|values| conduction_speed(plan, values)).collect()
+}
+
+/// A few blocks are shared out evenly among the threads; of many, one more hardly counts.
+fn lanes_per_block(lanes: usize, threads: usize) -> usize {
+    let tiles = lanes.div_ceil(LANES);
+    let fewest = tiles.div_ceil(MOST_TILES);
+    let blocks = if fewest < 8 * threads { fewest.next_multiple_of(threads) } else { fewest };
+    tiles.div_ceil(blocks) * LANES
+}
+
+/// Hands what the blocks computed in some steps of the chunk to the history.
+fn publish<T: Real>(
+    cpu: Cpu,
+    history: &mut History<T>,
+    blocks: &mut [LaneBlock<T>],
+    steps: Range<usize>,
+    in_parallel: bool,
+) {
+    if steps.is_empty() || history.reach.is_empty() {
+        return;
+    }
+    let width = blocks[0].shape.outputs;
+    for block in &*blocks {
+        history.set_newest(
+            block.lanes.start / LANES,
+            &block.outputs_from(steps.end - 1)[..block.tiles * width],
+            width,
+        );
+    }
+    let ring = history.ring;
+    if ring.slots > 0 {
+        let size = ring.start(blocks[0].lanes.len(), 0);
+        let reach = &history.reach;
+        let append = |(rings, block): (&mut [T], &mut LaneBlock<T>)| {
+            ring.append(cpu, rings, reach, block.outputs_from(steps.start), width, steps.len());
+        };
+        if in_parallel {
+            history.rings.par_chunks_mut(size).zip(blocks).for_each(append);
+        } else {
+            history.rings.chunks_mut(size).zip(blocks).for_each(append);
+        }
+        history.ring.head = (ring.head + steps.len()) % ring.length;
+    }
+}
+
+impl<T: Real> Engine for CpuEngine<T> {
+    fn step(&self) -> u64 {
+        self.step
+    }
+
+    fn chunk(&self) -> usize {
+        self.capacity - usize::from(self.plan.lagging)
+    }
+
+    fn advance(&mut self, steps: usize, drive: &[f64]) {
+        assert!(
+            (1..=self.chunk()).contains(&steps),
+            "a chunk holds up to {} steps, not {steps}",
+            self.chunk()
+        );
+        self.advance_chunk(steps, drive);
+    }
+
+    fn read(&self, member: usize, variables: &[usize], rows: Rows, into: &mut Vec<f64>) {
+        let Plan { nodes, modes, .. } = *self.plan;
+        let start = into.len();
+        let row_size = variables.len() * nodes * modes;
+        into.resize(start + rows.count * row_size, 0.0);
+        let lanes = member * nodes..(member + 1) * nodes;
+        let block_lanes = self.blocks[0].lanes.len();
+        for block in &self.blocks[lanes.start / block_lanes..lanes.end.div_ceil(block_lanes)] {
+            let own = lanes.start.max(block.lanes.start) - block.lanes.start
+                ..lanes.end.min(block.lanes.end) - block.lanes.start;
+            let first_node = block.lanes.start + own.start - lanes.start;
+            for (position, &variable) in variables.iter().enumerate() {
+                for (mode, &output) in self.plan.variables[variable].outputs.iter().enumerate() {
+                    for row in 0..rows.count {
+                        let step = rows.first + row * rows.stride + usize::from(self.plan.lagging);
+                        let into = &mut into
+                            [start + row * row_size + (position * nodes + first_node) * modes + mode..];
+                        let column = Column {
+                            cells: &block.outputs_from(step)[output..],
+                            stride: block.shape.outputs,
+                        };
+                        copy_lanes(column, own.clone(), into, modes);
+                    }
+                }
+            }
+        }
+    }
+
+    fn divergences(&self) -> &[Option<Divergence>] {
+        &self.divergences
+    }
+
+    fn reset(&mut self, batch: Batch) -> Result<(), Diagnostic> {
+        if self.keeps_wiring(&batch)? {
+            self.batch = batch;
+            self.set_up(true);
+        } else {
+            *self = Self::new(self.plan.clone(), self.kernels.clone(), batch)?;
+        }
+        Ok(())
+    }
+
+    fn retune(&mut self, batch: Batch) -> Result<(), Diagnostic> {
+        if self.keeps_wiring(&batch)? {
+            self.batch = batch;
+            self.set_up(false);
+        } else {
+            let mut rewired = Self::new(self.plan.clone(), self.kernels.clone(), batch)?;
+            rewired.restore(&self.save())?;
+            *self = rewired;
+        }
+        Ok(())
+    }
+
+    fn save(&self) -> Snapshot {
+        let mut state = Vec::new();
+        for block in &self.blocks {
+            for lane in 0..block.lanes.len() {
+                let states = &block.state[lane / LANES * block.shape.states..][..block.shape.states];
+                state.extend(states.iter().map(|tile| tile[lane % LANES].to_f64()));
+            }
+        }
+        Snapshot { step: self.step, state, depth: self.depth(), history: self.history.save(self.depth()) }
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Diagnostic> {
+        let lanes = self.batch.values.len() * self.plan.nodes;
+        let states = self.plan.states.len();
+        if snapshot.state.len() != lanes * states {
+            return Err("the saved state belongs to another model or network".into());
+        }
+        if snapshot.depth != self.depth()
+            || snapshot.history.len() != lanes * self.history.ring.slots * self.depth()
+        {
+            let message = "the saved history belongs to other delays or couplings; a run cannot go on once those change";
+            return Err(message.into());
+        }
+        for block in &mut self.blocks {
+            for own in 0..block.tiles * LANES {
+                let saved =
+                    &snapshot.state[(block.lanes.start + own).min(block.lanes.end - 1) * states..][..states];
+                let tiles = &mut block.state[own / LANES * states..];
+                for (tile, &value) in tiles.iter_mut().zip(saved) {
+                    tile[own % LANES] = T::from_f64(value);
+                }
+            }
+        }
+        if snapshot.depth > 0 {
+            self.history.restore(&snapshot.history, snapshot.depth);
+        }
+        self.step = snapshot.step;
+        self.divergences.fill(None);
+        self.publish_state(false);
+        Ok(())
+    }
+}
+
+/// Copies some lanes of one column of a row of tiles to every `spacing`-th place of `into`.
+#[inline(always)]
+fn copy_lanes<T: Real>(column: Column<T>, lanes: Range<usize>, into: &mut [f64], spacing: usize) {
+    let mut lane = lanes.start;
+    if spacing == 1 && lane.is_multiple_of(LANES) {
+        for places in into[..lanes.len()].as_chunks_mut::<LANES>().0 {
+            *places = column.at(lane / LANES).lanes.map(T::to_f64);
+            lane += LANES;
+        }
+    }
+    for lane in lane..lanes.end {
+        into[(lane - lanes.start) * spacing] = column.at(lane / LANES)[lane % LANES].to_f64();
+    }
+}

@@ -1,0 +1,60 @@
+//! Cuts the members into batches, and passes the engines of finished batches on to new ones.
+
+use std::sync::Arc;
+
+use saltate_kernel::LANES;
+use saltate_plan::Plan;
+
+use super::task::{NewBatch, Spare};
+use super::work::Work;
+use crate::error::Error;
+use crate::recorder::Recorder;
+
+/// How many of `members` to put side by side in the lanes: enough to fill the vectors and hide their latency,
+/// but few enough to leave work for every thread and to keep the delay history in the cache.
+pub fn members_per_batch(plan: &Plan, members: usize, threads: usize) -> usize {
+    let most_lanes = if plan.wiring.weights.is_empty() { 256 } else { 64 };
+    let share_of_thread = members.div_ceil(threads).max(LANES / plan.nodes);
+    (most_lanes / plan.nodes).min(share_of_thread).clamp(1, members)
+}
+
+pub(super) struct Batches<'a> {
+    work: &'a Work<'a>,
+    next_member: usize,
+    spares: Vec<Spare>,
+}
+
+impl<'a> Batches<'a> {
+    pub(super) fn new(work: &'a Work<'a>, spares: Vec<Spare>) -> Self {
+        Self { work, next_member: work.members.start, spares }
+    }
+
+    /// The next members that have one job.
+    pub(super) fn next(&mut self) -> Result<Option<NewBatch>, Error> {
+        let first = self.next_member;
+        let end = self.work.members.end.min(first + self.work.per_batch);
+        if first == end {
+            return Ok(None);
+        }
+        let (job, member) = (self.work.source)(first)?;
+        let mut members = vec![member];
+        for index in first + 1..end {
+            let (own_job, member) = (self.work.source)(index)?;
+            if !Arc::ptr_eq(&own_job, &job) {
+                break;
+            }
+            members.push(member);
+        }
+        self.next_member += members.len();
+        Ok(Some(NewBatch { job, members, first, all: self.work.members.end, spare: self.spares.pop() }))
+    }
+
+    pub(super) fn recycle(&mut self, recorder: Recorder) {
+        self.spares.push(Spare { job: recorder.job, engine: recorder.engine });
+    }
+
+    pub(super) fn into_spares(mut self, most: usize) -> Vec<Spare> {
+        self.spares.truncate(most);
+        self.spares
+    }
+}

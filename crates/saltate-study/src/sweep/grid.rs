@@ -1,0 +1,228 @@
+//! The points of a sweep: its axes, and what each point changes.
+
+use saltate_experiment::Experiment;
+use saltate_plan::{Changes, ParameterId, Values};
+use saltate_spec::{self as spec, Domain, Located, Place, Problems, Shape};
+use serde::{Deserialize, Serialize};
+
+const DEFAULT_COUNT: usize = 50;
+const MAX_AXIS: usize = 10_000_000;
+const MAX_POINTS: usize = 1 << 40;
+
+/// Who gave the axes. One of the caller's is never split into an axis for each node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum AxisOrigin {
+    Spec,
+    Caller,
+}
+
+/// Shards and pickled results hold it as JSON, so the names of its fields must stay.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Grid {
+    pub axes: Vec<Axis>,
+    /// The axes go together, rather than in every combination.
+    pub zip: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Axis {
+    /// The path, and `[node]` if it is one node's.
+    pub name: String,
+    pub values: Vec<f64>,
+    pub log10: bool,
+    pub parameters: Vec<ParameterId>,
+    node: Option<usize>,
+}
+
+impl Grid {
+    pub(super) fn new(
+        exploration: &spec::Exploration,
+        origin: AxisOrigin,
+        experiment: &Experiment,
+        problems: &mut Problems,
+    ) -> Option<Self> {
+        let axes: Vec<_> =
+            exploration.axes.iter().map(|axis| axes_of(axis, origin, experiment, problems)).collect();
+        let grid =
+            Self { axes: axes.into_iter().collect::<Option<Vec<_>>>()?.concat(), zip: exploration.zip };
+        let overlaps = |a: &Axis, b: &Axis| {
+            a.node == b.node && a.parameters.iter().any(|own| b.parameters.contains(own))
+        };
+        let repeated = (0..grid.axes.len())
+            .find(|&at| grid.axes[..at].iter().any(|axis| overlaps(axis, &grid.axes[at])));
+        let count = grid.shape().into_iter().try_fold(1, usize::checked_mul);
+        if grid.axes.is_empty() {
+            problems
+                .error(&exploration.place, "there is nothing to sweep")
+                .help("add `explorations` to the spec, or give `--vary PATH=LO:HI:N`");
+        } else if let Some(at) = repeated {
+            problems.error(&exploration.place, format!("`{}` is varied twice", grid.axes[at].name));
+        } else if grid.zip && grid.axes.iter().any(|axis| axis.values.len() != grid.axes[0].values.len()) {
+            let lengths: Vec<_> =
+                grid.axes.iter().map(|axis| format!("`{}` has {}", axis.name, axis.values.len())).collect();
+            problems.error(
+                &exploration.place,
+                format!("axes in `mode: zip` need one length, but {}", lengths.join(" and ")),
+            );
+        } else if count.is_none_or(|count| count > MAX_POINTS) {
+            problems
+                .error(&exploration.place, format!("the sweep has over {MAX_POINTS} points"))
+                .help("give it fewer axes or values, or `mode: zip`");
+        } else {
+            return Some(grid);
+        }
+        None
+    }
+
+    /// Makes the points go through the values of the one axis twice, the second time backwards.
+    pub(super) fn add_way_back(&mut self, place: &Place, problems: &mut Problems) {
+        if self.shape().len() > 1 {
+            problems.error(place, "`bothways` needs one axis, or `mode: zip`");
+        }
+        for axis in &mut self.axes {
+            axis.values.extend(axis.values.clone().into_iter().rev());
+        }
+    }
+
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.values.len()).take(if self.zip { 1 } else { usize::MAX }).collect()
+    }
+
+    pub(super) fn points(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    pub(super) fn parameters(&self) -> Vec<ParameterId> {
+        self.axes.iter().flat_map(|axis| axis.parameters.clone()).collect()
+    }
+
+    /// A point's value on each axis. The last axis varies fastest.
+    pub(super) fn coordinates(&self, mut point: usize) -> Vec<f64> {
+        let mut values = vec![0.0; self.axes.len()];
+        for (value, axis) in values.iter_mut().zip(&self.axes).rev() {
+            *value = axis.values[point % axis.values.len()];
+            point /= if self.zip { 1 } else { axis.values.len() };
+        }
+        values
+    }
+
+    pub(super) fn changes(&self, point: usize) -> Changes {
+        let mut changes = Vec::new();
+        let mut by_node = Vec::new();
+        for (at, (axis, value)) in self.axes.iter().zip(self.coordinates(point)).enumerate() {
+            let mut values = Values::Scalar(axis.applied(value));
+            if axis.node.is_some() {
+                by_node.push(axis.applied(value));
+                // The axes of one parameter's nodes follow each other, from node 0.
+                if self.axes.get(at + 1).is_some_and(|next| next.node > Some(0)) {
+                    continue;
+                }
+                values = match std::mem::take(&mut by_node)[..] {
+                    [only] => Values::Scalar(only),
+                    ref all => Values::PerNode(all.into()),
+                };
+            }
+            changes.extend(axis.parameters.iter().map(|&id| (id, values.clone())));
+        }
+        changes
+    }
+}
+
+impl Axis {
+    fn applied(&self, value: f64) -> f64 {
+        if self.log10 { 10f64.powf(value) } else { value }
+    }
+}
+
+fn axes_of(
+    axis: &spec::Axis,
+    origin: AxisOrigin,
+    experiment: &Experiment,
+    problems: &mut Problems,
+) -> Option<Vec<Axis>> {
+    let model = &experiment.model;
+    let path = &axis.path;
+    let log10 = axis.log10;
+    let parameters = model.find(path, problems)?;
+    let declared = &model.declarations[parameters[0]];
+    let shared = match (&axis.explored_values, &axis.domain) {
+        (None, None) => (declared.explored_values.as_ref(), declared.domain.as_ref()),
+        (listed, domain) => (listed.as_ref(), domain.as_ref()),
+    };
+    let elements =
+        if axis.element_domains.is_empty() { &declared.element_domains } else { &axis.element_domains };
+    if let Some(element) = elements.iter().find(|element| element.element >= model.nodes) {
+        problems.error(
+            &path.place,
+            format!("`element_domains` names node {}, but there are {}", element.element, model.nodes),
+        );
+        return None;
+    }
+    let by_node = origin == AxisOrigin::Spec
+        && (declared.shape.as_deref() == Some(&Shape::PerNode) || !elements.is_empty());
+    if by_node && model.parameters[parameters[0]].is_single {
+        problems.error(&path.place, format!("`{path}` cannot differ between nodes"));
+        return None;
+    }
+    let mut axes = Vec::new();
+    for node in (0..if by_node { model.nodes } else { 1 }).map(|node| by_node.then_some(node)) {
+        let own = elements.iter().find(|element| Some(element.element) == node);
+        let (listed, domain) = own.map_or(shared, |own| (own.explored_values.as_ref(), Some(&own.domain)));
+        let name = node.map_or(path.value.clone(), |node| format!("{path}[{node}]"));
+        axes.push(Axis {
+            values: values(&name, &path.place, listed, domain, problems)?,
+            name,
+            log10,
+            parameters: parameters.clone(),
+            node,
+        });
+    }
+    let grid = Grid { axes, zip: true };
+    if let Some(warning) = experiment.values.ignored_by_nodes(path, &grid.changes(0)) {
+        problems.warning(&path.place, warning);
+    }
+    Some(grid.axes)
+}
+
+fn values(
+    name: &str,
+    place: &Place,
+    listed: Option<&Located<Vec<f64>>>,
+    domain: Option<&Domain>,
+    problems: &mut Problems,
+) -> Option<Vec<f64>> {
+    let values = match (listed, domain) {
+        (Some(listed), _) => Ok(listed.value.clone()),
+        (None, Some(domain)) => spaced(domain),
+        (None, None) => Err("needs `explored_values` or a `domain`".into()),
+    };
+    let values = values.and_then(|values| {
+        if values.is_empty() || values.iter().any(|value| !value.is_finite()) {
+            return Err("needs at least one value, and only finite ones".into());
+        }
+        Ok(values)
+    });
+    values.map_err(|reason| problems.error(place, format!("the axis `{name}` {reason}"))).ok()
+}
+
+/// Evenly spaced, with both ends, and rounded as NumPy's `linspace` rounds.
+fn spaced(domain: &Domain) -> Result<Vec<f64>, String> {
+    let (lo, hi) = domain.lo.zip(domain.hi).ok_or("needs both `lo` and `hi`")?;
+    let by_step =
+        domain.step.map(|step| (((hi - lo) / step).abs().round_ties_even() as usize).saturating_add(1));
+    let count = domain.n.or(by_step).unwrap_or(DEFAULT_COUNT);
+    if count > MAX_AXIS {
+        return Err(format!("has over {MAX_AXIS} values"));
+    }
+    if domain.log_scale && (lo <= 0.0 || hi <= 0.0) {
+        return Err("has `log_scale`, so `lo` and `hi` must be positive".into());
+    }
+    let between = |lo: f64, hi: f64, at: usize| at as f64 * ((hi - lo) / (count - 1) as f64) + lo;
+    let value = |at: usize| match at {
+        0 => lo,
+        _ if at == count - 1 => hi,
+        _ if domain.log_scale => 10f64.powf(between(lo.log10(), hi.log10(), at)),
+        _ => between(lo, hi, at),
+    };
+    Ok((0..count).map(value).collect())
+}
