@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use saltate::{Backend, FileFormat, Loader, Precision, Settings, Spec};
 
-use crate::Failure;
+use crate::failure::Failure;
 use crate::outputs::check_apart;
 
 /// Reads a file, the library's entry of that name, or with `-` standard input.

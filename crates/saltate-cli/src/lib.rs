@@ -2,6 +2,7 @@
 //! offer the same command.
 
 mod commands;
+mod failure;
 mod flags;
 mod outputs;
 mod slurm;
@@ -9,10 +10,10 @@ mod terminal;
 
 use std::error::Error as _;
 use std::ffi::OsString;
-use std::io;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::{bench, check, completions, emit, fit, merge, models, run, show, sweep};
+use failure::Failure;
 use outputs::is_closed_pipe;
 
 /// Compiles brain models, written in TVBO's YAML, to native code and runs them.
@@ -47,28 +48,6 @@ enum Command {
     Completions(completions::Args),
 }
 
-/// Why a command failed.
-enum Failure {
-    Saltate(saltate::Error),
-    Io(io::Error),
-    /// The command has printed its own errors.
-    Reported,
-}
-
-type Outcome = Result<(), Failure>;
-
-impl From<saltate::Error> for Failure {
-    fn from(error: saltate::Error) -> Self {
-        Failure::Saltate(error)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Failure::Io(error)
-    }
-}
-
 /// Runs a command line, whose first word is the program's name. Returns the exit status: 0, 1 for a bad spec or a
 /// failed run, 2 for bad usage.
 #[doc(hidden)]
@@ -91,7 +70,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Fit(args) => fit::main(args),
         Command::Emit(args) => emit::main(args),
         Command::Models(args) => models::main(args),
-        Command::Completions(args) => completions::main(args),
+        Command::Completions(args) => completions::main(args, Cli::command()),
     };
     match outcome {
         Ok(()) => return 0,

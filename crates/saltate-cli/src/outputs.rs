@@ -4,7 +4,7 @@ use std::error::Error;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::Failure;
+use crate::failure::Failure;
 use crate::terminal::say;
 
 /// Refuses an output that is also an input, or another output.
@@ -30,7 +30,10 @@ pub(crate) fn check_apart<'a>(
 
 /// A resumed run gives only new rows, so those that its output already holds get a second name.
 pub(crate) fn keep_earlier_rows(output: &Path) -> io::Result<()> {
-    let Some(ending) = output.extension().filter(|_| output.is_file()) else { return Ok(()) };
+    if !output.is_file() {
+        return Ok(());
+    }
+    let Some(ending) = output.extension() else { return Ok(()) };
     let numbered =
         |number: u64| output.with_extension(format!("earlier-{number}")).with_added_extension(ending);
     let aside =
@@ -51,13 +54,11 @@ pub(crate) fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
 
 /// A closed pipe ends a command quietly, unless it `writes_more` and now cannot.
 pub(crate) fn unless_only_output(error: saltate::Error, writes_more: bool) -> Failure {
-    match writes_more && error.source().is_some_and(is_closed_pipe) {
-        true => {
-            io::Error::other("the pipe was closed by its reader, so the plot or checkpoint was not written")
-                .into()
-        }
-        false => error.into(),
+    if writes_more && error.source().is_some_and(is_closed_pipe) {
+        let message = "the pipe was closed by its reader, so the plot or checkpoint was not written";
+        return io::Error::other(message).into();
     }
+    error.into()
 }
 
 pub(crate) fn name_of(output: &Path) -> String {

@@ -22,7 +22,9 @@ pub(crate) fn say(message: impl Display) {
 }
 
 pub(crate) fn warn(warnings: &[Warning]) {
-    warnings.iter().take(MOST_WARNINGS).for_each(|warning| say(format_args!("{warning}\n")));
+    for warning in warnings.iter().take(MOST_WARNINGS) {
+        say(format_args!("{warning}\n"));
+    }
     if warnings.len() > MOST_WARNINGS {
         say(format_args!("warning: and {} more", warnings.len() - MOST_WARNINGS));
     }
@@ -51,7 +53,9 @@ impl Watcher {
     pub(crate) fn describe(&mut self, text: String) {
         let is_due = |(at, last): &(Instant, String)| at.elapsed() > LINE_INTERVAL && *last != text;
         if io::stderr().is_terminal() {
-            self.bar.iter().for_each(|bar| bar.set_message(text.clone()));
+            if let Some(bar) = &self.bar {
+                bar.set_message(text);
+            }
         } else if !self.quiet && self.last_line.as_ref().is_none_or(is_due) {
             say(&text);
             self.last_line = Some((Instant::now(), text));
@@ -75,6 +79,8 @@ impl Watcher {
 
 impl Drop for Watcher {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
     }
 }

@@ -264,6 +264,6 @@ impl<'a> Splitter<'a> {
                 .map(|symbol| step.name_of(symbol))
                 .or_else(|| step.labels.get(&expr).cloned())
         };
-        Program::extract(name, &step.graph, (next_state, outputs), |expr| slots.get(&expr).copied(), label)
+        Program::extract(name, &step.graph, next_state, outputs, |expr| slots.get(&expr).copied(), label)
     }
 }

@@ -40,11 +40,11 @@ impl Program {
     pub fn extract(
         name: impl Into<String>,
         source: &Graph,
-        next_state_and_outputs: (&[Expr], &[Expr]),
+        next_state: &[Expr],
+        outputs: &[Expr],
         mut slot: impl FnMut(Expr) -> Option<Slot>,
         mut label: impl FnMut(Expr) -> Option<String>,
     ) -> Self {
-        let (next_state, outputs) = next_state_and_outputs;
         let mut program = Self::new(name);
         let roots = [next_state, outputs].concat();
         let mut copies = ExprMap::default();

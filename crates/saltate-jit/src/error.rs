@@ -19,7 +19,11 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Error::Unsupported(backend) => {
-                let needs = if *backend == Backend::Avx512 { "AVX-512" } else { "AVX2 with FMA" };
+                let needs = match backend {
+                    Backend::Avx512 => "AVX-512",
+                    Backend::Avx2 => "AVX2 with FMA",
+                    _ => "what this back end needs",
+                };
                 write!(f, "this processor lacks {needs}; use the back end `auto`")
             }
             Error::Malformed(name) => write!(f, "the kernel `{name}` does not match its shape"),

@@ -160,9 +160,9 @@ impl Parameters {
         let wanted: String = path.to_lowercase().chars().take(200).collect();
         let distance = |known: &&String| {
             let known = known.to_lowercase();
-            let name = known.rsplit('.').next().filter(|_| !wanted.contains('.')).unwrap_or(&known);
+            let compared = if wanted.contains('.') { &known } else { without_scope(&known) };
             // The right name in the wrong scope comes first.
-            (known.rsplit('.').next() != wanted.rsplit('.').next(), strsim::osa_distance(&wanted, name))
+            (without_scope(&known) != without_scope(&wanted), strsim::osa_distance(&wanted, compared))
         };
         let help = match self.paths().iter().min_by_key(distance) {
             Some(nearest) => format!("the nearest is `{nearest}`; `saltate show` lists them all"),
@@ -170,6 +170,10 @@ impl Parameters {
         };
         Diagnostic::new(format!("unknown parameter `{path}`")).help(help)
     }
+}
+
+fn without_scope(path: &str) -> &str {
+    path.rsplit_once('.').map_or(path, |(_, name)| name)
 }
 
 impl Deref for Parameters {

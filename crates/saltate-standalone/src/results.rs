@@ -47,7 +47,10 @@ impl Results {
     /// A variable over time, at one of [`Results::nodes`], in the first mode and trial.
     pub fn trace(&self, variable: &str, node: usize) -> Option<Vec<f64>> {
         let Layout { variables, nodes, modes, .. } = &self.layout;
-        let variable = variables.iter().position(|name| name == variable).filter(|_| node < nodes.len())?;
+        if node >= nodes.len() {
+            return None;
+        }
+        let variable = variables.iter().position(|name| name == variable)?;
         let column = (variable * nodes.len() + node) * modes;
         Some(self.data[0].chunks(self.layout.row_size()).map(|row| row[column]).collect())
     }

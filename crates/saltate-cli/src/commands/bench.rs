@@ -7,7 +7,7 @@ use std::time::Duration;
 use saltate::{Backend, Settings, Spec};
 use serde_json::json;
 
-use crate::Outcome;
+use crate::failure::Outcome;
 use crate::flags::load;
 
 /// The version of the JSON.

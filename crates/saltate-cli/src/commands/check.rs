@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use saltate::{Loader, Settings};
 
+use crate::failure::{Failure, Outcome};
 use crate::flags::load;
 use crate::terminal::{say, warn};
-use crate::{Failure, Outcome};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -25,9 +25,10 @@ pub(crate) struct Args {
 pub(crate) fn main(args: Args) -> Outcome {
     let mut outcome = Ok(());
     for path in &args.specs {
-        let checked = match path.as_os_str() == "-" {
-            true => load(path, args.allow_unknown_keys).and_then(|spec| spec.check(&Settings::new())),
-            false => Loader::new().allow_unknown_keys(args.allow_unknown_keys).check(path, &Settings::new()),
+        let checked = if path.as_os_str() == "-" {
+            load(path, args.allow_unknown_keys).and_then(|spec| spec.check(&Settings::new()))
+        } else {
+            Loader::new().allow_unknown_keys(args.allow_unknown_keys).check(path, &Settings::new())
         };
         let verdict = match checked {
             Ok(warnings) => {

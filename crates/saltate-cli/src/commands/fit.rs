@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use saltate::{FitEnding, FitProgress, Optimization};
 
+use crate::failure::{Failure, Outcome};
 use crate::flags::RunFlags;
 use crate::terminal::{Watcher, say, warn};
-use crate::{Failure, Outcome};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

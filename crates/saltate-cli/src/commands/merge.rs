@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::Outcome;
+use crate::failure::Outcome;
 use crate::flags::result_path;
 use crate::outputs::{check_apart, name_of};
 use crate::terminal::say;

@@ -2,7 +2,7 @@
 
 use std::io::{Write, stdout};
 
-use crate::Outcome;
+use crate::failure::Outcome;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use saltate::{FileFormat, Launch, Settings};
 
-use crate::Outcome;
+use crate::failure::Outcome;
 use crate::flags::{RunFlags, plot_path, result_path};
 use crate::outputs::{keep_earlier_rows, unless_only_output};
 use crate::terminal::{Watcher, say, warn};

@@ -4,7 +4,7 @@ use std::io::{Write, stdout};
 
 use saltate::Stage;
 
-use crate::Outcome;
+use crate::failure::Outcome;
 use crate::flags::RunFlags;
 
 #[derive(clap::Args)]

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 
 use saltate::{Exploration, SweepLaunch};
 
+use crate::failure::Outcome;
 use crate::flags::{RunFlags, plot_path, result_path};
 use crate::outputs::{name_of, unless_only_output};
+use crate::slurm;
 use crate::terminal::{Watcher, say, warn};
-use crate::{Outcome, slurm};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

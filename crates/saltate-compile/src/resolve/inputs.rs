@@ -120,12 +120,10 @@ fn route(
     };
     let mut states = if target.is_none() { marked(|state| state.stimulation_variable) } else { Vec::new() };
     let is_legacy = matches!(heading.origin, Origin::Stimulus(stimulus) if stimulus.legacy);
+    let is_untargeted_legacy = is_legacy && target.is_none();
     match names.kind(wanted) {
-        _ if is_legacy && target.is_none() => {
-            if states.is_empty() {
-                states = marked(|state| state.coupling_variable);
-            }
-        }
+        _ if is_untargeted_legacy && states.is_empty() => states = marked(|state| state.coupling_variable),
+        _ if is_untargeted_legacy => {}
         Some(NameKind::State) => {
             let declared = dynamics.states.iter().find(|state| state.name == *wanted);
             return vec![declared.map_or(names.states[wanted], |state| names.driven_state(state, modes))];
@@ -159,7 +157,8 @@ fn route(
 /// An input hides a parameter, but adds to other inputs and to a coupling.
 fn add_to_symbol(target: &str, values: &[Expr], names: &mut Names, draft: &mut Draft) {
     let is_coupling = names.kind(target) == Some(NameKind::CouplingInput);
-    let sums = match names.inputs.get(target).or(names.declared.get(target).filter(|_| is_coupling)) {
+    let coupling = if is_coupling { names.declared.get(target) } else { None };
+    let sums = match names.inputs.get(target).or(coupling) {
         Some(Binding::Modes(earlier)) => {
             earlier.iter().zip(values).map(|(&a, &b)| draft.model.graph.add(a, b)).collect()
         }

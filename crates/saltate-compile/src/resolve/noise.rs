@@ -28,7 +28,7 @@ pub(super) fn define(Sections { spec, dynamics, .. }: Sections, names: &Names, d
     }
     for (position, state) in states.iter().enumerate() {
         let is_covered = targets.is_empty() || targets.iter().any(|target| **target == state.name);
-        let noise = state.noise.as_ref().or(general.filter(|_| is_covered));
+        let noise = state.noise.as_ref().or(if is_covered { general } else { None });
         let own_sigma = state.noise.as_ref().and_then(|own| own.sigma.clone());
         let listed_sigma =
             listed.map(|sigmas| Located::new(Value::Scalar(sigmas[position]), sigmas.place.clone()));

@@ -168,7 +168,7 @@ pub(super) fn own_values<'a>(
 ) -> Vec<OwnValues<'a>> {
     let mut found = vec![Vec::new(); known.len()];
     let Some(network) = &spec.network else { return found };
-    let template = network.node_template.as_ref().filter(|_| network.nodes.is_empty());
+    let template = if network.nodes.is_empty() { network.node_template.as_ref() } else { None };
     for id in 0..draft.model.nodes {
         let Some(node) = network.nodes.get(id).or(template) else { break };
         for own in section(node) {

@@ -176,7 +176,7 @@ impl Step {
 
         let name = format!("connections of {}", gather.coupling);
         let mut program =
-            Program::extract(name, &self.graph, (&[pre], &[]), |expr| slots.get(&expr).copied(), |_| None);
+            Program::extract(name, &self.graph, &[pre], &[], |expr| slots.get(&expr).copied(), |_| None);
         let weight = program.read(Slot::Input(0));
         let sum = program.read(Slot::State(0));
         let added = program.graph.fma(weight, program.next_state[0], sum);

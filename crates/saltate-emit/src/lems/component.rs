@@ -66,7 +66,7 @@ impl Writer<'_> {
         for site in (0..model.nodes).map(Site::of) {
             for (state, &initial) in simulation.step.states.iter().zip(&simulation.step.initial) {
                 let name = self.name_at(&state.name, site.node);
-                let about = state.about.description.clone().filter(|_| site.node == 0);
+                let about = if site.node == 0 { state.about.description.clone() } else { None };
                 self.states.push(Declared { name, about, value: start.value(initial, site) });
                 if state.noise.is_some_and(|noise| start.value(noise.sigma, site) != 0.0) {
                     self.refuse(

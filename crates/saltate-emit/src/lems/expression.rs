@@ -143,7 +143,8 @@ impl<'a> Writer<'a> {
             let element = parameter.element.map_or(String::new(), |element| format!("_{element}"));
             let name = parameter.name.clone() + &element;
             let name = if key.1.is_some() { self.name_at(&name, site.node) } else { self.names.fresh(&name) };
-            let about = model.declarations[index].about.description.clone().filter(|_| site.node == 0);
+            let about =
+                if site.node == 0 { model.declarations[index].about.description.clone() } else { None };
             self.parameters.insert(key, Declared { name, about, value });
         }
         self.parameters[&key].name.clone()
@@ -165,7 +166,9 @@ impl<'a> Writer<'a> {
         let name = self.name_at(&format!("{name}_now"), node);
         self.states.push(Declared { name: name.clone(), about: None, value: 0.0 });
         self.assign(None, &name, default);
-        cases.into_iter().rev().for_each(|(test, value)| self.assign(Some(test), &name, value));
+        for (test, value) in cases.into_iter().rev() {
+            self.assign(Some(test), &name, value);
+        }
         name
     }
 

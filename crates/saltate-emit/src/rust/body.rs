@@ -210,8 +210,10 @@ impl<'a> Body<'a> {
     fn arguments(&self, function: &str, operands: &[Expr]) -> Vec<String> {
         let mut arguments: Vec<String> =
             operands.iter().map(|operand| self.known[operand].0.clone()).collect();
-        let first = self.graph.as_constant(operands[0]).filter(|_| function == "fma");
-        if let Some((_, name)) = self.factors.iter().find(|(value, _)| Some(*value) == first) {
+        if function == "fma"
+            && let Some(first) = self.graph.as_constant(operands[0])
+            && let Some((_, name)) = self.factors.iter().find(|(value, _)| *value == first)
+        {
             arguments[0] = name.to_string();
         }
         arguments

@@ -90,7 +90,7 @@ impl Writer {
     ) -> Signature {
         let name = self.scope.names.fresh(&format!("on_{}", reset.name));
         let owners: Vec<_> = fields.iter().map(|field| (reset.name.as_str(), field.value)).collect();
-        let reads = self.scope.read(&owners, false);
+        let operands = self.scope.read(&owners, false);
         let scope = &self.scope;
         let states = &self.scope.step.states;
         let when = match &reset.when {
@@ -110,7 +110,7 @@ impl Writer {
             effects.collect::<Vec<_>>().join(" ")
         );
 
-        let mut function = Function::new(scope, reads, &values(fields), FREE);
+        let mut function = Function::new(scope, operands, &values(fields), FREE);
         if let Some(fires) = fires {
             let label = Label { name: function.body.fresh("fires"), always: true, ..Label::default() };
             function.body.labels.entry(fires).or_insert(label);
@@ -166,12 +166,12 @@ impl Writer {
         let all: Vec<Field> = stages.iter().flat_map(|stage| &stage.0).chain(&next).cloned().collect();
         self.scope.numbers =
             vec![(dt, "dt"), (dt / 2.0, "half_dt"), (dt / 6.0, "sixth_dt"), (dt.sqrt(), "sqrt_dt")];
-        let reads = self.scope.read(&owned(&all), false);
+        let operands = self.scope.read(&owned(&all), false);
         self.scope.numbers.clear();
 
         let scope = &self.scope;
-        let leaves = reads.1.keys().copied().collect::<Vec<_>>();
-        let mut function = Function::new(scope, reads, &values(&all), FREE);
+        let leaves = operands.leaves.keys().copied().collect::<Vec<_>>();
+        let mut function = Function::new(scope, operands, &values(&all), FREE);
         function.body.factors = vec![(dt, "DT"), (dt / 2.0, "DT / 2.0"), (dt / 6.0, "DT / 6.0")];
         label_noise(scope, &mut function, &values(&all));
         for callee in slopes.into_iter().chain(events) {

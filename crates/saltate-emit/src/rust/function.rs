@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use saltate_expr::{Expr, ExprMap};
+use saltate_expr::Expr;
 
 use super::body::{Body, Label};
-use super::scope::{Field, Group, Reads, Scope};
+use super::scope::{Field, Group, Operands, Reads, Scope};
 use super::text::{comment, field, list};
 
 /// What a caller has to know of a function.
@@ -39,12 +39,8 @@ pub(super) struct Function<'a> {
 
 impl<'a> Function<'a> {
     /// The spec's definitions among the values become variables. `indent` begins each statement.
-    pub(super) fn new(
-        scope: &'a Scope,
-        (reads, leaves): (Reads, ExprMap<String>),
-        roots: &[Expr],
-        indent: &'static str,
-    ) -> Self {
+    pub(super) fn new(scope: &'a Scope, operands: Operands, roots: &[Expr], indent: &'static str) -> Self {
+        let Operands { reads, leaves } = operands;
         let graph = &scope.step.graph;
         let mut inner = graph.reachable_until(roots, |expr| leaves.contains_key(&expr));
         inner.retain(|expr| !leaves.contains_key(expr));
@@ -66,12 +62,13 @@ impl<'a> Function<'a> {
 
     /// The items of a struct's literal. With `round`, each value is rounded to single precision.
     pub(super) fn fields(&mut self, fields: &[Field], round: bool) -> Vec<String> {
-        let item = |Field { name, value, .. }: &Field| match round {
-            true => {
+        let item = |Field { name, value, .. }: &Field| {
+            if round {
                 self.body.calls.insert("single");
                 format!("{name}: single({})", self.body.value(*value, name))
+            } else {
+                field(name, &self.body.typed(*value, name))
             }
-            false => field(name, &self.body.typed(*value, name)),
         };
         fields.iter().map(item).collect()
     }

@@ -146,8 +146,8 @@ impl Writer {
         }
         let declaration = self.plain_struct(kind, about, fields, "Real");
         self.pieces.functions += &declaration;
-        let reads = self.scope.read(&owned(fields), false);
-        let mut function = Function::new(&self.scope, reads, &values(fields), FREE);
+        let operands = self.scope.read(&owned(fields), false);
+        let mut function = Function::new(&self.scope, operands, &values(fields), FREE);
         let items = function.fields(fields, false);
         function.give(kind, &items);
         let written = function.finish(name, doc, "Real", kind);

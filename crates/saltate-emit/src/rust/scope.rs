@@ -60,6 +60,13 @@ pub(super) struct Field {
 /// The fields that a function reads, by their positions.
 pub(super) type Reads = BTreeMap<Group, BTreeSet<usize>>;
 
+/// What a function reads rather than computes.
+pub(super) struct Operands {
+    pub reads: Reads,
+    /// The text that stands for each of them.
+    pub leaves: ExprMap<String>,
+}
+
 pub(super) struct Scope {
     pub step: Step,
     pub names: Names,
@@ -151,7 +158,7 @@ impl Scope {
 
     /// Makes fields of what the roots read, each root under the name of its owner. `is_set_up` says that the function
     /// is one that computes ahead, and so reads parameters and times themselves.
-    pub(super) fn read(&mut self, roots: &[(&str, Expr)], is_set_up: bool) -> (Reads, ExprMap<String>) {
+    pub(super) fn read(&mut self, roots: &[(&str, Expr)], is_set_up: bool) -> Operands {
         self.survey();
         let mut reads = Reads::new();
         let mut leaves = ExprMap::default();
@@ -162,7 +169,8 @@ impl Scope {
             if !seen.insert(expr) {
                 continue;
             }
-            let (group, at) = match (self.ahead(expr).filter(|_| !is_set_up), self.symbol(expr).cloned()) {
+            let ahead = if is_set_up { None } else { self.ahead(expr) };
+            let (group, at) = match (ahead, self.symbol(expr).cloned()) {
                 (Some(group), _) => (group, self.computed(group, expr, &owner)),
                 (_, Some(Symbol::State(state))) => (Group::State, state.index()),
                 (_, Some(Symbol::Start(state))) => (Group::Start, state.index()),
@@ -185,7 +193,7 @@ impl Scope {
             leaves.insert(expr, if group == Group::Start { format!("start.{name}") } else { name.clone() });
             reads.entry(group).or_default().insert(at);
         }
-        (reads, leaves)
+        Operands { reads, leaves }
     }
 
     fn push(&mut self, group: Group, field: Field) -> usize {

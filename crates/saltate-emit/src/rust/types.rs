@@ -22,10 +22,15 @@ impl Writer {
         calls: &[(String, Signature)],
     ) -> (String, Signature) {
         let passed = calls.iter().flat_map(|(_, callee)| owned(&callee.loose));
-        let reads = self.scope.read(&passed.chain(owned(fields)).collect::<Vec<_>>(), true);
-        let mut function = Function::new(&self.scope, reads, &values(fields), METHOD);
-        for field in fields.iter().filter(|_| !path.starts_with("State")) {
-            function.body.labels.insert(field.value, Label { name: field.name.clone(), ..Label::default() });
+        let operands = self.scope.read(&passed.chain(owned(fields)).collect::<Vec<_>>(), true);
+        let mut function = Function::new(&self.scope, operands, &values(fields), METHOD);
+        if !path.starts_with("State") {
+            for field in fields {
+                function
+                    .body
+                    .labels
+                    .insert(field.value, Label { name: field.name.clone(), ..Label::default() });
+            }
         }
         let mut items = Vec::new();
         for (name, callee) in calls {

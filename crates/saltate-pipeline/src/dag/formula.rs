@@ -57,7 +57,8 @@ impl ElementFormula {
             Node::Var(var) => Some(Slot::State(var.index() - self.inputs)),
             _ => None,
         };
-        let mut program = Program::extract(name, &graph, roots.split_at(self.states()), slot, |_| None);
+        let (next_state, outputs) = roots.split_at(self.states());
+        let mut program = Program::extract(name, &graph, next_state, outputs, slot, |_| None);
         program.shape = self.shape();
         program
     }

@@ -79,9 +79,11 @@ impl Format for Csv {
             let index = if self.position.0 == member { self.position.1 } else { 0 };
             self.position = (member, index + 1);
             self.begin_row(layout, member, layout.time(index));
-            match layout.precision {
-                Precision::F64 => row.iter().for_each(|&value| self.writer.number(value)),
-                Precision::F32 => row.iter().for_each(|&value| self.writer.single(value as f32)),
+            for &value in row {
+                match layout.precision {
+                    Precision::F64 => self.writer.number(value),
+                    Precision::F32 => self.writer.single(value as f32),
+                }
             }
             self.writer.end_row()?;
         }
@@ -98,7 +100,9 @@ impl Format for Csv {
             observed.values.chunks(observed.shape.iter().skip(1).product::<usize>().max(1)).enumerate()
         {
             self.begin_row(layout, member, marks.as_ref().map_or(index as f64, |marks| marks[index]));
-            row.iter().for_each(|&value| self.writer.number(value));
+            for &value in row {
+                self.writer.number(value);
+            }
             self.writer.end_row()?;
         }
         Ok(())

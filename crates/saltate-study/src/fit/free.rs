@@ -247,7 +247,7 @@ impl Extent {
         let present = values.resolve(id);
         let nodes = model.nodes;
         let is_varied = written.heterogeneous || declared.heterogeneous;
-        let shape = written.shape.as_deref().or(declared.shape.as_deref().filter(|_| is_varied));
+        let shape = written.shape.as_deref().or(if is_varied { declared.shape.as_deref() } else { None });
         let is_listed = matches!(present.shared, Values::PerNode(_));
         let per_connection = shape == Some(&Shape::PerConnection)
             || matches!(present.shared, Values::PerConnection(_))

@@ -42,7 +42,9 @@ impl Cmaes {
                 (0..self.population).map(|_| (0..count).map(|_| normal()).collect()).collect();
             let candidates: Vec<Vec<f64>> = draws.iter().map(|z| cloud.candidate(z, search)).collect();
             let mut losses = function.losses(&candidates)?;
-            losses.iter_mut().filter(|loss| !loss.is_finite()).for_each(|loss| *loss = f64::INFINITY);
+            for loss in losses.iter_mut().filter(|loss| !loss.is_finite()) {
+                *loss = f64::INFINITY;
+            }
             let mut ranks: Vec<usize> = (0..self.population).collect();
             ranks.sort_by(|&a, &b| losses[a].total_cmp(&losses[b]));
             let lowest = losses[ranks[0]];
@@ -122,13 +124,17 @@ impl Cloud {
         let expected_length = n.sqrt() * (1.0 - 1.0 / (4.0 * n) + 1.0 / (21.0 * n * n));
         let follow = |path: &mut [f64], rate: f64, gain: f64, step: &[f64]| {
             let gain = gain * (rate * (2.0 - rate) * mu).sqrt();
-            path.iter_mut().zip(step).for_each(|(path, step)| *path = (1.0 - rate) * *path + gain * step);
+            for (path, step) in path.iter_mut().zip(step) {
+                *path = (1.0 - rate) * *path + gain * step;
+            }
         };
 
         let weighted = |at: usize| self.weights.iter().zip(ranked).map(|(weight, z)| weight * z[at]).sum();
         let z: Vec<f64> = (0..self.mean.len()).map(weighted).collect();
         let step = self.shape(&z);
-        self.mean.iter_mut().zip(&step).for_each(|(mean, step)| *mean += self.sigma * step);
+        for (mean, step) in self.mean.iter_mut().zip(&step) {
+            *mean += self.sigma * step;
+        }
         self.generation += 1;
         follow(&mut self.sigma_path, c_sigma, 1.0, &z);
         let length = dot(&self.sigma_path, &self.sigma_path).sqrt() / expected_length;

@@ -112,7 +112,9 @@ impl Place {
             values.iter().enumerate().map(|(at, &value)| if is_held(at) { 0.0 } else { value }).collect()
         };
         let add = |sum: &mut [f64], times: f64, term: &[f64]| {
-            sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += times * term);
+            for (sum, term) in sum.iter_mut().zip(term) {
+                *sum += times * term;
+            }
         };
         let mut pairs: Vec<Pair> = pairs.iter().map(|(s, y)| (free(s), free(y))).collect();
         pairs.retain(|(s, y)| dot(s, y) > 1e-10 * (dot(s, s) * dot(y, y)).sqrt());
@@ -125,7 +127,9 @@ impl Place {
         }
         let steepest = q.iter().fold(f64::MIN_POSITIVE, |most, slope| slope.abs().max(most));
         let size = pairs.first().map_or(FIRST_STEP / steepest, |(s, y)| dot(s, y) / dot(y, y));
-        q.iter_mut().for_each(|slope| *slope *= size);
+        for slope in &mut q {
+            *slope *= size;
+        }
         for ((s, y), weight) in pairs.iter().zip(weights).rev() {
             let correction = weight - dot(y, &q) / dot(s, y);
             add(&mut q, correction, s);

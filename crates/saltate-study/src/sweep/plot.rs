@@ -72,7 +72,8 @@ impl<'a> SweepArrays<'a> {
             ranks.push(rank);
         }
         leading.extend(trial_dimension(legend.trials));
-        let rows = layout.fields.first().filter(|_| !layout.variables.is_empty()).map(|field| {
+        let row_field = if layout.variables.is_empty() { None } else { layout.fields.first() };
+        let rows = row_field.map(|field| {
             let time = field.time.as_deref().unwrap_or_default();
             let modes = field.shape[field.shape.len() - 1];
 

@@ -28,7 +28,8 @@ impl ScanSettings {
         let is_scan = exploration.strategy == Strategy::AdiabaticScan;
         for argument in &exploration.parameters {
             let located = |number: f64| Some(Located::new(number, argument.place.clone()));
-            match (argument.name.as_str(), argument.value.as_deref().filter(|_| is_scan)) {
+            let of_scan = if is_scan { argument.value.as_deref() } else { None };
+            match (argument.name.as_str(), of_scan) {
                 ("segment_time", Some(&Literal::Number(time))) => scan.segment_time = located(time),
                 ("transient_time", Some(&Literal::Number(time))) => scan.transient_time = located(time),
                 ("bothways", Some(&Literal::Number(flag))) => scan.both_ways = flag != 0.0,
