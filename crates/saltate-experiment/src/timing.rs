@@ -79,7 +79,8 @@ impl Lengths {
             .or(Given::key("duration", integration.duration.as_ref()))
             .unwrap_or(Given::default("duration", DEFAULT_DURATION));
         let steps = duration.checked(duration.span.as_duration(dt), problems);
-        if let Some((_, Some(warning))) = &steps {
+        // After an error, the step may be a default that nobody meant.
+if let Some((_, Some(warning))) = &steps && !problems.has_errors() {
             problems.warning(&duration.place, warning.clone());
         }
         let mut steps_in =
