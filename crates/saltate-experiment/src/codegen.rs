@@ -57,6 +57,7 @@ impl Compiler {
             seed: lowered.seed,
             schedule: lowered.schedule,
             recorded: lowered.recorded,
+            members_share_lanes: lowered.step.shares_lanes,
             observer: self.observer(&lowered.observations, lowered.plan())?,
         })
     }

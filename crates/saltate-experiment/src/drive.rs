@@ -18,7 +18,8 @@ pub enum Drive<'a> {
 pub(crate) struct Drives<'a> {
     drives: Vec<(String, Drive<'a>)>,
     /// Trials and nodes.
-    shape: (usize, usize),
+    /// `[trials, nodes]`
+    shape: [usize; 2],
 }
 
 impl<'a> Drives<'a> {
@@ -26,7 +27,7 @@ impl<'a> Drives<'a> {
         declared: &[String],
         mut given: Vec<(String, Drive<'a>)>,
         steps: u64,
-        shape: (usize, usize),
+        shape: [usize; 2],
     ) -> Result<Self, Diagnostic> {
         let mut drives = Vec::new();
         for target in declared {
@@ -51,7 +52,7 @@ impl<'a> Drives<'a> {
                 )));
             }
             if array.index_axis(Axis(0), 0).broadcast(shape).is_none() {
-                let (trials, nodes) = shape;
+                let [trials, nodes] = shape;
                 return Err(Diagnostic::new(format!("a row of the drive `{target}` has the shape {row:?}"))
                     .help(format!("a row is one number, [{nodes}] or [{trials}, {nodes}]")));
             }
@@ -66,7 +67,7 @@ impl<'a> Drives<'a> {
     /// Fills `[drive][trial][node]` for the step of this run that starts at `time`.
     pub(crate) fn fill(&mut self, step: u64, time: f64, values: &mut [f64]) -> Result<(), Error> {
         for ((_, drive), values) in
-            self.drives.iter_mut().zip(values.chunks_exact_mut(self.shape.0 * self.shape.1))
+            self.drives.iter_mut().zip(values.chunks_exact_mut(self.shape.iter().product()))
         {
             match drive {
                 Drive::Array(array) if array.ndim() == 1 => values.fill(array[[step as usize]]),
@@ -83,6 +84,6 @@ impl<'a> Drives<'a> {
     }
 }
 
-fn view(shape: (usize, usize), values: &mut [f64]) -> ArrayViewMut2<'_, f64> {
+fn view(shape: [usize; 2], values: &mut [f64]) -> ArrayViewMut2<'_, f64> {
     ArrayViewMut2::from_shape(shape, values).expect("a drive has a value for each trial and node")
 }

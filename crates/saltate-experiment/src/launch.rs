@@ -66,7 +66,7 @@ impl<'s, 'a> Launch<'s, 'a> {
             check_state(&state.identity, now)?;
         }
         let first_step = start(&run, state).step();
-        let shape = (experiment.trials.members.len(), job.plan.nodes);
+        let shape = [experiment.trials.members.len(), job.plan.nodes];
         let drives = Drives::new(&settings.drives, drives, job.schedule.end - first_step, shape)?;
         if let Some(path) = &settings.checkpoint {
             // A path that cannot be written is refused now, rather than after the run.

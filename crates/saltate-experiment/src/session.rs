@@ -77,7 +77,7 @@ impl Session {
             state: None,
             analysis_time,
         };
-        session.prepared(false)?;
+        session.first_run()?;
         Ok(session)
     }
 
@@ -158,6 +158,10 @@ impl Session {
             let start = Start::State { step: state.snapshot.step, seed: state.seed };
             return self.prepare(start, self.resolved.clone()).map(Arc::new);
         }
+        self.first_run()
+    }
+
+    fn first_run(&mut self) -> Result<Arc<PreparedRun>, Error> {
         if let Some(run) = &self.first_run {
             return Ok(run.clone());
         }

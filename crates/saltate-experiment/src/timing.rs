@@ -80,7 +80,9 @@ impl Lengths {
             .unwrap_or(Given::default("duration", DEFAULT_DURATION));
         let steps = duration.checked(duration.span.as_duration(dt), problems);
         // After an error, the step may be a default that nobody meant.
-if let Some((_, Some(warning))) = &steps && !problems.has_errors() {
+        if let Some((_, Some(warning))) = &steps
+            && !problems.has_errors()
+        {
             problems.warning(&duration.place, warning.clone());
         }
         let mut steps_in =

@@ -22,6 +22,8 @@ pub struct Job {
     /// How many of the plan's variables make up a row.
     pub recorded: usize,
     pub observer: Option<Observer>,
+    /// Whether its members may lie in one batch.
+    pub members_share_lanes: bool,
 }
 
 #[derive(Clone)]

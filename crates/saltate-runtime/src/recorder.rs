@@ -73,7 +73,7 @@ impl Recorder {
     pub(crate) fn first_divergence(&self) -> Option<(usize, &Divergence)> {
         let all = self.members().zip(self.engine.divergences());
         let diverged = all.filter_map(|(member, divergence)| Some((member, divergence.as_ref()?)));
-        diverged.min_by(|a, b| a.1.time.total_cmp(&b.1.time))
+        diverged.min_by_key(|(_, divergence)| divergence.step)
     }
 
     /// Goes on to the step `until`, if that many are left. `drive` starts at the current step.

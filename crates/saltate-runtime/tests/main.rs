@@ -139,6 +139,7 @@ fn a_panic_in_a_worker_reaches_the_caller() {
         schedule: Schedule::new(0, 0, 100, 0, 1),
         recorded: 1,
         observer: None,
+        members_share_lanes: true,
     });
     let source = |_| Ok((job.clone(), Member::default()));
     let work = Work { source: &source, members: 0..8, per_batch: 1, start: Start::Initial };

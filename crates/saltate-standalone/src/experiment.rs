@@ -182,6 +182,7 @@ impl Experiment {
             seed: self.stored.seed,
             recorded: self.stored.recorded,
             observer,
+            members_share_lanes: true,
         }))
     }
 

@@ -117,11 +117,16 @@ impl PointRunner {
             None => {
                 let step = Arc::new(self.usual.step.regrouped(&changes));
                 let kernels = compiler.kernels(&step, self.per_batch)?;
-                let job = Job { plan: step.programs.plan.clone(), kernels, ..Job::clone(&self.usual.job) };
+                let plan = step.programs.plan.clone();
+                let job = Job {
+                    plan,
+                    kernels,
+                    members_share_lanes: step.shares_lanes,
+                    ..Job::clone(&self.usual.job)
+                };
                 &*variants.push_mut(Variant { step, job: job.into() })
             }
         };
-        // Only members with the very same job share a batch, so a copy keeps a member alone.
-        Ok(if variant.step.shares_lanes { variant.job.clone() } else { Job::clone(&variant.job).into() })
+        Ok(variant.job.clone())
     }
 }

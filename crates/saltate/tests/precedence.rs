@@ -105,3 +105,19 @@ fn going_on_after_a_resume_keeps_the_seed_of_the_checkpoint() {
     assert_eq!(further.time().last(), unbroken.time().last());
     assert_eq!(last(&further, "w"), last(&unbroken, "w"));
 }
+
+#[test]
+fn the_earliest_divergence_of_all_trials_is_named_on_any_number_of_threads() {
+    let explosive = "
+dynamics: {state_variables: {x: {equation: x*x*x, initial_value: 0}}}
+network: {number_of_nodes: 200}
+integration: {method: euler, step_size: 0.1, duration: 1000, noise: {parameters: {sigma: 0.05}}}";
+    let scratch = tempfile::tempdir().unwrap();
+    let trials = Settings::new().trials(12).sample_every(100);
+    // With a checkpoint, all trials go in step.
+    let in_step = error(explosive, &trials.clone().checkpoint(scratch.path().join("run.ckpt")));
+    assert_mentions(&in_step, &["in trial"]);
+    for threads in 1..4 {
+        assert_eq!(error(explosive, &trials.clone().threads(threads)), in_step);
+    }
+}

@@ -86,11 +86,13 @@ impl<T: Real> LaneBlock<T> {
         let (rank, (name, value)) = values.enumerate().find(|(_, (_, value))| !value.is_finite())?;
         let member = (self.lanes.start + lane) / plan.nodes;
         let node = (self.lanes.start + lane) % plan.nodes;
+        let reached = context.steps.start + step as u64 + 1;
         let divergence = Divergence {
             variable: name.clone(),
             node,
             node_label: plan.node_labels[node].clone(),
-            time: (context.steps.start + step as u64 + 1) as f64 * plan.dt,
+            step: reached,
+            time: reached as f64 * plan.dt,
             is_nan: value.is_nan(),
         };
         Some(FirstDivergence { step, rank, member, divergence })

@@ -62,6 +62,8 @@ pub struct Divergence {
     pub variable: String,
     pub node: usize,
     pub node_label: String,
+    /// The steps from the initial state to this one, and their time.
+    pub step: u64,
     pub time: f64,
     pub is_nan: bool,
 }

@@ -32,13 +32,13 @@ impl<'a> Batches<'a> {
     /// The next members that have one job.
     pub(super) fn next(&mut self) -> Result<Option<NewBatch>, Error> {
         let first = self.next_member;
-        let end = self.work.members.end.min(first + self.work.per_batch);
-        if first == end {
+        if first == self.work.members.end {
             return Ok(None);
         }
         let (job, member) = (self.work.source)(first)?;
         let mut members = vec![member];
-        for index in first + 1..end {
+        let most = if job.members_share_lanes { self.work.per_batch } else { 1 };
+        for index in first + 1..self.work.members.end.min(first + most) {
             let (own_job, member) = (self.work.source)(index)?;
             if !Arc::ptr_eq(&own_job, &job) {
                 break;
@@ -47,6 +47,11 @@ impl<'a> Batches<'a> {
         }
         self.next_member += members.len();
         Ok(Some(NewBatch { job, members, first, all: self.work.members.end, spare: self.spares.pop() }))
+    }
+
+    /// Gives no further batch.
+    pub(super) fn cancel_rest(&mut self) {
+        self.next_member = self.work.members.end;
     }
 
     pub(super) fn recycle(&mut self, recorder: Recorder) {

@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 use saltate_base::Diagnostic;
 
 use super::work::{OnProgress, Output, Progress, Work};
-use crate::engine::Snapshot;
+use crate::engine::{Divergence, Snapshot};
 use crate::error::Error;
 use crate::job::Job;
 use crate::recorder::{MemberResult, Recorder};
@@ -20,6 +20,8 @@ pub(super) struct Delivery<'o, 'h> {
     /// The first member that has not been delivered, and the finished batches that wait for it.
     next_member: usize,
     out_of_order: BTreeMap<usize, Finished>,
+    /// With its member.
+    earliest_divergence: Option<(usize, Divergence)>,
 }
 
 struct Finished {
@@ -44,6 +46,7 @@ impl<'o, 'h> Delivery<'o, 'h> {
             members: work.members.clone(),
             next_member: work.members.start,
             out_of_order: BTreeMap::new(),
+            earliest_divergence: None,
         }
     }
 
@@ -51,15 +54,24 @@ impl<'o, 'h> Delivery<'o, 'h> {
         matches!(self.output, Output::Stream(_))
     }
 
-    /// A stream fails with the earliest divergence in these batches.
-    pub(super) fn check(&self, recorders: &[Recorder]) -> Result<(), Error> {
+    /// Keeps the earliest divergence of a stream.
+    pub(super) fn note_divergence(&mut self, recorder: &Recorder) {
         if !self.streams() {
-            return Ok(());
+            return;
         }
-        let diverged = recorders.iter().filter_map(Recorder::first_divergence);
-        let Some((member, divergence)) = diverged.min_by(|a, b| a.1.time.total_cmp(&b.1.time)) else {
-            return Ok(());
-        };
+        let own = recorder.first_divergence().map(|(member, divergence)| (member, divergence.clone()));
+        let both = self.earliest_divergence.take().into_iter().chain(own);
+        self.earliest_divergence = both.min_by_key(|(member, divergence)| (divergence.step, *member));
+    }
+
+    /// Whether a batch that has come this far can no longer diverge before one that has.
+    pub(super) fn has_diverged_by(&self, step: u64) -> bool {
+        self.earliest_divergence.as_ref().is_some_and(|(_, divergence)| divergence.step <= step)
+    }
+
+    /// A stream fails with its earliest divergence.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let Some((member, divergence)) = &self.earliest_divergence else { return Ok(()) };
         let trial = if self.members.len() > 1 { format!(" in trial {member}") } else { String::new() };
         let help = "try a smaller step (`--dt`), or check its equation, parameters and initial values";
         Err(Error::Diverged(Diagnostic::new(format!("{divergence}{trial}")).help(help)))

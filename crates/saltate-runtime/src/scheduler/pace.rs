@@ -17,10 +17,15 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// Starts with one chunk, so that even the first slice is short.
-    pub(super) fn new(streams_rows: bool, is_shared: bool) -> Self {
+    /// For batches that keep their rows. It starts with one chunk, so that even the first slice is short.
+    pub(super) fn without_rows() -> Self {
+        Self { chunks: 1, most_values: None }
+    }
+
+    /// For batches that hand out their rows after each slice.
+    pub(super) fn with_rows(is_shared: bool) -> Self {
         let most_values = if is_shared { MOST_SHARED_VALUES } else { MOST_VALUES };
-        Self { chunks: 1, most_values: streams_rows.then_some(most_values) }
+        Self { most_values: Some(most_values), ..Self::without_rows() }
     }
 
     /// Learns from a full slice of this batch.

@@ -26,17 +26,13 @@ pub(super) fn run(
     checkpoint: Option<(&Path, &Identity)>,
 ) -> Result<Outcome, Error> {
     while let Some(batch) = batches.next()? {
-        workers.submit(Task {
-            subject: Subject::New(batch),
-            length: Length::UntilStep(0),
-            drive: Vec::new(),
-        });
+        workers.submit(Task { subject: Subject::New(batch), length: Length::Nothing, drive: Vec::new() });
     }
     let mut recorders = gather(workers)?;
     let first = recorders[0].engine.step();
     let end = recorders[0].job.schedule.end;
     let mut step = first;
-    let mut pace = Pace::new(true, workers.is_pool() || delivery.members.len() > 1);
+    let mut pace = Pace::with_rows(workers.is_pool() || delivery.members.len() > 1);
     let mut saved_at = Instant::now();
     let mut outcome = Outcome::Finished;
     while step < end && outcome == Outcome::Finished {
@@ -49,12 +45,15 @@ pub(super) fn run(
         for (recorder, drive) in recorders.into_iter().zip(drives) {
             workers.submit(Task {
                 subject: Subject::Begun(recorder),
-                length: Length::UntilStep(until),
+                length: Length::Round { until },
                 drive,
             });
         }
         recorders = gather(workers)?;
-        delivery.check(&recorders)?;
+        for recorder in &recorders {
+            delivery.note_divergence(recorder);
+        }
+        delivery.check()?;
         for recorder in &mut recorders {
             delivery.rows(delivery.take_rows(recorder))?;
         }
@@ -96,7 +95,7 @@ pub(super) fn run(
 fn gather(workers: &mut Workers) -> Result<Vec<Recorder>, Error> {
     let mut recorders = Vec::new();
     while let Some(done) = workers.wait() {
-        recorders.push(done?.recorder);
+        recorders.push(done.map_err(|failed| failed.reason)?.recorder);
     }
     recorders.sort_by_key(|recorder| recorder.members().start);
     Ok(recorders)

@@ -38,9 +38,12 @@ pub(super) struct Task {
 
 #[derive(Clone, Copy)]
 pub(super) enum Length {
-    /// A batch that reaches its end in these is also finished.
-    Chunks(u64),
-    UntilStep(u64),
+    /// No step: a new batch only gets its engine.
+    Nothing,
+    /// A batch that reaches its end within the slice is also finished.
+    Slice { chunks: u64 },
+    /// A round, after which the batch waits for the others, even at its end.
+    Round { until: u64 },
 }
 
 /// A task that is done.
@@ -49,23 +52,39 @@ pub(super) struct Advanced {
     /// The steps that it did away with, summed over its members.
     pub steps: u64,
     pub elapsed: Duration,
-    /// Whether this was the first task of its batch.
-    pub was_new: bool,
+    /// If this was the first task of its batch, the time that went before `elapsed`.
+    pub set_up: Option<Duration>,
     /// What the members gave, if the batch was finished.
     pub results: Option<Vec<MemberResult>>,
 }
 
+/// A task that could not be done.
+pub(super) struct Failed {
+    /// The first member of its batch.
+    pub member: usize,
+    pub reason: Diagnostic,
+}
+
 impl Task {
     /// The batch may use `threads` threads of the pool in which this is called.
-    pub(super) fn perform(self, start: Start, threads: usize) -> Result<Advanced, Diagnostic> {
-        let was_new = matches!(self.subject, Subject::New(_));
+    pub(super) fn perform(self, start: Start, threads: usize) -> Result<Advanced, Failed> {
+        let member = match &self.subject {
+            Subject::New(batch) => batch.first,
+            Subject::Begun(recorder) => recorder.members().start,
+        };
+        self.advance(start, threads).map_err(|reason| Failed { member, reason })
+    }
+
+    fn advance(self, start: Start, threads: usize) -> Result<Advanced, Diagnostic> {
+        let created = matches!(self.subject, Subject::New(_)).then(Instant::now);
         let mut recorder = match self.subject {
             Subject::New(batch) => batch.begin(start, threads)?,
             Subject::Begun(recorder) => recorder,
         };
         let until = match self.length {
-            Length::Chunks(chunks) => recorder.engine.step() + chunks * recorder.engine.chunk() as u64,
-            Length::UntilStep(step) => step,
+            Length::Nothing => 0,
+            Length::Slice { chunks } => recorder.engine.step() + chunks * recorder.engine.chunk() as u64,
+            Length::Round { until } => until,
         };
         let left_before = recorder.steps_left();
         let began = Instant::now();
@@ -74,9 +93,10 @@ impl Task {
 
         let left = recorder.steps_left();
         let steps = (left_before - left).saturating_mul(recorder.members().len() as u64);
-        let finishes = left == 0 && matches!(self.length, Length::Chunks(_));
+        let finishes = left == 0 && matches!(self.length, Length::Slice { .. });
         let results = finishes.then(|| recorder.finish()).transpose()?;
-        Ok(Advanced { recorder, steps, elapsed, was_new, results })
+        let set_up = created.map(|created| began - created);
+        Ok(Advanced { recorder, steps, elapsed, set_up, results })
     }
 }
 

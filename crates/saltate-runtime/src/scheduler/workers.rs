@@ -5,12 +5,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc;
 
 use rayon::ThreadPoolBuilder;
-use saltate_base::Diagnostic;
 
 use super::spin::Spinners;
-use super::task::{Advanced, Task};
+use super::task::{Advanced, Failed, Task};
 
-type Done = Result<Advanced, Diagnostic>;
+type Done = Result<Advanced, Failed>;
 /// It is told whether it runs within the pool.
 type Perform<'a> = dyn Fn(Task, bool) -> Done + Sync + 'a;
 
