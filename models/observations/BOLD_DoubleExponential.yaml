@@ -20,5 +20,5 @@ pipeline:
     arguments:
       history: {value: integration.transient}
       hrf: {value: hrf}
-      block: {value: 4.0}
+      block: {value: 4*ms}
       period: {value: period}

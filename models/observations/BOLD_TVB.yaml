@@ -18,6 +18,6 @@ pipeline:
     arguments:
       history: {value: integration.transient}
       hrf: {value: hrf}
-      block: {value: 4.0}
+      block: {value: 4*ms}
       period: {value: period}
   - equation: {rhs: (X - 1)*k_1*V_0}

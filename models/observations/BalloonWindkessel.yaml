@@ -16,6 +16,7 @@ pipeline:
     arguments:
       history: {value: integration.transient}
       period: {value: period}
+      ms: {value: ms}
       dt_bw: {value: dt_bw}
       kappa: {value: kappa}
       gamma: {value: gamma}

@@ -14,6 +14,7 @@ pipeline:
     arguments:
       history: {value: integration.transient}
       period: {value: period}
+      ms: {value: ms}
       dt_bw: {value: dt_bw}
       kappa: {value: 1/taus}
       gamma: {value: 1/tauf}

@@ -10,7 +10,7 @@ pipeline:
   - equation:
       rhs: >-
         Piecewise(
-          (sosfiltfilt(butter(order, [low_freq, high_freq], 'band', output='sos', fs=1000/input.sample_period), X), bandpass),
+          (sosfiltfilt(butter(order, [low_freq, high_freq], 'band', output='sos', fs=1000*ms/input.sample_period), X), bandpass),
           (X, True))
   - equation: {rhs: corrcoef(X)}
   - equation: {rhs: "Piecewise((arctanh(clip(X, -clip_value, clip_value)), fisher_z), (X, True))"}

@@ -12,7 +12,7 @@ import scipy.sparse
 from conftest import Command
 from numpy.testing import assert_allclose, assert_array_equal
 
-from saltate import DataInput, Dynamics, Network, SimulationExperiment
+from saltate import DataInput, Dynamics, Network, SimulationExperiment, sweep
 
 LAYOUTS: dict[str, Callable[[Any], Any]] = {
     "plain": np.array,
@@ -151,3 +151,14 @@ def test_results_pickle_and_get_named_axes() -> None:
     damaged[len(damaged) // 2] ^= 1
     with pytest.raises(ValueError, match="damaged"):
         pickle.loads(damaged)
+
+
+def test_edits_in_place_reach_what_is_saved_and_pickled(tmp_path):
+    model = Dynamics(parameters={"a": 1}, state_variables={"x": {"equation": "a - x"}})
+    swept = sweep(model, {"a": [1, 2, 3]}, duration=1, dt=0.5)
+    swept.data[0] *= 2
+    swept.ok.view(np.uint8)[1:] = [7, 0]
+    swept.save(tmp_path / "swept.npz")
+    for again in np.load(tmp_path / "swept.npz"), vars(pickle.loads(pickle.dumps(swept))):
+        assert_array_equal(again["data"], swept.data)
+        assert again["ok"].view(np.uint8).tolist() == [1, 1, 0]

@@ -1,7 +1,6 @@
 """Runs every case below this folder through the command, on each back end. README.md describes a case."""
 
 import json
-import os
 import subprocess
 from pathlib import Path
 
@@ -9,8 +8,6 @@ import numpy as np
 import pytest
 
 HERE = Path(__file__).parent
-TARGET = HERE.parents[1] / os.environ.get("CARGO_TARGET_DIR", "target")
-BINARY = os.environ.get("SALTATE_BINARY", TARGET / "debug/saltate")
 CASES = sorted(path.parent for path in HERE.glob("*/*/case.json"))
 BACK_ENDS = {
     "auto": [],
@@ -22,10 +19,10 @@ STATISTICS = {"mean": np.mean, "var": np.var, "min": np.min, "max": np.max}
 
 
 @pytest.fixture(scope="session", params=BACK_ENDS)
-def back_end_flags(request):
+def back_end_flags(request, binary):
     flags = BACK_ENDS[request.param]
     if request.param == "avx2":
-        probe = subprocess.run([BINARY, "run", "Lorenz", "--duration", "1", *flags], capture_output=True)
+        probe = subprocess.run([binary, "run", "Lorenz", "--duration", "1", *flags], check=False, capture_output=True)
         if probe.returncode != 0 and b"processor" in probe.stderr:
             pytest.skip("this processor has no AVX2")
     return flags
@@ -59,11 +56,11 @@ def check_statistic(statistic, result):
 
 
 @pytest.mark.parametrize("folder", CASES, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
-def test_case(folder, back_end_flags, tmp_path):
+def test_case(binary, folder, back_end_flags, tmp_path):
     case = json.loads((folder / "case.json").read_text())
     output = tmp_path / "result.npz"
-    command = [BINARY, "run", "spec.yaml", "-o", output, *case.get("args", []), *back_end_flags]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    command = [binary, "run", "spec.yaml", "-o", output, *case.get("args", []), *back_end_flags]
+    done = subprocess.run(command, cwd=folder, check=False, capture_output=True, text=True, errors="replace")
 
     said = " ".join(done.stderr.split()).lower()
     for words in case.get("error", []) + case.get("warning", []):
@@ -84,6 +81,8 @@ def test_case(folder, back_end_flags, tmp_path):
                 check_arrays(case, result, expected)
 
 
-def test_every_model_of_the_library_has_a_case():
+def test_every_model_of_the_library_has_a_case(
+    binary,
+):
     models = {path.stem for path in (HERE.parents[1] / "models/dynamics").iterdir()}
     assert models == {folder.name for folder in CASES if folder.parent.name == "library"}

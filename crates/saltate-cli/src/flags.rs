@@ -55,7 +55,7 @@ pub(crate) struct RunFlags {
     precision: Option<PrecisionFlag>,
     /// The most threads to use [default: all]
     #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     /// What makes the code; all give the same bits
     #[arg(long, value_enum, default_value = "auto")]
     backend: BackendFlag,

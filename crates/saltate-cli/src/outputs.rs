@@ -30,6 +30,14 @@ pub(crate) fn check_apart<'a>(
 
 /// A resumed run gives only new rows, so those that its output already holds get a second name.
 pub(crate) fn keep_earlier_rows(output: &Path) -> io::Result<()> {
+    if let [first, .., last] | [first @ last] = &saltate::parts_of(output)[..] {
+        let names = if first == last {
+            format!("`{}`", first.display())
+        } else {
+            format!("`{}` to `{}`", first.display(), last.display())
+        };
+        say(format_args!("warning: the rows of a run that was killed are in {names}"));
+    }
     if !output.is_file() {
         return Ok(());
     }

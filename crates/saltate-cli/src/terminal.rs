@@ -1,5 +1,6 @@
 //! Messages, the progress bar, and Ctrl-C. All text here goes to standard error.
 
+use std::ffi::c_int;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
@@ -30,7 +31,24 @@ pub(crate) fn warn(warnings: &[Warning]) {
     }
 }
 
-/// Follows long work, and asks it to stop after Ctrl-C or SIGTERM. A second Ctrl-C ends the process at once.
+/// The signal of a closed terminal, unless it is being ignored, as it is under `nohup`.
+#[cfg(unix)]
+fn hangup() -> Option<c_int> {
+    let mut action = std::mem::MaybeUninit::<libc::sigaction>::zeroed();
+    // SAFETY: without a new action the call only fills in the present one, and zeros are a valid action too.
+    let action = unsafe {
+        libc::sigaction(libc::SIGHUP, std::ptr::null(), action.as_mut_ptr());
+        action.assume_init()
+    };
+    (action.sa_sigaction != libc::SIG_IGN).then_some(libc::SIGHUP)
+}
+
+#[cfg(not(unix))]
+fn hangup() -> Option<c_int> {
+    None
+}
+
+/// Follows long work, and asks it to stop after Ctrl-C, SIGTERM or SIGHUP. A second Ctrl-C ends the process at once.
 pub(crate) struct Watcher {
     began: Instant,
     quiet: bool,
@@ -43,7 +61,7 @@ impl Watcher {
     pub(crate) fn new(quiet: bool) -> io::Result<Self> {
         let stop = Arc::new(AtomicBool::new(false));
         signal_hook::flag::register_conditional_default(SIGINT, stop.clone())?;
-        for signal in [SIGINT, SIGTERM] {
+        for signal in [SIGINT, SIGTERM].into_iter().chain(hangup()) {
             signal_hook::flag::register(signal, stop.clone())?;
         }
         Ok(Self { began: Instant::now(), quiet, bar: None, last_line: None, stop })

@@ -1,6 +1,7 @@
 mod faults;
 mod files;
 mod fit;
+mod interrupted;
 mod manual;
 mod plot;
 mod run;

@@ -1,11 +1,11 @@
 //! Splits a step by how often each value changes: once a run, once a lane, once a step, or at every lane and step.
-//! No rounding changes here, so the split does not show in any result.
+//! What reads no state is computed in double precision wherever it goes, so the split does not show in any result.
 
 use std::sync::Arc;
 
 use saltate_expr::{Binary, Expr, ExprMap, Node, Program, Slot, Unary};
 use saltate_kernel::{Precision, Shape};
-use saltate_plan::{self as plan, ParameterId, Plan, TiVec};
+use saltate_plan::{self as plan, Feed, ParameterId, Plan, TiVec};
 
 use crate::model::{Replacement, Role, State, Symbol};
 use crate::step::Step;
@@ -26,24 +26,20 @@ pub struct Programs {
     pub shared_setup: Program,
     pub lane_setup: Program,
     pub clock: Program,
+    pub lane_clock: Program,
     pub sources: Program,
     pub step: Program,
     pub pairwise: Vec<Program>,
     /// For each uniform, whether it holds no free parameter.
     pub fixed_uniforms: Vec<bool>,
-    per_lane_changes_clock: bool,
-    per_lane_moves_samples: bool,
+    /// Whether members that differ in [`Variation::per_lane`] can lie in one batch, whose lanes share one search through
+    /// samples.
+    pub members_share_lanes: bool,
 }
 
 impl Programs {
-    /// Whether members that differ in [`Variation::per_lane`] can share a batch and keep their bits. Time alone is
-    /// always computed in double precision, and the lanes of a batch share one search through samples.
-    pub fn members_can_share_lanes(&self, precision: Precision) -> bool {
-        !self.per_lane_moves_samples && (precision == Precision::F64 || !self.per_lane_changes_clock)
-    }
-
     pub fn all(&self) -> impl Iterator<Item = &Program> {
-        [&self.shared_setup, &self.lane_setup, &self.clock, &self.sources, &self.step]
+        [&self.shared_setup, &self.lane_setup, &self.clock, &self.lane_clock, &self.sources, &self.step]
             .into_iter()
             .chain(&self.pairwise)
     }
@@ -63,26 +59,30 @@ enum Rate {
     Run,
     Lane,
     Step,
+    /// At every lane and step, but without reading a state. Only a run in single precision tells it from `Always`.
+    LaneAndStep,
     Always,
 }
 
 struct Splitter<'a> {
     step: &'a Step,
+    precision: Precision,
     inputs: ExprMap<Inputs>,
 }
 
-pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
+pub fn hoist(step: &mut Step, variation: &Variation, precision: Precision) -> Programs {
     let start = step.start().raw;
     let sources: Vec<Expr> = step.sources.iter().map(|source| source.value).collect();
     let (outputs, variables) = outputs_of(step, &sources);
     let step = &*step;
 
     let roots = [&step.next_state.raw[..], &outputs, &sources].concat();
-    let split = Splitter::new(step, &[&roots[..], &step.initial.raw, &start].concat(), variation);
-    let leaves = split.leaves(&roots, Rate::Always);
+    let split = Splitter::new(step, &[&roots[..], &step.initial.raw, &start].concat(), variation, precision);
+    let leaves = split.leaves(&roots, &[Rate::Always]);
     let constants = split.of_rate(&leaves, Rate::Lane);
-    let clocks = split.of_rate(&leaves, Rate::Step);
-    let clock_leaves = split.leaves(&clocks, Rate::Step);
+    let lane_clocks = split.of_rate(&leaves, Rate::LaneAndStep);
+    let clocks = split.of_rate(&split.leaves(&roots, &[Rate::Always, Rate::LaneAndStep]), Rate::Step);
+    let clock_leaves = split.leaves(&clocks, &[Rate::Step]);
     let mut uniforms = [split.of_rate(&leaves, Rate::Run), split.of_rate(&clock_leaves, Rate::Run)].concat();
     uniforms.sort_unstable();
     uniforms.dedup();
@@ -99,6 +99,10 @@ pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
             feeds.push(feed.clone());
         }
     }
+    for (output, &value) in lane_clocks.iter().enumerate() {
+        slots.insert(value, Slot::Input(feeds.len()));
+        feeds.push(Feed::LaneClock(output));
+    }
     let mut clock_feeds = Vec::new();
     for &leaf in &clock_leaves {
         if let Some(Symbol::Clock(feed)) = step.graph.symbol_of(leaf) {
@@ -107,7 +111,14 @@ pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
         }
     }
     let lane_values = [&constants[..], &step.initial.raw].concat();
-    let (setup_slots, per_lane) = split.parameter_slots(&[&lane_values[..], &uniforms].concat());
+    let (setup_slots, per_lane) =
+        split.parameter_slots(&[&lane_values[..], &uniforms, &lane_clocks].concat());
+    let mut lane_clock_slots = setup_slots.clone();
+    lane_clock_slots.extend(numbered(&clocks, Slot::Clock));
+    let mut lane_setup = split.program("lane_setup", &[], &lane_values, &setup_slots);
+    let mut lane_clock = split.program("lane_clock", &[], &lane_clocks, &lane_clock_slots);
+    lane_setup.shape.constants = per_lane.len();
+    lane_clock.shape = Shape { constants: per_lane.len(), clocks: clocks.len(), ..lane_clock.shape };
 
     // These two kernels read one table of constants, so their rows must be equally wide.
     let mut sources_program = split.program("sources", &start, &sources, &slots);
@@ -120,14 +131,14 @@ pub fn hoist(step: &mut Step, variation: &Variation) -> Programs {
     Programs {
         plan: Arc::new(Plan { per_lane, feeds, clock_feeds, variables, cost, ..describe(step) }),
         shared_setup: split.program("shared_setup", &[], &uniforms, &setup_slots),
-        lane_setup: split.program("lane_setup", &[], &lane_values, &setup_slots),
+        lane_setup,
+        lane_clock,
         clock: split.program("clock", &[], &clocks, &clock_slots),
         sources: sources_program,
         step: step_program,
         pairwise: step.pairwise.iter().map(|sum| sum.program.clone()).collect(),
         fixed_uniforms: uniforms.iter().map(|uniform| split.inputs[uniform] & FREE == 0).collect(),
-        per_lane_changes_clock: split.inputs.values().any(|inputs| inputs & !FREE == CLOCK | MEMBER),
-        per_lane_moves_samples: onsets.any(|onset| variation.per_lane.contains(&onset)),
+        members_share_lanes: !onsets.any(|onset| variation.per_lane.contains(&onset)),
     }
 }
 
@@ -192,7 +203,7 @@ fn describe(step: &Step) -> Plan {
 }
 
 impl<'a> Splitter<'a> {
-    fn new(step: &'a Step, roots: &[Expr], variation: &Variation) -> Self {
+    fn new(step: &'a Step, roots: &[Expr], variation: &Variation, precision: Precision) -> Self {
         let of_spread = |id| if step.values.resolve(id).is_per_node() { NODE } else { 0 };
         let mut of_parameter: TiVec<ParameterId, Inputs> =
             step.values.parameters().keys().map(of_spread).collect();
@@ -215,7 +226,7 @@ impl<'a> Splitter<'a> {
                 step.graph.node(expr).operands().fold(own, |all, operand| all | inputs[&operand]),
             );
         }
-        Self { step, inputs }
+        Self { step, precision, inputs }
     }
 
     fn rate(&self, expr: Expr) -> Rate {
@@ -224,6 +235,7 @@ impl<'a> Splitter<'a> {
             0 => Rate::Run,
             CLOCK => Rate::Step,
             inputs if inputs & (CLOCK | STATE) == 0 => Rate::Lane,
+            inputs if inputs & STATE == 0 && self.precision == Precision::F32 => Rate::LaneAndStep,
             _ => Rate::Always,
         }
     }
@@ -232,9 +244,10 @@ impl<'a> Splitter<'a> {
         values.iter().copied().filter(|&value| self.rate(value) == rate).collect()
     }
 
-    /// What a kernel that computes values of this rate has to read.
-    fn leaves(&self, roots: &[Expr], rate: Rate) -> Vec<Expr> {
-        let is_leaf = |expr: Expr| self.rate(expr) != rate || self.step.graph.symbol_of(expr).is_some();
+    /// What a kernel that computes values of these rates has to read.
+    fn leaves(&self, roots: &[Expr], rates: &[Rate]) -> Vec<Expr> {
+        let is_leaf =
+            |expr: Expr| !rates.contains(&self.rate(expr)) || self.step.graph.symbol_of(expr).is_some();
         let mut leaves = self.step.graph.reachable_until(roots, is_leaf);
         leaves.retain(|&expr| is_leaf(expr));
         leaves

@@ -116,14 +116,21 @@ impl Compiler {
         Ok(KernelSet {
             shared_setup: interpreted(&programs.shared_setup, 1)?,
             lane_setup: interpreted(&programs.lane_setup, MOST_LANES)?,
-            clock: match programs.clock.shape.outputs {
-                0 => interpreted(&programs.clock, MOST_LANES)?,
-                _ => kernel(&programs.clock, &self.wide_options())?,
-            },
+            clock: self.if_needed(&programs.clock)?,
+            lane_clock: self.if_needed(&programs.lane_clock)?,
             sources: interpreted(&programs.sources, MOST_LANES)?,
             step: kernel(&programs.step, &self.step_options(step, lanes)?)?,
             pairwise: pairwise.collect::<Result<_, _>>()?,
         })
+    }
+
+    /// Machine code, unless the program gives nothing and so never runs.
+    fn if_needed(&self, program: &Program) -> Result<Arc<dyn Kernel<f64>>, Diagnostic> {
+        if program.outputs.is_empty() {
+            interpreted(program, MOST_LANES)
+        } else {
+            kernel(program, &self.wide_options())
+        }
     }
 
     /// `None` if nothing is observed.

@@ -2,10 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use saltate_compile::{Extras, Integrator, Model};
+use saltate_compile::{Extras, Fingerprint, Integrator, Model};
 use saltate_kernel::Precision;
-use saltate_plan::{Changes, ParameterValues, Plan, Schedule, Seed, Values, VariableId};
-use saltate_runtime::Identity;
+use saltate_plan::{Changes, ParameterValues, Schedule, Seed, Values, VariableId};
 use saltate_spec::neuroml::EULER_STEP;
 use saltate_spec::{Method, Problems};
 use serde_json::json;
@@ -46,8 +45,8 @@ pub struct Experiment {
 pub(crate) struct ModelOrigin {
     pub extras: Extras,
     pub problems: Problems,
-    /// Those of the model's equations and of its structure, once a state has needed them.
-    pub hashes: OnceLock<(u64, u64)>,
+    /// It is taken when it is first needed.
+    pub fingerprint: OnceLock<Fingerprint>,
 }
 
 impl Experiment {
@@ -69,28 +68,6 @@ impl Experiment {
             values: self.values.with(&layer),
             integrator: Integrator { method, ..self.integrator },
             ..self
-        }
-    }
-
-    /// What a state of a run of `plan` belongs to.
-    pub(crate) fn identity(&self, plan: &Plan) -> Identity {
-        let &(equations, structure) =
-            self.origin.hashes.get_or_init(|| (self.model.equations_hash(), self.model.structure_hash()));
-        let values = ParameterValues::new(plan.parameters.clone()).with(self.values.changes());
-        let values = values.with(&self.trials.members[0].changes);
-        let mut parameters = Identity::hash_parameters(plan, &values);
-        parameters.push((Identity::STRUCTURE.into(), structure));
-        Identity {
-            model: plan.name.clone(),
-            equations,
-            nodes: plan.nodes,
-            network: Identity::hash_network(plan, &values),
-            dt: plan.dt,
-            method: self.integrator.method.name().into(),
-            precision: self.precision,
-            trials: self.trials.members.len(),
-            parameters,
-            recorded: self.model.names_of(&self.recorded),
         }
     }
 

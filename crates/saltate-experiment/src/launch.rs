@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use saltate_base::{Diagnostic, rounded_time};
 use saltate_runtime::{
-    self as runtime, Hooks, Identity, Layout, OnProgress, Outcome, Output, Sink, Snapshot, Start, Work,
+    self as runtime, Checkpointing, Doubts, Hooks, Identity, InParts, Layout, OnProgress, Outcome, Output,
+    RowsGo, Sink, Snapshot, Start, Work,
 };
 use saltate_write::AtomicFile;
 
@@ -14,6 +15,8 @@ use crate::drive::{Drive, Drives};
 use crate::error::Error;
 use crate::plot::{Captions, PlotFile, Plotted, RunArrays};
 use crate::session::{FinalState, PreparedRun, Session};
+
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
 
 #[derive(Default)]
 pub struct LaunchOptions<'a> {
@@ -23,6 +26,17 @@ pub struct LaunchOptions<'a> {
     pub keeps_state: bool,
     pub drives: Vec<(String, Drive<'a>)>,
     pub plot: Option<PathBuf>,
+    pub rows: KeptRows,
+}
+
+/// What the sink does with the rows, which decides where a run with checkpoints secures them.
+#[derive(Clone, Debug, Default)]
+pub enum KeptRows {
+    /// It drops them, or passes them on to a pipe.
+    #[default]
+    Nowhere,
+    InMemory,
+    InFile(PathBuf),
 }
 
 /// A run that has passed every check, and waits for its sink.
@@ -35,23 +49,25 @@ pub struct Launch<'s, 'a> {
     keeps_state: bool,
     drives: Drives<'a>,
     plot: Option<PlotFile>,
+    rows: KeptRows,
     /// `None` if no state is read or kept.
     identity: Option<Identity>,
     began: Instant,
 }
 
-/// How long a run was.
-#[derive(Clone, Copy, Debug)]
-pub struct Timing {
+/// How long a run was, and what it found.
+#[derive(Clone, Debug)]
+pub struct RunSummary {
     /// Of each trial.
     pub steps: u64,
     pub compile_time: Duration,
     pub run_time: Duration,
+    pub doubts: Doubts,
 }
 
 impl<'s, 'a> Launch<'s, 'a> {
     pub fn new(session: &'s mut Session, options: LaunchOptions<'a>) -> Result<Self, Error> {
-        let LaunchOptions { goes_on, keeps_state, drives, plot } = options;
+        let LaunchOptions { goes_on, keeps_state, drives, plot, rows } = options;
         let plot = plot.as_deref().map(PlotFile::create).transpose()?;
         let run = session.prepared(goes_on)?;
         let began = Instant::now();
@@ -61,7 +77,7 @@ impl<'s, 'a> Launch<'s, 'a> {
 
         let state = if goes_on { session.state.as_ref() } else { None };
         let needs_identity = keeps_state || state.is_some() || settings.checkpoint.is_some();
-        let identity = needs_identity.then(|| experiment.identity(&job.plan));
+        let identity = needs_identity.then(|| experiment.identity(&run.lowered));
         if let Some((state, now)) = state.zip(identity.as_ref()) {
             check_state(&state.identity, now)?;
         }
@@ -69,8 +85,7 @@ impl<'s, 'a> Launch<'s, 'a> {
         let shape = [experiment.trials.members.len(), job.plan.nodes];
         let drives = Drives::new(&settings.drives, drives, job.schedule.end - first_step, shape)?;
         if let Some(path) = &settings.checkpoint {
-            // A path that cannot be written is refused now, rather than after the run.
-            AtomicFile::create(path)?;
+            AtomicFile::check(path)?;
         }
         Ok(Self {
             layout: Layout::new(job, first_step, experiment.trials.axis),
@@ -81,6 +96,7 @@ impl<'s, 'a> Launch<'s, 'a> {
             keeps_state,
             drives,
             plot,
+            rows,
             identity,
             began,
         })
@@ -90,7 +106,7 @@ impl<'s, 'a> Launch<'s, 'a> {
         mut self,
         sink: &mut dyn Sink,
         on_progress: &mut OnProgress,
-    ) -> Result<Timing, runtime::Error> {
+    ) -> Result<RunSummary, runtime::Error> {
         let Session { experiment, scheduler, state, .. } = &*self.session;
         let job = &self.run.job;
         let dt = job.plan.dt;
@@ -104,6 +120,20 @@ impl<'s, 'a> Launch<'s, 'a> {
             start,
         };
 
+        let checkpoint = experiment.settings.checkpoint.as_deref();
+        let rows_go = checkpoint.and_then(|checkpoint| match &self.rows {
+            KeptRows::Nowhere => None,
+            KeptRows::InMemory => Some(RowsGo::ToMemory { checkpoint }),
+            KeptRows::InFile(path) => Some(RowsGo::ToFile(path)),
+        });
+        let mut in_parts;
+        let sink: &mut dyn Sink = match rows_go {
+            Some(rows_go) => {
+                in_parts = InParts::new(sink, rows_go, self.layout.clone(), self.meta.clone());
+                &mut in_parts
+            }
+            None => sink,
+        };
         let captions = self.plot.is_some().then(|| Captions::new(experiment));
         let mut sink = Plotted {
             sink,
@@ -113,11 +143,17 @@ impl<'s, 'a> Launch<'s, 'a> {
         let mut fill =
             |step: u64, values: &mut [f64]| self.drives.fill(step, (first_step + step) as f64 * dt, values);
         let mut snapshot = Snapshot::default();
-        let checkpoint = experiment.settings.checkpoint.as_deref();
+        let mut doubts = Doubts::default();
+        let interval = experiment.settings.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL);
         let hooks = Hooks {
             progress: Some(&mut |progress| on_progress(progress)),
             drive: has_drives.then_some(&mut fill),
-            checkpoint: checkpoint.zip(self.identity.as_ref()),
+            checkpoint: checkpoint.zip(self.identity.as_ref()).map(|(path, identity)| Checkpointing {
+                path,
+                identity,
+                interval,
+            }),
+            doubts: Some(&mut doubts),
             final_state: self.keeps_state.then_some(&mut snapshot),
         };
         if let Outcome::Stopped(step) = scheduler.run(&work, Output::Stream(&mut sink), hooks)? {
@@ -128,15 +164,16 @@ impl<'s, 'a> Launch<'s, 'a> {
             self.session.state =
                 self.identity.map(|identity| FinalState { snapshot, identity, seed: Some(job.seed) });
         }
-        let timing = Timing {
+        let summary = RunSummary {
             steps: job.schedule.end - first_step,
             compile_time: self.session.compile_time(),
             run_time: self.began.elapsed(),
+            doubts,
         };
         if let Some(((file, captions), arrays)) = self.plot.zip(captions).zip(sink.arrays) {
             file.write(&captions.figure(&arrays.all))?;
         }
-        Ok(timing)
+        Ok(summary)
     }
 }
 

@@ -10,7 +10,7 @@ use saltate_spec::{Place, Problems};
 use crate::experiment::Experiment;
 use crate::lower_step::{LoweredStep, StepRequest};
 use crate::request::{Request, Start};
-use crate::{observe, resume};
+use crate::{length_checks, observe, resume};
 
 pub struct Lowered {
     pub step: Arc<LoweredStep>,
@@ -28,7 +28,7 @@ pub fn lower(experiment: &Experiment, request: &Request, problems: &mut Problems
     let model = &experiment.model;
     let schedule = schedule(experiment, request.start, problems);
     let observations = schedule.and_then(|schedule| {
-        model.check_samples(&experiment.values, schedule.end as f64 * experiment.integrator.dt, problems);
+        length_checks::check(experiment, &schedule, problems);
         observe::plan(experiment, request, &schedule, problems)
     });
     let step_request = StepRequest {

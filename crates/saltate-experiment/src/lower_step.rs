@@ -109,10 +109,10 @@ impl LoweredStep {
         let free = [&between_batches[..], &between_members].concat();
         let mut hoist_with = |in_lanes: &[ParameterId]| {
             let per_lane = [in_lanes, &request.varied_by_trials].concat();
-            hoist(&mut step, &compile::Variation { free: free.clone(), per_lane })
+            hoist(&mut step, &compile::Variation { free: free.clone(), per_lane }, request.precision)
         };
         let mut programs = hoist_with(&between_members);
-        let shares_lanes = programs.members_can_share_lanes(request.precision);
+        let shares_lanes = programs.members_share_lanes;
         if !shares_lanes {
             programs = hoist_with(&[]);
         }
@@ -137,12 +137,8 @@ impl LoweredStep {
         if self.request.variation == Variation::None {
             return own.changes() == values.changes();
         }
-        let has_clock = !self.programs.plan.clock_feeds.is_empty();
-        // A value that all nodes share can stand in their lanes, unless that changes a factoring or a precision.
-        let may_spread = |id: ParameterId| {
-            !(self.step.summed_parameters.contains(&id)
-                || has_clock && self.request.precision == Precision::F32)
-        };
+        // A value that all nodes share can stand in their lanes, unless that changes a factoring.
+        let may_spread = |id: ParameterId| !self.step.summed_parameters.contains(&id);
         let fits = |&(id, _): &(ParameterId, _)| {
             let new = values.resolve(id);
             let old = own.resolve(id);

@@ -5,7 +5,8 @@ use saltate_network::Network;
 use saltate_pipeline::{self as pipeline, ArraySource, Context, Data, Planned, Resources};
 use saltate_plan::Schedule;
 use saltate_spec::library::{self, Kind};
-use saltate_spec::{Located, Observation, Problems};
+use saltate_spec::neuroml::Unit;
+use saltate_spec::{Located, Observation, Problems, Spec};
 
 use crate::experiment::Experiment;
 use crate::request::{Observe, Request};
@@ -54,12 +55,36 @@ pub(crate) fn plan(
         nodes: model.nodes,
         modes: model.modes,
         dt,
+        millisecond: millisecond(spec, problems),
         rows: schedule.observed_steps(),
         first_time: schedule.first_observed_time(dt),
         transient_rows: schedule.transient_steps(),
         resources: request.resources.unwrap_or(&surroundings),
     };
     pipeline::plan(&wanted, &context, problems)
+}
+
+/// The length of a millisecond in the model's time.
+pub(crate) fn millisecond(spec: &Spec, problems: &mut Problems) -> f64 {
+    let unit_of =
+        |name: &Located<String>| Unit::parse(name).filter(|unit| unit.default == Unit::MILLISECOND.default);
+    let given = spec.integration.time_scale.as_ref();
+    let unit = given.and_then(unit_of).unwrap_or(Unit::MILLISECOND);
+    let has_predefined = spec
+        .observations
+        .iter()
+        .any(|own| own.iri.is_some() || own.class_reference.is_some() || own.imaging_modality.is_some());
+    if let Some(unknown) = given.filter(|given| has_predefined && unit_of(given).is_none()) {
+        problems
+            .warning(&unknown.place, format!("the predefined observations take `{unknown}` for milliseconds"))
+            .help("they follow `ms`, `s` and `us`");
+    }
+    for other in
+        spec.observations.iter().flat_map(|own| &own.time_scale).filter(|own| unit_of(own) != Some(unit))
+    {
+        problems.warning(&other.place, format!("an observation's `time_scale` converts nothing: its `period` is in {}, as the model's time is", unit.name));
+    }
+    1.0 / unit.factor
 }
 
 impl Surroundings<'_> {

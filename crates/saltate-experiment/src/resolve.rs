@@ -50,7 +50,7 @@ fn resolve_reusing(
             // A model that is missing is no news after an earlier error, so the compiler is shown those.
             let mut all = problems.clone();
             let model = resolve_model(&spec.written, &spec.network, &extras, &mut all).map(Arc::new);
-            (model, Arc::new(ModelOrigin { extras, problems: all, hashes: OnceLock::new() }))
+            (model, Arc::new(ModelOrigin { extras, problems: all, fingerprint: OnceLock::new() }))
         }
     };
     problems.extend(origin.problems.clone());
@@ -102,6 +102,7 @@ fn with_integration(spec: &Spec, own: &Integration) -> Spec {
         noise: own.noise.or(base.noise),
         state_wise_sigma: own.state_wise_sigma.or(base.state_wise_sigma),
         differentiation: own.differentiation.or(base.differentiation),
+        undelayed: own.undelayed.or(base.undelayed),
     };
     Spec { integration, ..spec.clone() }
 }
@@ -139,7 +140,8 @@ fn values(model: &Model, settings: &Settings, problems: &mut Problems) -> Parame
     for (path, numbers) in &settings.values {
         match model.parameters.assign(path, numbers, model.nodes) {
             Ok(layer) => {
-                if let Some(warning) = values.ignored_by_nodes(path, &layer) {
+                let negative = model.parameters.negative_amplitude(path, layer[0].0, numbers);
+                for warning in values.ignored_by_nodes(path, &layer).into_iter().chain(negative) {
                     problems.warning(&place, warning);
                 }
                 values = values.with(&layer);

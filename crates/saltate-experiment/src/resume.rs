@@ -9,6 +9,7 @@ use saltate_runtime::{Checkpoint, Identity};
 use saltate_spec::{Place, Problems};
 
 use crate::experiment::Experiment;
+use crate::identity::Entry;
 use crate::timing::Lengths;
 
 fn refuse(path: &Path, reason: &str, problems: &mut Problems) {
@@ -69,10 +70,31 @@ pub(crate) fn compare(path: &Path, saved: &Checkpoint, now: &Identity, seed: See
             format!("the checkpoint has the seed {}; the run goes on with {}", saved.seed.value, seed.value);
         problems.warning(&Place::flag("--seed"), message);
     }
-    let changed = saved.identity.changed(now);
-    if !changed.is_empty() {
-        let message = format!("the checkpoint was made with other values of `{}`", changed.join("`, `"));
-        problems.warning(&Place::flag("--resume"), message).help(
+    let place = Place::flag("--resume");
+    let mut paths = Vec::new();
+    for entry in saved.identity.changed(now).into_iter().map(Entry::of_key) {
+        let what = match entry {
+            Entry::Parameter(path) => {
+                paths.push(path);
+                continue;
+            }
+            Entry::Observed(name) => {
+                let reason =
+                    format!("`{name}` had another equation, so an observation of it would mix two models");
+                return refuse(path, &reason, problems);
+            }
+            Entry::Recorded(name) => format!("another equation for `{name}`"),
+            Entry::Samples(name) => format!("other samples, times or interpolation of `{name}`"),
+            Entry::Draws => "other seeds or laws of its random numbers".into(),
+            Entry::Nodes => "other labels of its nodes, or other nodes recorded".into(),
+        };
+        problems
+            .warning(&place, format!("the checkpoint was made with {what}"))
+            .help("the spec holds from here on");
+    }
+    if !paths.is_empty() {
+        let message = format!("the checkpoint was made with other values of `{}`", paths.join("`, `"));
+        problems.warning(&place, message).help(
             "the new values hold from here on; delayed signals that are under way stay as they were sent",
         );
     }

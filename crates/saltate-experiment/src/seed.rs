@@ -26,7 +26,7 @@ impl Seeds {
     ) -> Self {
         let of_study = study.execution.and_then(|execution| execution.random_seed);
         if let Some(of_noise) = model.noise_seed
-            && let Some(unused) = of_study
+            && let Some(unused) = of_study.or(spec.execution.random_seed)
             && unused != of_noise
             && settings.seed.is_none()
         {

@@ -13,7 +13,7 @@ use crate::bytes::Format;
 use crate::codegen::Compiler;
 use crate::error::{Error, unless_errors};
 use crate::experiment::Experiment;
-use crate::lower::lower;
+use crate::lower::{Lowered, lower};
 use crate::lower_step::{LoweredStep, Variation};
 use crate::request::{Request, Start};
 use crate::resolve::resolve;
@@ -51,6 +51,7 @@ pub(crate) struct FinalState {
 /// One run, checked and compiled.
 pub(crate) struct PreparedRun {
     pub job: Arc<Job>,
+    pub lowered: Lowered,
     pub per_batch: usize,
     pub resumed: Option<Checkpoint>,
 }
@@ -182,7 +183,7 @@ impl Session {
             && let Some(lowered) = &lowered
             && let Some(path) = &experiment.settings.resume
         {
-            resume::compare(path, saved, &experiment.identity(lowered.plan()), lowered.seed, &mut problems);
+            resume::compare(path, saved, &experiment.identity(lowered), lowered.seed, &mut problems);
         }
         let lowered = unless_errors(lowered, &problems)?;
         if self.step.as_ref().is_none_or(|step| !Arc::ptr_eq(step, &lowered.step)) {
@@ -191,8 +192,8 @@ impl Session {
         let per_batch =
             members_per_batch(lowered.plan(), experiment.trials.members.len(), experiment.threads);
         let job = self.compiler.compile(&lowered, per_batch)?;
-        self.step = Some(lowered.step);
+        self.step = Some(lowered.step.clone());
         self.warnings = problems;
-        Ok(PreparedRun { job: job.into(), per_batch, resumed: None })
+        Ok(PreparedRun { job: job.into(), lowered, per_batch, resumed: None })
     }
 }

@@ -1,6 +1,7 @@
 //! What is said beside a spec: by the caller, who wins over all else, and by a sweep or a fit.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use saltate_jit::Backend;
 use saltate_kernel::Precision;
@@ -26,6 +27,7 @@ pub struct Settings {
     pub trials: Option<usize>,
     pub threads: Option<usize>,
     pub checkpoint: Option<PathBuf>,
+    pub checkpoint_interval: Option<Duration>,
     pub resume: Option<PathBuf>,
     pub initial_states: Vec<InitialStates>,
 }

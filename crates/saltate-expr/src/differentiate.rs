@@ -154,9 +154,8 @@ fn binary(graph: &mut Graph, op: Binary, a: Expr, b: Expr, y: Expr, da: Tangent,
             combine(graph, by_base, [(one, by_exponent)])
         }
         Binary::Mod => {
-            let ratio = graph.div(a, b);
-            let turns = graph.unary(Unary::Floor, ratio);
-            let slope = graph.neg(turns);
+            let whole = graph.sub(y, a);
+            let slope = graph.div(whole, b);
             combine(graph, da, [(slope, db)])
         }
         Binary::Atan2 => {

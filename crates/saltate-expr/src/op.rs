@@ -37,7 +37,7 @@ pub enum Binary {
     Mul,
     Div,
     Pow,
-    /// `a - b*floor(a/b)`, each operation rounded.
+    /// `a - b*floor(a/b)`, each operation rounded; plus `b` where that gives another sign than `b` has.
     Mod,
     Atan2,
     /// `Min` and `Max` give NaN if either operand is NaN.
@@ -110,7 +110,10 @@ impl Binary {
             Binary::Mul => a * b,
             Binary::Div => a / b,
             Binary::Pow => a.powf(b),
-            Binary::Mod => a - b * (a / b).floor(),
+            Binary::Mod => {
+                let remainder = a - b * (a / b).floor();
+                if remainder * b.signum() < 0.0 { remainder + b } else { remainder }
+            }
             Binary::Atan2 => a.atan2(b),
             Binary::Min | Binary::Max if a.is_nan() || b.is_nan() => f64::NAN,
             Binary::Min => a.min(b),

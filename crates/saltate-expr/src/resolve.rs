@@ -1,8 +1,9 @@
 //! [`Syntax`] to a node of a [`Graph`], with the names of a [`Scope`].
 
-use crate::builtin::{apply_builtin, apply_infix, apply_prefix, builtin_constant, builtin_names};
+use crate::builtin::{apply_builtin, builtin_names};
 use crate::graph::{Expr, Graph};
 use crate::nearest;
+use crate::operators::{apply_infix, apply_prefix, builtin_constant};
 use crate::syntax::{Argument, Fault, Form, Syntax};
 
 /// What names mean in one place. They hide the built-in constants and functions.

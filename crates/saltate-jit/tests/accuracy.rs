@@ -107,7 +107,10 @@ fn binary_operations<T: Real>() {
     let points = pairs::<T>();
     for op in BINARIES {
         let reference = |a: T, b: T| match op {
-            Binary::Mod => a - b * T::from_f64((a / b).to_f64().floor()),
+            Binary::Mod => {
+                let remainder = a - b * T::from_f64((a / b).to_f64().floor());
+                if remainder.to_f64() * b.to_f64().signum() < 0.0 { remainder + b } else { remainder }
+            }
             // The standard library may give either of two zeros.
             Binary::Min | Binary::Max if a == b => a,
             _ => T::from_f64(op.apply(a.to_f64(), b.to_f64())),

@@ -19,6 +19,9 @@ use saltate_written::Problems;
 pub fn plan(request: &Request, context: &Context, problems: &mut Problems) -> Option<Planned> {
     let errors = problems.error_count();
     let (dag, outputs) = lower::lower(request, context, problems);
+    for (origin, doubt) in &dag.doubts {
+        problems.warning(&origin.place, doubt.clone().during(origin));
+    }
     dag.report_memory(&outputs, problems);
     (problems.error_count() == errors).then(|| dag.into_plan(outputs, context, request.directions))
 }

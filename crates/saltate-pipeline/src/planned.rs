@@ -86,6 +86,7 @@ impl Planned {
                 format!("spectra by FFTs of {nfft} over {}", over(segments))
             }
             Op::Hilbert { .. } => "Hilbert transform".into(),
+            Op::Sort { .. } => "sort".into(),
         }
     }
 }

@@ -18,6 +18,8 @@ pub struct Context<'a> {
     pub nodes: usize,
     pub modes: usize,
     pub dt: f64,
+    /// The length of a millisecond in the model's time, which the predefined observations follow.
+    pub millisecond: f64,
     /// The number of steps after the transient. For a resumed run, those before the checkpoint count too.
     pub rows: usize,
     /// The stamp of the first of those rows.

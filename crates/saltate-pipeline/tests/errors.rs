@@ -41,7 +41,7 @@ fn mistakes_are_named() {
         ("fftconvolve(X, ones(241), 'valid')", "longer than the signal"),
         ("filtfilt([1, 1], [1], X[:6])", "more than 6 samples"),
         ("butter(2, 1.5)", "half the sampling rate"),
-        ("welch(X, return_onesided=False)", "`return_onesided`"),
+        ("welch(X, return_onesided=False)", "only `return_onesided=True`"),
         ("welch(X, window='kaiser')", "`kaiser`"),
         ("hilbert(X)", "complex"),
         ("Sum(X[t,i]*X[t,j], (t, 0, T-1))", "share an axis"),

@@ -63,6 +63,7 @@ impl Run {
             nodes: self.nodes,
             modes: self.modes,
             dt: self.dt,
+            millisecond: 1.0,
             rows: self.rows,
             first_time: (self.transient + 1) as f64 * self.dt,
             transient_rows: self.transient,

@@ -11,6 +11,8 @@ fn every_model_of_the_library_runs() {
             "EEG" | "MEG" | "iEEG" => "gain: [[1, 2, 3]]",
             "SpatialAverage" | "BOLD_RegionROI" => "spatial_mask: [0, 1, 0]",
             "FCD" => "parameters: {t_window: {value: 50}, step_size: {value: 100}}",
+            // These compare two results, and are tested against SciPy.
+            "FCCorrelation" | "FCDDistance" => continue,
             _ => "",
         };
         let run = Run { dt: 1.0, rows: 2100, ..RUN };

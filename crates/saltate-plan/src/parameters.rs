@@ -84,6 +84,10 @@ impl Parameter {
         self.scopes.is_empty()
     }
 
+    pub fn is_noise_amplitude(&self) -> bool {
+        self.name == "sigma" && self.scopes.iter().any(|scope| scope == "noise")
+    }
+
     pub fn is_initial_value(&self) -> bool {
         self.scopes.first().is_some_and(|scope| scope == Self::INITIAL_VALUE)
     }
@@ -147,6 +151,18 @@ impl Parameters {
             }
         };
         Ok(found.into_iter().zip(values).collect())
+    }
+
+    /// A warning if `path`, which names `id`, is the amplitude of a noise and is given a negative number.
+    pub fn negative_amplitude(&self, path: &str, id: ParameterId, numbers: &[f64]) -> Option<Diagnostic> {
+        let negative = numbers.iter().find(|number| **number < 0.0)?;
+        self[id].is_noise_amplitude().then(|| {
+            Diagnostic::new(format!(
+                "`{path}` is given {negative}, but a noise has no sign: it is as strong as for {}",
+                -negative
+            ))
+            .help("give a deviation, which is 0 or more")
+        })
     }
 
     /// Every path that a user can write, once.

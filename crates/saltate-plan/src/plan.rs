@@ -119,6 +119,8 @@ pub enum Feed {
     /// An entry of [`Plan::samples`] with a column for each node.
     Samples(usize, Moment),
     Drive(usize),
+    /// An output of the kernel for what depends on time and on a lane's parameters.
+    LaneClock(usize),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

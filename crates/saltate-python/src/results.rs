@@ -1,102 +1,166 @@
-//! Results stay where the run put them: NumPy's arrays are views that keep their owner alive.
+//! Results, whose numbers belong to NumPy. They move there without a copy, and users may edit them in place. So Rust
+//! never borrows them: to save, draw or pickle them, it takes a copy while it holds the GIL.
 
 use std::path::PathBuf;
 
-use numpy::ndarray::{ArrayView, Dimension};
-use numpy::{Element, PyArray, PyArray1, PyArrayDyn, ToPyArray};
+use numpy::ndarray::{ArrayD, ArrayView1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArrayDyn, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::errors::call;
+use crate::errors::{call, texts};
 
 /// That of NumPy 1.
 const MOST_AXES: usize = 32;
 
-#[pyclass(frozen, module = "saltate._native")]
-pub(crate) struct Results(pub saltate::Results);
+/// Arrays in the order of `take_numbers`.
+struct Numbers(Vec<Shaped>);
+
+struct Shaped {
+    array: Py<PyAny>,
+    shape: Vec<usize>,
+}
 
 #[pyclass(frozen, module = "saltate._native")]
-pub(crate) struct SweepResults(pub saltate::SweepResults);
+pub(crate) struct Results {
+    without_numbers: saltate::Results,
+    numbers: Numbers,
+}
+
+#[pyclass(frozen, module = "saltate._native")]
+pub(crate) struct SweepResults {
+    without_numbers: saltate::SweepResults,
+    numbers: Numbers,
+}
 
 type Marks<'py> = Option<Bound<'py, PyArray1<f64>>>;
 /// A name, the values, their times, their frequencies and the names of their axes.
-type Observed<'py> = (String, Bound<'py, PyArrayDyn<f64>>, Marks<'py>, Marks<'py>, Vec<String>);
+type Observed<'py> = (String, Bound<'py, PyAny>, Marks<'py>, Marks<'py>, Vec<String>);
 
-/// # Safety
-/// `numbers` must lie on the heap, in the frozen `owner`.
-unsafe fn view<'py, T: Element, D: Dimension>(
-    numbers: ArrayView<T, D>,
-    owner: &Bound<'py, PyAny>,
-) -> PyResult<Bound<'py, PyArray<T, D>>> {
-    if numbers.ndim() > MOST_AXES {
-        let message = format!("a result has {} axes, and NumPy's limit is {MOST_AXES}", numbers.ndim());
-        return Err(PyValueError::new_err(message));
+impl Numbers {
+    fn new(py: Python, arrays: Vec<ArrayD<f64>>) -> PyResult<Self> {
+        let mut all = Vec::new();
+        for array in arrays {
+            if array.ndim() > MOST_AXES {
+                let message = format!("a result has {} axes, and NumPy's limit is {MOST_AXES}", array.ndim());
+                return Err(PyValueError::new_err(message));
+            }
+            let shape = array.shape().to_vec();
+            all.push(Shaped { array: array.into_pyarray(py).into_any().unbind(), shape });
+        }
+        Ok(Self(all))
     }
-    // SAFETY: the array holds a reference to `owner`, which can neither move nor free its numbers.
-    Ok(unsafe { PyArray::borrow_from_array(&numbers, owner.clone()) })
+
+    fn view<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
+        self.0[index].array.bind(py).call_method0("view")
+    }
+
+    /// NumPy makes the first copy, so what Rust reads is seen by no other thread, and has the right type and shape.
+    fn copies(&self, py: Python) -> PyResult<Vec<ArrayD<f64>>> {
+        let copy = |Shaped { array, shape }: &Shaped| {
+            let own =
+                array.bind(py).call_method1("astype", ("float64", "C"))?.call_method1("reshape", (shape,))?;
+            Ok(own.extract::<PyReadonlyArrayDyn<f64>>()?.as_array().to_owned())
+        };
+        self.0.iter().map(copy).collect()
+    }
+
+    /// The observations are the last arrays.
+    fn observed<'py>(&self, py: Python<'py>, all: &[saltate::Observation]) -> PyResult<Vec<Observed<'py>>> {
+        let observed = |(index, own): (usize, &saltate::Observation)| {
+            let axes = own.axes().iter().map(ToString::to_string).collect();
+            Ok((
+                own.name().to_owned(),
+                self.view(py, index)?,
+                marks(py, own.time()),
+                marks(py, own.frequency()),
+                axes,
+            ))
+        };
+        (self.0.len() - all.len()..).zip(all).map(observed).collect()
+    }
 }
 
-/// # Safety
-/// `all` must lie in the frozen `owner`.
-unsafe fn observations<'py>(
-    all: &[saltate::Observation],
-    owner: &Bound<'py, PyAny>,
-) -> PyResult<Vec<Observed<'py>>> {
-    let observed = |own: &saltate::Observation| {
-        let [time, frequency] =
-            [own.time(), own.frequency()].map(|marks| Some(marks?.to_pyarray(owner.py())));
-        let axes = own.axes().iter().map(ToString::to_string).collect();
-        // SAFETY: the caller vouches for it.
-        Ok((own.name().to_owned(), unsafe { view(own.values(), owner) }?, time, frequency, axes))
-    };
-    all.iter().map(observed).collect()
+fn marks<'py>(py: Python<'py>, marks: Option<ArrayView1<f64>>) -> Marks<'py> {
+    Some(marks?.to_pyarray(py))
+}
+
+impl Results {
+    pub(crate) fn of(py: Python, mut results: saltate::Results) -> PyResult<Self> {
+        Ok(Self { numbers: Numbers::new(py, results.take_numbers())?, without_numbers: results })
+    }
+}
+
+impl SweepResults {
+    pub(crate) fn of(py: Python, mut results: saltate::SweepResults) -> PyResult<Self> {
+        let mut numbers = Numbers::new(py, results.take_numbers())?;
+        let ok = &mut numbers.0[0].array;
+        *ok = ok.call_method1(py, "astype", ("bool",))?;
+        Ok(Self { numbers, without_numbers: results })
+    }
 }
 
 /// The methods that both kinds of results have, and then their own.
 macro_rules! results_methods {
     ($kind:ident { $($own:tt)* }) => {
+        impl $kind {
+            /// Works without the GIL on the results as they are now.
+            fn with_whole<T: Send>(
+                &self,
+                py: Python,
+                work: impl FnOnce(&saltate::$kind) -> Result<T, saltate::Error> + Send,
+            ) -> PyResult<T> {
+                let mut whole = self.without_numbers.clone();
+                whole.put_numbers(self.numbers.copies(py)?);
+                call(py, || work(&whole))
+            }
+        }
+
         #[pymethods]
         impl $kind {
             #[new]
             fn new(py: Python, saved: &[u8]) -> PyResult<Self> {
-                call(py, || saltate::$kind::from_bytes(saved).map(Self))
+                Self::of(py, call(py, || saltate::$kind::from_bytes(saved))?)
             }
 
             fn __getnewargs__(&self, py: Python) -> PyResult<(Vec<u8>,)> {
-                call(py, || Ok((self.0.to_bytes(),)))
+                self.with_whole(py, |whole| Ok((whole.to_bytes(),)))
             }
 
-            fn observations<'py>(owner: &Bound<'py, Self>) -> PyResult<Vec<Observed<'py>>> {
-                // SAFETY: they are the owner's.
-                unsafe { observations(owner.get().0.observations(), owner) }
+            fn observations<'py>(&self, py: Python<'py>) -> PyResult<Vec<Observed<'py>>> {
+                self.numbers.observed(py, self.without_numbers.observations())
             }
 
             fn variables(&self) -> &[String] {
-                self.0.variables()
+                self.without_numbers.variables()
             }
 
             fn nodes(&self) -> &[String] {
-                self.0.nodes()
+                self.without_numbers.nodes()
             }
 
             fn meta(&self) -> String {
-                self.0.meta()
+                self.without_numbers.meta()
+            }
+
+            fn warnings(&self) -> Vec<String> {
+                texts(&self.without_numbers.warnings())
             }
 
             fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
-                call(py, || self.0.save(path))
+                self.with_whole(py, |whole| whole.save(path))
             }
 
             fn svg(&self, py: Python) -> PyResult<String> {
-                call(py, || Ok(self.0.figure().svg()))
+                self.with_whole(py, |whole| Ok(whole.figure().svg()))
             }
 
             fn png(&self, py: Python) -> PyResult<Vec<u8>> {
-                call(py, || Ok(self.0.figure().png()))
+                self.with_whole(py, |whole| Ok(whole.figure().png()))
             }
 
             fn plot(&self, py: Python, path: PathBuf) -> PyResult<()> {
-                call(py, || self.0.plot(path))
+                self.with_whole(py, |whole| whole.plot(path))
             }
 
             $($own)*
@@ -105,33 +169,29 @@ macro_rules! results_methods {
 }
 
 results_methods!(Results {
-    fn time<'py>(owner: &Bound<'py, Self>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        // SAFETY: they are the owner's.
-        unsafe { view(owner.get().0.time(), owner) }
+    fn time<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.numbers.view(py, 0)
     }
 
-    fn data<'py>(owner: &Bound<'py, Self>) -> PyResult<Bound<'py, PyArrayDyn<f64>>> {
-        // SAFETY: they are the owner's.
-        unsafe { view(owner.get().0.data(), owner) }
+    fn data<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.numbers.view(py, 1)
     }
 });
 
 results_methods!(SweepResults {
     fn time<'py>(&self, py: Python<'py>) -> Marks<'py> {
-        Some(self.0.time()?.to_pyarray(py))
+        marks(py, self.without_numbers.time())
     }
 
-    fn data<'py>(owner: &Bound<'py, Self>) -> PyResult<Option<Bound<'py, PyArrayDyn<f64>>>> {
-        // SAFETY: they are the owner's.
-        owner.get().0.data().map(|rows| unsafe { view(rows, owner) }).transpose()
+    fn data<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.without_numbers.data().map(|_| self.numbers.view(py, 1)).transpose()
     }
 
-    fn ok<'py>(owner: &Bound<'py, Self>) -> PyResult<Bound<'py, PyArrayDyn<bool>>> {
-        // SAFETY: they are the owner's.
-        unsafe { view(owner.get().0.ok(), owner) }
+    fn ok<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.numbers.view(py, 0)
     }
 
     fn axes<'py>(&self, py: Python<'py>) -> Vec<(&str, Bound<'py, PyArray1<f64>>)> {
-        self.0.axes().map(|(path, values)| (path, values.to_pyarray(py))).collect()
+        self.without_numbers.axes().map(|(path, values)| (path, values.to_pyarray(py))).collect()
     }
 });

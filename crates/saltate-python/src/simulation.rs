@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, TryLockError};
 
-use numpy::ndarray::{Array3, ArrayViewD, ArrayViewMut2, Axis};
+use numpy::ndarray::{Array3, ArrayD, ArrayViewMut2, Axis};
 use numpy::{PyReadonlyArray3, PyReadonlyArrayDyn};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -22,9 +22,9 @@ enum Drive<'py> {
     Blocks(Py<PyAny>),
 }
 
-/// A drive that can be read without the GIL.
+/// A drive that can be read without the GIL. Rows are copied, since a callback or another thread could change them.
 enum Detached<'a> {
-    Rows(ArrayViewD<'a, f64>),
+    Rows(ArrayD<f64>),
     Blocks(&'a Py<PyAny>),
 }
 
@@ -60,11 +60,11 @@ impl Simulation {
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Results> {
         let drives = drives.iter().map(|(target, drive)| match drive {
-            Drive::Rows(rows) => (target, Detached::Rows(rows.as_array())),
+            Drive::Rows(rows) => (target, Detached::Rows(rows.as_array().to_owned())),
             Drive::Blocks(source) => (target, Detached::Blocks(source)),
         });
         let drives: Vec<_> = drives.collect();
-        self.with(py, |simulation| {
+        let results = self.with(py, |simulation| {
             watched(progress.as_ref(), |watch| {
                 let mut launch = simulation.launch().on_progress(watch);
                 for (target, drive) in &drives {
@@ -76,9 +76,10 @@ impl Simulation {
                         }
                     };
                 }
-                if go_on { launch.go_on() } else { launch }.collect().map(Results)
+                if go_on { launch.go_on() } else { launch }.collect()
             })
-        })
+        })?;
+        Results::of(py, results)
     }
 
     fn warnings(&self, py: Python) -> PyResult<Vec<String>> {
@@ -112,7 +113,8 @@ impl Blocks<'_> {
                 let block = self.source.bind(py).call1((step,))?;
                 Ok(block.extract::<PyReadonlyArray3<f64>>()?.as_array().to_owned())
             };
-            (self.first, self.block) = (step, Python::attach(next)?);
+            self.block = Python::attach(next)?;
+            self.first = step;
             if !matches!(*self.block.shape(), [(1..), trials, nodes] if (trials, nodes) == row.dim()) {
                 return Err(PyValueError::new_err(format!("expected rows of the shape {:?}", row.dim())));
             }

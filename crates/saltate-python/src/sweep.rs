@@ -18,7 +18,7 @@ impl Sweep {
 
     fn run(&self, py: Python, progress: Option<Py<PyAny>>) -> PyResult<SweepResults> {
         let run = || watched(progress.as_ref(), |watch| self.0.launch().on_progress(watch).collect());
-        detached(py, run).map(SweepResults)
+        SweepResults::of(py, detached(py, run)?)
     }
 
     fn most_shards(&self, py: Python) -> PyResult<usize> {
@@ -30,6 +30,6 @@ impl Sweep {
     }
 
     fn join(&self, py: Python, parts: Vec<PyBackedBytes>) -> PyResult<SweepResults> {
-        call(py, || self.0.join(&parts).map(SweepResults))
+        SweepResults::of(py, call(py, || self.0.join(&parts))?)
     }
 }

@@ -2,6 +2,8 @@
 
 use saltate_base::Diagnostic;
 
+use crate::machine::processors;
+
 const MAX_THREADS: usize = 1024;
 
 /// Reads `PATH=VALUE`, where the value is a number or a list in brackets.
@@ -21,10 +23,10 @@ pub fn parse_assignment(text: &str) -> Result<(String, Vec<f64>), String> {
     Ok((path.trim().to_owned(), values))
 }
 
-/// The most threads to use: those `asked` for, else all that the machine has.
+/// The most threads to use: those `asked` for, else all that the process may use.
 pub fn thread_count(asked: Option<usize>) -> Result<usize, Diagnostic> {
     match asked {
-        None => Ok(std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS)),
+        None => Ok(processors().min(MAX_THREADS)),
         Some(threads @ 1..=MAX_THREADS) => Ok(threads),
         Some(threads) => {
             Err(Diagnostic::new(format!("`--threads` must be from 1 to {MAX_THREADS}, not {threads}")))

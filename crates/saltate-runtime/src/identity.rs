@@ -19,7 +19,7 @@ pub struct Identity {
     pub method: String,
     pub precision: Precision,
     pub trials: usize,
-    /// The path of each parameter with a hash of its values, then the same for the samples of each input. Entries
+    /// The path of each parameter with a hash of its values, then other things that may change. Entries
     /// are compared only where both sides have them, so a release can add more.
     pub parameters: Vec<(String, u64)>,
     pub recorded: Vec<String>,
@@ -39,10 +39,10 @@ impl Identity {
         hash_numbers(row_starts.chain(sources).chain(wiring.weights.iter().copied()).chain(delays))
     }
 
-    /// The parameters and the samples, for [`Identity::parameters`].
-    pub fn hash_parameters(plan: &Plan, values: &ParameterValues) -> Vec<(String, u64)> {
+    /// The parameters, for [`Identity::parameters`].
+    pub fn hash_parameters(values: &ParameterValues) -> Vec<(String, u64)> {
         let mut hashes = Vec::new();
-        for (id, parameter) in plan.parameters.iter_enumerated() {
+        for (id, parameter) in values.parameters().iter_enumerated() {
             let value = values.resolve(id);
             let shared = match value.shared {
                 Values::Scalar(number) => vec![*number],
@@ -52,9 +52,7 @@ impl Identity {
             let of_nodes = value.of_nodes.iter().flat_map(|&(node, number)| [node as f64, number]);
             hashes.push((parameter.path(), hash_numbers(shared.into_iter().chain(of_nodes))));
         }
-        for samples in &plan.samples {
-            hashes.push(("samples".into(), hash_numbers(samples.values.iter().copied())));
-        }
+
         hashes
     }
 

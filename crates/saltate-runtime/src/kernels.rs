@@ -14,6 +14,9 @@ pub struct KernelSet<T: Real> {
     pub lane_setup: Arc<dyn Kernel<f64>>,
     /// Its lanes are steps. Inputs: the plan's `clock_feeds`. Outputs: the clocks of `step`.
     pub clock: Arc<dyn Kernel<f64>>,
+    /// What depends on time and on a lane's parameters, and must not be rounded on the way. Uniforms and constants: as
+    /// for `lane_setup`. Clocks: as for `step`. Outputs: the plan's feeds `LaneClock`.
+    pub lane_clock: Arc<dyn Kernel<f64>>,
     /// Computes the plan's `sources` from a state, which it leaves as it is.
     pub sources: Arc<dyn Kernel<T>>,
     pub step: Arc<dyn Kernel<T>>,

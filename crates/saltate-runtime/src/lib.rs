@@ -7,29 +7,34 @@
 
 mod checkpoint;
 mod coupling;
+mod doubts;
 mod engine;
 mod error;
 mod flags;
 mod identity;
 mod job;
 mod kernels;
+mod machine;
 mod noise;
 mod output;
 mod recorder;
 mod scheduler;
 
 pub use checkpoint::Checkpoint;
+pub use doubts::Doubts;
 pub use engine::{
-    Batch, Divergence, Engine, Rows, Snapshot, check_memory, conduction_speed, fits_in_memory, start,
+    Batch, Divergence, Engine, Outgrown, Rows, Snapshot, check_memory, conduction_speed, fits_in_memory,
+    start,
 };
 pub use error::{Cause, Error};
 pub use flags::{parse_assignment, thread_count};
 pub use identity::Identity;
 pub use job::{Job, Member, Observer};
 pub use kernels::{KernelSet, Kernels};
-pub use output::{Destination, Layout, Sink, Writer};
+pub use output::{Destination, InParts, Layout, RowsGo, Sink, Writer, parts_of};
 pub use recorder::{MemberOutput, MemberResult};
 pub use saltate_signal::Observed;
 pub use scheduler::{
-    Drive, Hooks, OnProgress, Outcome, Output, Progress, Scheduler, Source, Start, Work, members_per_batch,
+    Checkpointing, Drive, Hooks, OnProgress, Outcome, Output, Progress, Scheduler, Source, Start, Work,
+    members_per_batch,
 };

@@ -8,7 +8,7 @@ use saltate_plan::Schedule;
 use saltate_signal::{Observed, Pipeline};
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{Divergence, Engine, Rows};
+use crate::engine::{Divergence, Engine, Outgrown, Rows};
 use crate::job::Job;
 
 /// What a member gave.
@@ -16,6 +16,7 @@ pub struct MemberOutput {
     /// Those that were not handed out on the way.
     pub rows: Vec<f64>,
     pub observed: Vec<Observed>,
+    pub(crate) outgrown: Option<Outgrown>,
 }
 
 pub type MemberResult = Result<MemberOutput, Divergence>;
@@ -163,7 +164,8 @@ impl Recorder {
             }
             let observed = self.members[member].pipeline.take().map(Pipeline::finish).transpose();
             let observed = observed.map_err(|error| Diagnostic::new(error.to_string()))?;
-            results.push(Ok(MemberOutput { rows, observed: observed.unwrap_or_default() }));
+            let outgrown = self.engine.outgrown()[member].clone();
+            results.push(Ok(MemberOutput { rows, observed: observed.unwrap_or_default(), outgrown }));
         }
         Ok(results)
     }

@@ -37,7 +37,8 @@ fn kernels<T: Real>() -> KernelSet<T> {
     KernelSet {
         shared_setup: nothing.clone(),
         lane_setup: Arc::new(ByHand::<f64>(shape, |frame| frame.outputs.copy_from_slice(frame.constants))),
-        clock: nothing,
+        clock: nothing.clone(),
+        lane_clock: nothing,
         sources: Arc::new(ByHand::<T>(shape, |frame| frame.outputs.copy_from_slice(frame.state))),
         step: Arc::new(ByHand::<T>(Shape { inputs: 1, ..shape }, step)),
         pairwise: Vec::new(),

@@ -199,6 +199,10 @@ pub enum Op {
     Hilbert {
         width: usize,
     },
+    /// Sorts each column of the whole first input, with NaN last. If there is a second, it gives that in the same order.
+    Sort {
+        width: usize,
+    },
 }
 
 /// Some variables, stacked, over some rows of the run or of the transient.

@@ -8,8 +8,8 @@ use saltate_base::Diagnostic;
 use saltate_kernel::{Kernel, Precision};
 use saltate_plan::{Plan, Schedule, Seed, Span, Values};
 use saltate_runtime::{
-    Cause as Error, Destination, Hooks, Job, Kernels, Layout, Observer, Output, Scheduler, Sink, Start, Work,
-    Writer, members_per_batch, thread_count,
+    Cause as Error, Destination, Doubts, Hooks, Job, Kernels, Layout, Observer, Output, Scheduler, Sink,
+    Start, Work, Writer, members_per_batch, thread_count,
 };
 use saltate_signal::Prepared;
 use serde_json::json;
@@ -67,6 +67,7 @@ impl Experiment {
         let plan = &self.stored.variants[0].plan;
         let layer = plan.parameters.assign(path, values, plan.nodes)?;
         let mut warnings = Vec::from_iter(self.stored.values().ignored_by_nodes(path, &layer));
+        warnings.extend(plan.parameters.negative_amplitude(path, layer[0].0, values));
         let is_extreme = |value: &f64| value.is_normal() && !MODERATE.contains(&value.abs());
         if values.iter().any(is_extreme) && (self.kernels[0])(plan).precision() == Precision::F32 {
             let message =
@@ -131,11 +132,12 @@ impl Experiment {
     pub fn run(&self) -> Result<Results, Error> {
         let job = self.job()?;
         let mut results = Results::new(Layout::new(&job, 0, self.stored.trials))?;
-        self.run_into(&job, &mut results)?;
+        results.warnings = self.run_into(&job, &mut results)?;
         Ok(results)
     }
 
-    /// Runs, and writes an `.npz` or `.csv` file, or with `-` CSV to standard output.
+    /// Runs, and writes an `.npz` or `.csv` file, or with `-` CSV to standard output. Warnings go to standard
+    /// error.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let job = self.job()?;
         let mut meta = self.meta.clone();
@@ -143,10 +145,14 @@ impl Experiment {
         meta["run"]["steps"] = job.schedule.end.into();
         meta["run"]["sample_every"] = job.schedule.stride.into();
         let layout = Layout::new(&job, 0, self.stored.trials);
-        self.run_into(&job, &mut Writer::create(&Destination::of(path.as_ref())?, layout, meta)?)
+        let mut writer = Writer::create(&Destination::of(path.as_ref())?, layout, meta)?;
+        for warning in self.run_into(&job, &mut writer)? {
+            eprintln!("warning: {warning}");
+        }
+        Ok(())
     }
 
-    fn run_into(&self, job: &Arc<Job>, sink: &mut dyn Sink) -> Result<(), Error> {
+    fn run_into(&self, job: &Arc<Job>, sink: &mut dyn Sink) -> Result<Vec<Diagnostic>, Error> {
         let members = &self.stored.members;
         let threads = thread_count(self.stored.threads)?;
         let work = Work {
@@ -155,9 +161,11 @@ impl Experiment {
             per_batch: members_per_batch(&job.plan, members.len(), threads),
             start: Start::Initial,
         };
+        let mut doubts = Doubts::default();
+        let hooks = Hooks { doubts: Some(&mut doubts), ..Hooks::default() };
         // Nothing can stop it, so it finishes or fails.
-        let _ = Scheduler::new(threads).run(&work, Output::Stream(sink), Hooks::default())?;
-        Ok(())
+        let _ = Scheduler::new(threads).run(&work, Output::Stream(sink), hooks)?;
+        Ok(doubts.iter().cloned().collect())
     }
 
     fn job(&self) -> Result<Arc<Job>, Error> {

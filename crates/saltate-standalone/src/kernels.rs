@@ -20,6 +20,8 @@ pub trait Model: 'static {
     type Clock: Slots<Self::Real>;
     type Sources: Slots<Self::Real>;
     type Row: Slots<Self::Real>;
+    /// If so, the clock follows `Inputs` among the feeds.
+    const HAS_CLOCK_FOR_EACH_NODE: bool;
 
     fn set_up(parameters: &Self::Parameters) -> (Self::Coefficients, Self::State);
 
@@ -117,7 +119,9 @@ pub fn kernel_set<M: Model>(plan: &Plan, pairwise: Vec<Arc<dyn Kernel<M::Real>>>
     let parameters = M::Parameters::COUNT;
     let constants = M::Coefficients::COUNT;
     let states = M::State::COUNT;
-    let clocks = M::Clock::COUNT;
+    let times = M::Times::COUNT;
+    let clocks = if M::HAS_CLOCK_FOR_EACH_NODE { times } else { M::Clock::COUNT };
+    let lane_clocks = if M::HAS_CLOCK_FOR_EACH_NODE { M::Clock::COUNT } else { 0 };
     let sources = M::Sources::COUNT;
     let outputs = sources + M::Row::COUNT;
     KernelSet {
@@ -138,21 +142,37 @@ pub fn kernel_set<M: Model>(plan: &Plan, pairwise: Vec<Arc<dyn Kernel<M::Real>>>
             },
         ),
         clock: looped(
-            Shape { uniforms: parameters, inputs: M::Times::COUNT, outputs: clocks, ..none },
+            Shape { uniforms: parameters, inputs: times, outputs: clocks, ..none },
             #[inline(always)]
-            |cell| M::clock(&Slots::splat(cell.uniforms), Slots::load(cell.inputs)).store(cell.outputs),
+            |cell| {
+                let times: M::Times = Slots::load(cell.inputs);
+                if M::HAS_CLOCK_FOR_EACH_NODE {
+                    times.store(cell.outputs);
+                } else {
+                    M::clock(&Slots::splat(cell.uniforms), times).store(cell.outputs);
+                }
+            },
+        ),
+        lane_clock: looped(
+            Shape { constants: parameters, clocks, outputs: lane_clocks, ..none },
+            #[inline(always)]
+            |cell| M::clock(&Slots::load(cell.constants), Slots::splat(cell.clocks)).store(cell.outputs),
         ),
         sources: looped(Shape { constants, states, outputs: sources, ..none }, |cell| {
             M::sources(&Slots::load(cell.constants), &Slots::load(cell.state)).store(cell.outputs);
         }),
         step: looped(
-            Shape { clocks, constants, states, inputs: M::Inputs::COUNT, outputs, ..none },
+            Shape { clocks, constants, states, inputs: M::Inputs::COUNT + lane_clocks, outputs, ..none },
             #[inline(always)]
             |cell| {
                 let coefficients = Slots::load(cell.constants);
                 let inputs = Slots::load(cell.inputs);
-                let (state, row) =
-                    M::step(&coefficients, &Slots::load(cell.state), &inputs, &Slots::splat(cell.clocks));
+                let clock = if M::HAS_CLOCK_FOR_EACH_NODE {
+                    Slots::load(&cell.inputs[M::Inputs::COUNT..])
+                } else {
+                    Slots::splat(cell.clocks)
+                };
+                let (state, row) = M::step(&coefficients, &Slots::load(cell.state), &inputs, &clock);
                 state.store(cell.state);
                 M::sources(&coefficients, &state).store(cell.outputs);
                 row.store(&mut cell.outputs[M::Sources::COUNT..]);

@@ -23,6 +23,7 @@ pub struct Recipe {
     pub variables: Vec<String>,
     pub coupling_inputs: Vec<String>,
     pub outputs: Vec<String>,
+    pub millisecond: f64,
     pub resources: Kept,
     /// The [`fingerprint`] of each program that the project has as Rust.
     pub programs: Vec<u64>,
@@ -107,6 +108,7 @@ pub(crate) fn plan(
         nodes: model.nodes,
         modes: model.modes,
         dt: model.dt,
+        millisecond: recipe.millisecond,
         rows: schedule.observed_steps(),
         first_time: schedule.first_observed_time(model.dt),
         transient_rows: schedule.transient_steps(),

@@ -9,6 +9,8 @@ pub struct Results {
     layout: Layout,
     data: Vec<Vec<f64>>,
     observations: Vec<Vec<Observed>>,
+    /// What the run found that makes its numbers doubtful.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Results {
@@ -23,7 +25,7 @@ impl Results {
         }
         let data =
             (0..layout.members()).map(|_| Vec::with_capacity(layout.rows * layout.row_size())).collect();
-        Ok(Self { data, observations: vec![Vec::new(); layout.members()], layout })
+        Ok(Self { data, observations: vec![Vec::new(); layout.members()], warnings: Vec::new(), layout })
     }
 
     /// The time of each row.

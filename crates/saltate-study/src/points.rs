@@ -1,13 +1,13 @@
 //! Runs one experiment at many values of its parameters, each with all its trials.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use saltate_base::Diagnostic;
 use saltate_experiment::{Compiler, Experiment, Lowered, LoweredStep};
 use saltate_plan::{Changes, Seed};
 use saltate_runtime::{
-    Error, Hooks, Job, Member, MemberResult, OnProgress, Outcome, Output, Scheduler, Start, Work,
+    Doubts, Error, Hooks, Job, Member, MemberResult, OnProgress, Outcome, Output, Scheduler, Start, Work,
     members_per_batch,
 };
 
@@ -20,6 +20,7 @@ pub(crate) struct PointRunner {
     /// If each point goes on from the one before, the steps before the first.
     warm_up_of_chain: Option<u64>,
     scheduler: Scheduler,
+    doubts: Mutex<Doubts>,
 }
 
 /// How the runs of a study are packed into batches.
@@ -68,6 +69,7 @@ impl PointRunner {
             per_batch,
             warm_up_of_chain: if let Packing::Chained { warm_up } = packing { Some(warm_up) } else { None },
             scheduler: Scheduler::new(experiment.threads),
+            doubts: Mutex::default(),
         })
     }
 
@@ -100,8 +102,20 @@ impl PointRunner {
             per_batch: self.per_batch,
             start: self.warm_up_of_chain.map_or(Start::Initial, |warm_up| Start::Chained { warm_up }),
         };
-        let hooks = Hooks { progress: Some(&mut |progress| on_progress(progress)), ..Hooks::default() };
-        self.scheduler.run(&work, Output::Whole(keep), hooks)
+        let mut doubts = Doubts::default();
+        let hooks = Hooks {
+            progress: Some(&mut |progress| on_progress(progress)),
+            doubts: Some(&mut doubts),
+            ..Hooks::default()
+        };
+        let outcome = self.scheduler.run(&work, Output::Whole(keep), hooks);
+        self.doubts.lock().unwrap_or_else(PoisonError::into_inner).extend(doubts);
+        outcome
+    }
+
+    /// About the states of all points that it has run.
+    pub(crate) fn doubts(&self) -> Doubts {
+        self.doubts.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// The job that gives a point the bits of a run with its values.
@@ -110,7 +124,7 @@ impl PointRunner {
         if self.usual.step.is_grouped_for(&changes) {
             return Ok(self.usual.job.clone());
         }
-        let mut regrouped = self.regrouped.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut regrouped = self.regrouped.lock().unwrap_or_else(PoisonError::into_inner);
         let Regrouped { compiler, variants } = &mut *regrouped;
         let variant = match variants.iter().position(|variant| variant.step.is_grouped_for(&changes)) {
             Some(known) => &variants[known],

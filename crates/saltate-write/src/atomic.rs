@@ -27,6 +27,12 @@ impl AtomicFile {
         Self::open(path).map_err(|error| cannot_write(path, error))
     }
 
+    /// Fails if `path` cannot be written, so that work can be refused before it is done. A pipe is not opened, since
+    /// its reader would take the closing for the end.
+    pub fn check(path: &Path) -> io::Result<()> {
+        if is_device_or_pipe(path) { Ok(()) } else { Self::create(path).map(drop) }
+    }
+
     /// The path given to [`create`](Self::create).
     pub fn path(&self) -> &Path {
         &self.path
@@ -52,8 +58,7 @@ impl AtomicFile {
         if names_folder || earlier.as_ref().is_some_and(fs::Metadata::is_dir) {
             return Err(ErrorKind::IsADirectory.into());
         }
-        let is_device_or_pipe = earlier.as_ref().is_some_and(|earlier| !earlier.is_file());
-        let target = if is_device_or_pipe { None } else { follow_links(path) };
+        let target = if is_device_or_pipe(path) { None } else { follow_links(path) };
         let Some(target) = target else {
             return Ok(Self { file: File::create(path)?, path: path.into(), target: None, temporary: None });
         };
@@ -114,6 +119,11 @@ impl Drop for AtomicFile {
     }
 }
 
+/// Whether `path` is written directly, and has no folder in which files could lie beside it.
+pub fn is_device_or_pipe(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
 /// The end of a chain of links, which need not exist. `None` if it names an open descriptor, as `/dev/stdout` does.
 fn follow_links(path: &Path) -> Option<PathBuf> {
     const MAX_LINKS: usize = 40;
@@ -155,14 +165,15 @@ fn create_locked(name: &Path) -> io::Result<File> {
     if lost { Err(ErrorKind::AlreadyExists.into()) } else { Ok(file) }
 }
 
-/// Tries `.NAME.0.partial`, `.NAME.1.partial` and so on. The names are predictable so that a later run finds
-/// and removes what a killed one left.
+/// Tries `.NAME.HOST.0.partial`, `.NAME.HOST.1.partial` and so on. The names are predictable so that a later run finds
+/// and removes what a killed one left. They differ between machines, which may share a folder but not its locks.
 fn claim_name<T>(target: &Path, create: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, PathBuf)> {
     const MAX_SLOTS: usize = 10_000;
     let stem = target.file_name().unwrap_or_default().to_string_lossy();
-    let stem = &stem[..stem.floor_char_boundary(200)];
+    let stem = &stem[..stem.floor_char_boundary(160)];
+    let host = system::host_name();
     for slot in 0..MAX_SLOTS {
-        let name = target.with_file_name(format!(".{stem}.{slot}.partial"));
+        let name = target.with_file_name(format!(".{stem}.{host}.{slot}.partial"));
         remove_if_abandoned(&name);
         match create(&name) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {}

@@ -75,7 +75,8 @@ impl CsvWriter {
         self.buffer.extend_from_slice(text.as_bytes());
     }
 
-    fn drain(&mut self) -> io::Result<()> {
+    /// Writes the rows that have ended.
+    pub fn drain(&mut self) -> io::Result<()> {
         let written = match &mut self.file {
             Some(file) => file.write_all(&self.buffer),
             None => {

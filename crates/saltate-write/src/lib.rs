@@ -10,7 +10,7 @@ mod npz;
 mod system;
 mod zip;
 
-pub use atomic::AtomicFile;
+pub use atomic::{AtomicFile, is_device_or_pipe};
 pub use csv::CsvWriter;
 pub use error::cannot_write;
 pub use npy::Element;

@@ -1,4 +1,5 @@
-//! What the standard library lacks: free disk space, files without a name, and the identity of a file.
+//! What the standard library lacks: free disk space, files without a name, the identity of a file, and the name
+//! of the machine.
 
 use std::fs::File;
 use std::io;
@@ -84,4 +85,21 @@ pub(super) fn create_unnamed(_: &Path) -> Option<File> {
 #[cfg(not(target_os = "linux"))]
 pub(super) fn give_name(_: &File, _: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
+}
+
+/// At most 64 letters, digits and hyphens.
+#[cfg(unix)]
+pub(super) fn host_name() -> String {
+    let mut name = [0u8; 64];
+    // SAFETY: the call writes no more bytes than the buffer has.
+    unsafe { libc::gethostname(name.as_mut_ptr().cast(), name.len()) };
+    name.into_iter()
+        .map(char::from)
+        .filter(|letter| letter.is_ascii_alphanumeric() || *letter == '-')
+        .collect()
+}
+
+#[cfg(not(unix))]
+pub(super) fn host_name() -> String {
+    std::env::var("COMPUTERNAME").unwrap_or_default()
 }

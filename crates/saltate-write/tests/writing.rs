@@ -72,7 +72,10 @@ fn a_leftover_is_removed_and_writers_do_not_collide() -> Outcome {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("out");
     fs::write(&path, "earlier")?;
-    fs::write(folder.path().join(".out.0.partial"), "killed")?;
+    let host = fs::read_to_string("/proc/sys/kernel/hostname")?.trim().replace(['.', '_'], "");
+    fs::write(folder.path().join(format!(".out.{host}.0.partial")), "killed")?;
+    let of_other_machine = folder.path().join(".out.elsewhere.0.partial");
+    fs::write(&of_other_machine, "still being written")?;
     let mut first = AtomicFile::create(&path)?;
     let mut second = AtomicFile::create(&path)?;
     first.write_all(b"first")?;
@@ -80,6 +83,7 @@ fn a_leftover_is_removed_and_writers_do_not_collide() -> Outcome {
     second.commit()?;
     first.commit()?;
     assert_eq!(fs::read(&path)?, b"first");
+    fs::remove_file(of_other_machine)?;
     assert_eq!(folder.path().read_dir()?.count(), 1);
     Ok(())
 }

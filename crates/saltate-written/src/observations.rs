@@ -110,6 +110,8 @@ pub struct Observation {
     pub aggregation: Option<Located<Aggregation>>,
     pub window_size: Option<Located<usize>>,
     pub period: Option<Located<f64>>,
+    /// It converts nothing, since `period` is in the model's time.
+    pub time_scale: Option<Located<String>>,
     /// The entries of `parameters`, and the settings that may stand as keys of their own: `gain`,
     /// `spatial_mask` and `reference_electrode`.
     pub parameters: Vec<Argument>,

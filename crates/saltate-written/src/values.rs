@@ -107,8 +107,18 @@ pub struct Distribution {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Law {
-    Uniform { lo: f64, hi: f64 },
-    Gaussian { mean: f64, std: f64 },
+    Uniform {
+        lo: f64,
+        hi: f64,
+    },
+    Gaussian {
+        mean: f64,
+        std: f64,
+    },
+    /// Its mean is the parameter's own `value`.
+    GaussianAroundValue {
+        std: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,5 +1,7 @@
 //! Errors and warnings, as text that is ready to print.
 
+use saltate_runtime::Doubts;
+use saltate_spec::Place;
 use std::fmt;
 
 use saltate_base::Diagnostic;
@@ -117,6 +119,14 @@ impl Warning {
     /// The first line alone, without the place.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    pub(crate) fn of_doubts(doubts: &Doubts) -> Vec<Warning> {
+        let mut problems = Problems::new();
+        for doubt in doubts.iter() {
+            problems.warning(&Place::default(), doubt.clone());
+        }
+        Self::all_of(&problems)
     }
 
     pub(crate) fn all_of(problems: &Problems) -> Vec<Warning> {

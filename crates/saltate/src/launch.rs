@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use ndarray::{ArrayView, ArrayViewMut2, Dimension};
 use saltate_experiment::plot::Captions;
-use saltate_experiment::{self as experiment, Drive, LaunchOptions, Session};
+use saltate_experiment::{self as experiment, Drive, KeptRows, LaunchOptions, Session};
 use saltate_runtime::{self as runtime, Destination, Layout, Sink, Writer};
 
 use crate::error::{Error, Result};
@@ -73,13 +73,18 @@ impl<'a> Launch<'a> {
     pub fn collect(mut self) -> Result<Results> {
         let captions = Captions::new(self.session.experiment());
         self.options.keeps_state = true;
-        self.run(Collector::new).map(|(collector, _)| collector.into_results(captions))
+        self.options.rows = KeptRows::InMemory;
+        self.run(Collector::new)
+            .map(|(collector, report)| collector.into_results(captions, report.warnings()))
     }
 
     /// Runs, and streams the results to an `.npz` or `.csv` file, or with `-` as CSV to standard output.
     /// A run that fails leaves an existing file as it was.
-    pub fn write(self, path: impl AsRef<Path>) -> Result<Report> {
+    pub fn write(mut self, path: impl AsRef<Path>) -> Result<Report> {
         let destination = Destination::of(path.as_ref()).map_err(Error::of)?;
+        if destination.is_file() {
+            self.options.rows = KeptRows::InFile(path.as_ref().into());
+        }
         let (_, report) = self.run(|layout, meta| Writer::create(&destination, layout, meta))?;
         Ok(report)
     }
@@ -96,7 +101,7 @@ impl<'a> Launch<'a> {
         let launch = experiment::Launch::new(self.session, self.options).map_err(Error::of)?;
         let layout = launch.layout.clone();
         let mut sink = make_sink(layout.clone(), launch.meta.clone()).map_err(Error::of)?;
-        let timing = launch.run(&mut sink, &mut self.watcher.0).map_err(Error::of)?;
-        Ok((sink, Report::new(layout, timing)))
+        let summary = launch.run(&mut sink, &mut self.watcher.0).map_err(Error::of)?;
+        Ok((sink, Report::new(layout, summary)))
     }
 }

@@ -4,14 +4,16 @@ use std::fmt;
 use std::time::Duration;
 
 use saltate_base::{counted, rounded_time};
-use saltate_experiment::Timing;
+use saltate_experiment::RunSummary;
 use saltate_runtime::{Error, Layout, Observed, Sink};
+
+use crate::error::Warning;
 
 /// Displays as a summary: the variables, the observations, and the time taken.
 #[derive(Clone, Debug)]
 pub struct Report {
     layout: Layout,
-    timing: Timing,
+    summary: RunSummary,
     ranges: Vec<Range>,
 }
 
@@ -24,22 +26,27 @@ struct Range {
 }
 
 impl Report {
-    pub(crate) fn new(layout: Layout, timing: Timing) -> Self {
-        Self { layout, timing, ranges: Vec::new() }
+    pub(crate) fn new(layout: Layout, summary: RunSummary) -> Self {
+        Self { layout, summary, ranges: Vec::new() }
     }
 
     pub(crate) fn with_ranges(self, ranges: Ranges) -> Self {
         Self { ranges: ranges.ranges, ..self }
     }
 
+    /// What the run found that makes its numbers doubtful, such as an observation that is NaN.
+    pub fn warnings(&self) -> Vec<Warning> {
+        Warning::of_doubts(&self.summary.doubts)
+    }
+
     /// The steps that each trial took.
     pub fn steps(&self) -> u64 {
-        self.timing.steps
+        self.summary.steps
     }
 
     /// The time from the first step to the finished result.
     pub fn run_time(&self) -> Duration {
-        self.timing.run_time
+        self.summary.run_time
     }
 }
 
@@ -61,7 +68,7 @@ impl fmt::Display for Report {
             f,
             "{}, {}",
             counted(layout.nodes.len(), "node"),
-            counted(self.timing.steps as usize, "step")
+            counted(self.summary.steps as usize, "step")
         )?;
         if let Some(trials) = layout.trials {
             write!(f, ", {}", counted(trials, "trial"))?;
@@ -94,7 +101,7 @@ impl fmt::Display for Report {
                 layout.with_trials(&observation.shape)
             )?;
         }
-        write!(f, "compiled in {:.1?}, ran in {:.1?}", self.timing.compile_time, self.timing.run_time)
+        write!(f, "compiled in {:.1?}, ran in {:.1?}", self.summary.compile_time, self.summary.run_time)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The results of a run, in memory.
 
+use std::mem::take;
 use std::path::Path;
 
 use ndarray::{Array1, ArrayD, ArrayView1, ArrayViewD, Axis};
@@ -8,7 +9,7 @@ use saltate_experiment::bytes::Format;
 use saltate_experiment::plot::{Captions, RunArrays};
 use saltate_runtime::{self as runtime, Destination, Layout, Observed, Sink, Writer};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::figure::Figure;
 use crate::observation::{Observation, axis_names};
 
@@ -23,6 +24,7 @@ pub struct Results {
     data: ArrayD<f64>,
     observations: Vec<Observation>,
     captions: Captions,
+    warnings: Vec<Warning>,
 }
 
 impl Results {
@@ -83,6 +85,29 @@ impl Results {
         self.figure().write(path.as_ref())
     }
 
+    /// What the run found that makes its numbers doubtful, such as an observation that is NaN.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings.clone()
+    }
+
+    /// Moves out `time`, `data` and each observation's values, for a caller who has to own them.
+    #[doc(hidden)]
+    pub fn take_numbers(&mut self) -> Vec<ArrayD<f64>> {
+        let observed = self.observations.iter_mut().map(|observation| take(&mut observation.values));
+        [take(&mut self.time).into_dyn(), take(&mut self.data)].into_iter().chain(observed).collect()
+    }
+
+    /// Puts back arrays of the shapes that [`Results::take_numbers`] gave.
+    #[doc(hidden)]
+    pub fn put_numbers(&mut self, numbers: Vec<ArrayD<f64>>) {
+        let mut numbers = numbers.into_iter();
+        self.time = numbers.next().into_iter().flatten().collect();
+        let observed = self.observations.iter_mut().map(|observation| &mut observation.values);
+        for (place, array) in [&mut self.data].into_iter().chain(observed).zip(numbers) {
+            *place = array;
+        }
+    }
+
     /// All of it, for [`Results::from_bytes`] in another process.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -111,6 +136,7 @@ impl Results {
             data,
             observations,
             captions,
+            warnings: Vec::new(),
         })
     }
 
@@ -176,7 +202,7 @@ impl Collector {
         })
     }
 
-    pub(crate) fn into_results(self, captions: Captions) -> Results {
+    pub(crate) fn into_results(self, captions: Captions, warnings: Vec<Warning>) -> Results {
         let layout = self.layout;
         let array = |shape: Vec<usize>, values| {
             ArrayD::from_shape_vec(shape, values).expect("a finished run fills its layout")
@@ -194,6 +220,7 @@ impl Collector {
             data: array(layout.data_shape(layout.rows), self.data),
             meta: self.meta,
             captions,
+            warnings,
             layout,
         }
     }

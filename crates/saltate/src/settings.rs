@@ -1,6 +1,7 @@
 //! What the caller says beside the spec. Each setting wins over the spec, as a flag of the command line does.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use ndarray::Array2;
 use saltate_experiment::{InitialStates, Transient};
@@ -177,6 +178,12 @@ impl Settings {
     /// Saves all that the run needs to go on: at its end, when it is stopped, and every minute.
     pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Self {
         self.0.checkpoint = Some(path.into());
+        self
+    }
+
+    /// Saves the checkpoint this often, in place of every minute.
+    pub fn checkpoint_every(mut self, interval: Duration) -> Self {
+        self.0.checkpoint_interval = Some(interval);
         self
     }
 

@@ -73,6 +73,12 @@ impl Sweep {
         self.0.check_shardable().map_err(Error::of)
     }
 
+    /// Whether `path` holds part `index` of `count` of this very sweep.
+    #[doc(hidden)]
+    pub fn has_shard(&self, index: usize, count: usize, path: &Path) -> bool {
+        self.0.has_shard(Shard { index, count }, path)
+    }
+
     /// The most shards that each have a point. It is an error if their results could not be joined in memory.
     #[doc(hidden)]
     pub fn most_shards(&self) -> Result<usize> {

@@ -1,14 +1,15 @@
 //! What a sweep gives: its arrays in memory, or a report.
 
 use std::fmt;
+use std::mem::take;
 use std::path::Path;
 
 use ndarray::{ArrayD, ArrayView1, ArrayViewD};
 use saltate_experiment::bytes::Format;
-use saltate_runtime::Destination;
+use saltate_runtime::{Destination, Doubts};
 use saltate_study::sweep::{Gathered, Layout, Legend, Summary, SweepArrays, write_records};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::figure::Figure;
 use crate::observation::{Observation, axis_names};
 
@@ -22,10 +23,11 @@ pub struct SweepResults {
     ok: ArrayD<bool>,
     data: Option<Observation>,
     observations: Vec<Observation>,
+    warnings: Vec<Warning>,
 }
 
 impl SweepResults {
-    pub(crate) fn new(layout: &Layout, legend: &Legend, Gathered { ok, fields }: Gathered) -> Self {
+    pub(crate) fn new(layout: &Layout, legend: &Legend, Gathered { ok, fields, doubts }: Gathered) -> Self {
         let mut observations: Vec<Observation> = (layout.fields.iter().zip(fields))
             .map(|(field, values)| Observation {
                 name: field.name.strip_prefix("obs.").unwrap_or(&field.name).to_owned(),
@@ -44,6 +46,7 @@ impl SweepResults {
             ok: ArrayD::from_shape_vec(layout.grid.shape(), ok).expect("every point has a record"),
             data: (!layout.variables.is_empty()).then(|| observations.remove(0)),
             observations,
+            warnings: Warning::of_doubts(&doubts),
         }
     }
 
@@ -126,6 +129,28 @@ impl SweepResults {
         write_records(&destination, &self.layout, &mut next).map_err(Error::of)
     }
 
+    /// What the points found that makes their numbers doubtful, such as an observation that is NaN.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings.clone()
+    }
+
+    /// Moves out `ok` as 0 and 1, `data` if there are rows, and each observation's values, for a caller who has to own them.
+    #[doc(hidden)]
+    pub fn take_numbers(&mut self) -> Vec<ArrayD<f64>> {
+        let fields = self.data.iter_mut().chain(&mut self.observations).map(|field| take(&mut field.values));
+        [take(&mut self.ok).mapv(f64::from)].into_iter().chain(fields).collect()
+    }
+
+    /// Puts back arrays of the shapes that [`SweepResults::take_numbers`] gave.
+    #[doc(hidden)]
+    pub fn put_numbers(&mut self, numbers: Vec<ArrayD<f64>>) {
+        let mut numbers = numbers.into_iter();
+        self.ok = numbers.next().unwrap_or_default().mapv(|ok| ok != 0.0);
+        for (field, array) in self.data.iter_mut().chain(&mut self.observations).zip(numbers) {
+            field.values = array;
+        }
+    }
+
     /// All of it, for [`SweepResults::from_bytes`] in another process.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -140,7 +165,7 @@ impl SweepResults {
         Ok(Self::new(
             &serde_json::from_str(&layout).map_err(|error| Error::invalid(error.to_string()))?,
             &legend,
-            Gathered { ok, fields },
+            Gathered { ok, fields, doubts: Doubts::default() },
         ))
     }
 
@@ -158,6 +183,11 @@ impl SweepReport {
     /// How many points became NaN or infinite, in at least one trial.
     pub fn diverged(&self) -> usize {
         self.0.diverged()
+    }
+
+    /// What the points found that makes their numbers doubtful, such as an observation that is NaN.
+    pub fn warnings(&self) -> Vec<Warning> {
+        Warning::of_doubts(&self.0.doubts)
     }
 }
 

@@ -42,6 +42,9 @@ fn using(kind: &str, name: &str) -> Spec {
         "dynamics" | "experiment" => return Spec::load(name).unwrap(),
         "coupling" => format!("coupling: {entry}"),
         "input" => format!("events: {{it: {entry}}}"),
+        _ if ["FCCorrelation", "FCDDistance"].contains(&name) => format!(
+            "observations: {{fc: {{iri: 'tvbo:FC', source: [S]}}, it: {{iri: 'tvbo:{name}', source: [fc, fc]}}}}"
+        ),
         _ => format!("observations: {{it: {entry}}}"),
     };
     Spec::from_yaml(&format!("{HOST}\n{addition}")).unwrap()

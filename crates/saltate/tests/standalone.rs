@@ -155,8 +155,16 @@ fn emitted_rust_writes_the_file_that_run_does() {
     drop(inputs);
     assert!(project.run("--duration 9", "alone.npz").status.success(), "it needs a file outside its folder");
 
-    // Lists for these parameters change the form of the step.
+    // In single precision, a parameter of an input has a value for each node, and time is still exact.
+    let late = Settings::new().precision(Precision::F32).set_each("w", &list[..]);
     let spec = Spec::from_yaml(SPEC).unwrap();
+    spec.emit_rust(&late, &project.folder).unwrap();
+    project.cargo(&["build"]);
+    project.assert_same("", &spec, &late);
+    spec.emit_rust(&Settings::new(), &project.folder).unwrap();
+    project.cargo(&["build"]);
+
+    // Lists for these parameters change the form of the step.
     for path in ["w", "far.reach"] {
         let settings = Settings::new().set_each(path, &list[..]);
         let [emitted, run] = project.both(&format!("--set {path}={listed}"), &spec, &settings, "csv");

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::failure::Outcome;
 use crate::flags::result_path;
 use crate::outputs::{check_apart, name_of};
-use crate::terminal::say;
+use crate::terminal::{say, warn};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -20,6 +20,7 @@ pub(crate) struct Args {
 pub(crate) fn main(args: Args) -> Outcome {
     check_apart([&args.output], &args.parts)?;
     let report = saltate::merge(&args.parts, &args.output)?;
+    warn(&report.warnings());
     say(format_args!("wrote {}: {report}", name_of(&args.output)));
     Ok(())
 }

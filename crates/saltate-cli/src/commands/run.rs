@@ -2,6 +2,7 @@
 
 use std::io::{Write, stdout};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use saltate::{FileFormat, Launch, Settings};
 
@@ -20,16 +21,25 @@ pub(crate) struct Args {
     plot: Option<PathBuf>,
     #[command(flatten)]
     flags: RunFlags,
-    /// Save the state here: at the end, every minute, and on Ctrl-C or SIGTERM
+    /// Save the state here: at the end, every minute, and on Ctrl-C, SIGTERM or SIGHUP
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
+    /// Save the checkpoint this often [default: 60]
+    #[arg(long, value_name = "SECONDS", requires = "checkpoint", value_parser = seconds)]
+    checkpoint_every: Option<Duration>,
     /// Go on from a checkpoint; --duration is then the further time to run
     #[arg(long, value_name = "FILE")]
     resume: Option<PathBuf>,
 }
 
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let interval = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    interval.ok_or("give a number of seconds, 0 or more")
+}
+
 pub(crate) fn main(args: Args) -> Outcome {
     let settings = args.checkpoint.iter().fold(args.flags.settings(), Settings::checkpoint);
+    let settings = args.checkpoint_every.into_iter().fold(settings, Settings::checkpoint_every);
     let settings = args.resume.iter().fold(settings, Settings::resume);
     let spec = args.flags.load_to_write(&[&args.output, &args.plot, &args.checkpoint])?;
     let mut simulation = spec.compile(&settings)?;
@@ -47,12 +57,15 @@ pub(crate) fn main(args: Args) -> Outcome {
     let writes_more = args.plot.is_some() || args.checkpoint.is_some();
     let launch = args.plot.into_iter().fold(launch, Launch::plot);
     let Some(path) = &args.output else {
-        return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
+        let report = launch.summarise()?;
+        warn(&report.warnings());
+        return Ok(writeln!(stdout(), "{report}")?);
     };
     if args.resume.is_some() && !args.flags.records_nothing() {
         keep_earlier_rows(path)?;
     }
     let report = launch.write(path).map_err(|error| unless_only_output(error, writes_more))?;
+    warn(&report.warnings());
     if !args.flags.quiet && path.as_os_str() != "-" {
         say(format_args!("wrote {}: {report}", path.display()));
     }

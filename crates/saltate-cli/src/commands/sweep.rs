@@ -9,7 +9,7 @@ use saltate::{Exploration, SweepLaunch};
 use crate::failure::Outcome;
 use crate::flags::{RunFlags, plot_path, result_path};
 use crate::outputs::{name_of, unless_only_output};
-use crate::slurm;
+use crate::slurm::JobArray;
 use crate::terminal::{Watcher, say, warn};
 
 #[derive(clap::Args)]
@@ -34,6 +34,9 @@ pub(crate) struct Args {
     /// Print a script for sbatch that runs N shards and merges them [default output: sweep.npz]
     #[arg(long, value_name = "N", conflicts_with = "shard", value_parser = clap::value_parser!(u32).range(1..))]
     slurm: Option<u32>,
+    /// Run one task of that script
+    #[arg(long, value_name = "I", requires = "slurm", hide = true)]
+    task: Option<usize>,
 }
 
 fn axis(text: &str) -> Result<(String, f64, f64, usize), &'static str> {
@@ -58,23 +61,30 @@ pub(crate) fn main(args: Args, words: &[OsString]) -> Outcome {
     let sweep =
         args.flags.load_to_write(&[&args.output, &args.plot])?.sweep(&exploration, &args.flags.settings())?;
     warn(&sweep.warnings());
-    if let Some(shards) = args.slurm {
-        sweep.check_shardable()?;
-        let output = args.output.unwrap_or("sweep.npz".into());
-        return Ok(stdout().write_all(&slurm::script(words, &args.flags.spec, &output, shards)?)?);
-    }
-
     let mut watcher = Watcher::new(args.flags.quiet)?;
     let launch = sweep.launch().on_progress(move |progress| watcher.update(progress));
+    if let Some(tasks) = args.slurm {
+        sweep.check_shardable()?;
+        let output = args.output.unwrap_or("sweep.npz".into());
+        let array = JobArray { sweep: &sweep, output: &output, tasks: tasks as usize };
+        return match args.task {
+            Some(task) => array.run_task(task, launch),
+            None => Ok(stdout().write_all(&array.script(words, &args.flags.spec, args.flags.threads)?)?),
+        };
+    }
+
     let writes_more = args.plot.is_some();
     let launch = args.plot.into_iter().fold(launch, SweepLaunch::plot);
     let Some(path) = &args.output else {
-        return Ok(writeln!(stdout(), "{}", launch.summarise()?)?);
+        let report = launch.summarise()?;
+        warn(&report.warnings());
+        return Ok(writeln!(stdout(), "{report}")?);
     };
     let report = match args.shard {
         Some((index, count)) => launch.write_shard(index, count, path)?,
         None => launch.write(path).map_err(|error| unless_only_output(error, writes_more))?,
     };
+    warn(&report.warnings());
     if !args.flags.quiet || report.diverged() > 0 {
         say(format_args!("wrote {}: {report}", name_of(path)));
     }

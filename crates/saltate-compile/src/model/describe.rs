@@ -49,6 +49,7 @@ impl SymbolNames<'_> {
             Symbol::Feed(Feed::Pairwise { index, component }) => format!("pairwise_{index}_{component}"),
             Symbol::Feed(Feed::Random(stream)) if stream.law == Law::Normal => "normal".into(),
             Symbol::Feed(Feed::Random(_)) => "uniform".into(),
+            Symbol::Feed(Feed::LaneClock(output)) => format!("lane_clock_{output}"),
             Symbol::Feed(Feed::Drive(index)) => format!("{}_drive", self.model.drives[index]),
         }
     }

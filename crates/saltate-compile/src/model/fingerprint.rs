@@ -1,16 +1,37 @@
-//! The hashes by which a checkpoint knows its model. They are taken of the equations as written, so they hold when
-//! the simplifier changes, and they leave out the values of parameters and what is recorded.
+//! The hashes by which checkpoints, journals and shards know their model. They are taken of the equations as written,
+//! so they hold when the simplifier changes. Every struct is taken apart field by field, so a new field does not
+//! compile until it has a place here.
 //!
 //! Stored files depend on every letter of the texts that are hashed here.
 
-use saltate_base::stable_hash;
+use saltate_base::{hash_numbers, stable_hash};
 use saltate_expr::{Expr, ExprMap, Node};
+use saltate_plan::{Feed, Lag, Law, Samples, Seeding, Stream, Times, Values, Wiring};
 
-use super::types::{Bounds, Model, Reset, State, When};
+use super::symbols::Symbol;
+use super::types::{Bounds, Gather, Model, Noise, Recording, Reset, State, When};
+
+/// All of a model but the values of its parameters and its variables, in the parts that mean different things to a
+/// run that is resumed.
+#[derive(Clone, Debug)]
+pub struct Fingerprint {
+    pub equations: u64,
+    /// What the equations leave out: the targets, gates and times of events, the kind of noise, and what is delayed.
+    pub structure: u64,
+    /// The laws and the seeds of all random numbers.
+    pub draws: u64,
+    /// By the name of their input.
+    pub samples: Vec<(String, u64)>,
+    /// Their labels, and which are recorded.
+    pub nodes: u64,
+    pub initial_state: u64,
+    /// With the lengths themselves, and not their delays at one speed.
+    pub wiring: u64,
+}
 
 impl Model {
     /// Of the states with their bounds, and of the expressions that decide the next state.
-    pub fn equations_hash(&self) -> u64 {
+    fn equations_hash(&self) -> u64 {
         let mut written = self.dynamic_roots();
         written.extend(self.gathers.iter().map(|gather| gather.pre));
         let state = |state: &State| format!("({}, {})", quoted(&state.name), bounds_text(state.bounds));
@@ -19,25 +40,81 @@ impl Model {
         stable_hash(text.as_bytes())
     }
 
-    /// Of what [`Model::equations_hash`] leaves out: the targets, gates and times of events, and the kind of noise.
-    pub fn structure_hash(&self) -> u64 {
-        let gates: Vec<Expr> = self.resets.iter().map(|reset| reset.gate).collect();
-        let reset = |(reset, gate): (&Reset, u64)| {
-            let when = match &reset.when {
+    pub fn fingerprint(&self) -> Fingerprint {
+        let Self {
+            graph: _, // The hashes of expressions cover these two.
+            definitions: _,
+            variables: _, // Those that are used have a hash of their own.
+            parameters,   // Their values are hashed for each run.
+            name: _,
+            about: _,
+            declarations: _, // These change no number.
+            output: _,
+            coupling_inputs: _,
+            drives: _,
+            noise_seed: _, // These have only chosen from the others.
+            nodes,
+            modes,
+            node_labels,
+            recorded_nodes,
+            wiring,
+            discrete,
+            states,
+            gathers,
+            resets,
+            samples,
+        } = self;
+        let gather = |Gather { coupling: _, place: _, delayed, may_be_factored: _, pre: _ }: &Gather| {
+            delayed.to_string()
+        };
+        let structure = [
+            format!("{nodes} {modes} {discrete}"),
+            listed(states.iter().map(state_text)),
+            listed(gathers.iter().map(gather)),
+            self.resets_text(resets),
+        ];
+        let initial: Vec<Expr> = states.iter().map(|state| state.initial).collect();
+        let drawn = parameters.iter().filter_map(|parameter| match parameter.written {
+            Values::Drawn { stream, .. } => Some(stream),
+            _ => None,
+        });
+        let labels = listed(node_labels.iter().map(|label| quoted(label)));
+        let recorded = listed(recorded_nodes.iter().flat_map(|nodes| nodes.iter().map(usize::to_string)));
+        Fingerprint {
+            equations: self.equations_hash(),
+            structure: hash_of_texts(structure),
+            draws: hash_of_texts(self.streams().chain(drawn).map(stream_text)),
+            samples: samples
+                .iter()
+                .map(|Recording { name, place: _, samples }| (name.clone(), samples_hash(samples)))
+                .collect(),
+            nodes: hash_of_texts([labels, recorded]),
+            initial_state: hash_of_texts(self.hashes_of(&initial).iter().map(u64::to_string)),
+            wiring: wiring_hash(wiring),
+        }
+    }
+
+    /// The streams that are drawn from at each step, in the order in which the spec brings them in.
+    fn streams(&self) -> impl Iterator<Item = Stream> {
+        self.graph.symbols.all().filter_map(|symbol| {
+            if let Symbol::Feed(Feed::Random(stream)) = symbol { Some(*stream) } else { None }
+        })
+    }
+
+    /// The values that they assign, and their conditions, are among the equations.
+    fn resets_text(&self, resets: &[Reset]) -> String {
+        let gates: Vec<Expr> = resets.iter().map(|reset| reset.gate).collect();
+        let reset_text = |(reset, gate): (&Reset, u64)| {
+            let Reset { name: _, place: _, when, gate: _, assignments: _ } = reset;
+            let when = match when {
                 When::True(_) => "condition".into(),
-                When::Crossing { falling, .. } => format!("crossing {}", falling.len()),
+                When::Crossing { level: _, falling } => format!("crossing {}", falling.len()),
                 When::AtTimes(times) => listed(times.iter().map(|time| time.to_bits().to_string())),
             };
             let targets = listed(reset.all_assignments().map(|(state, _)| state.index().to_string()));
             format!("{when} {gate} {targets}")
         };
-        let noise = |state: &State| match state.noise.map(|noise| noise.scaled_by) {
-            None => "none".into(),
-            Some(None) => "additive".into(),
-            Some(Some(factor)) => format!("times {}", factor.index()),
-        };
-        let resets = listed(self.resets.iter().zip(self.hashes_of(&gates)).map(reset));
-        stable_hash((resets + &listed(self.states.iter().map(noise))).as_bytes())
+        listed(resets.iter().zip(self.hashes_of(&gates)).map(reset_text))
     }
 
     /// A hash of each expression, with its definitions put in.
@@ -64,6 +141,49 @@ impl Model {
         }
         roots.iter().map(|root| hashes[root]).collect()
     }
+}
+
+/// Its name, bounds and rate are among the equations.
+fn state_text(state: &State) -> String {
+    let State { name: _, about: _, role: _, rate, initial: _, bounds: _, noise } = state;
+    let noise = match noise {
+        None => "none".into(),
+        Some(Noise { sigma: _, scaled_by: None, draw: _ }) => "additive".into(),
+        Some(Noise { sigma: _, scaled_by: Some(factor), draw: _ }) => format!("times {}", factor.index()),
+    };
+    format!("{} {noise}", rate.is_some())
+}
+
+fn stream_text(Stream { id, law, seeding, shared }: Stream) -> String {
+    let seed = match seeding {
+        Seeding::FromRun => "run".into(),
+        Seeding::Default(seed) => format!("default {seed}"),
+        Seeding::Fixed(seed) => format!("fixed {seed}"),
+    };
+    format!("{id} {} {seed} {shared}", law == Law::Normal)
+}
+
+fn samples_hash(Samples { times, values, columns, cubic }: &Samples) -> u64 {
+    let times = match times {
+        Times::Listed(times) => &times[..],
+        Times::Regular { rate, onset: _ } => std::slice::from_ref(rate),
+    };
+    let form = [*columns as f64, f64::from(*cubic), times.len() as f64];
+    hash_numbers(form.iter().chain(times).chain(values.iter()).copied())
+}
+
+fn wiring_hash(Wiring { row_starts, sources, weights, lags, speed: _ }: &Wiring) -> u64 {
+    let row_starts = row_starts.iter().map(|&start| start as f64);
+    let sources = sources.iter().map(|&source| f64::from(source));
+    let lags = lags.iter().flat_map(|lag| match *lag {
+        Lag::Length(length) => [0.0, length],
+        Lag::Time(time) => [1.0, time],
+    });
+    hash_numbers(row_starts.chain(sources).chain(weights.iter().copied()).chain(lags))
+}
+
+fn hash_of_texts(texts: impl IntoIterator<Item = String>) -> u64 {
+    stable_hash(listed(texts.into_iter()).as_bytes())
 }
 
 fn listed(items: impl Iterator<Item = String>) -> String {

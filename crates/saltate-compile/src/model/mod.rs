@@ -5,8 +5,10 @@
 mod describe;
 mod fingerprint;
 mod symbols;
+mod time;
 mod types;
 
 pub use describe::SymbolNames;
+pub use fingerprint::Fingerprint;
 pub use symbols::{Replacement, Symbol, SymbolGraph};
 pub use types::*;

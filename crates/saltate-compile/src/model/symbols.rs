@@ -116,6 +116,10 @@ impl DerefMut for SymbolGraph {
 }
 
 impl Symbols {
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Symbol> {
+        self.meanings.iter()
+    }
+
     pub(crate) fn expr(&mut self, graph: &mut Graph, symbol: Symbol) -> Expr {
         let var = *self.vars.entry(symbol).or_insert_with_key(|symbol| {
             self.meanings.push(symbol.clone());

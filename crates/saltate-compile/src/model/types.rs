@@ -102,6 +102,7 @@ pub struct Gather {
     pub coupling: String,
     pub place: Place,
     pub delayed: bool,
+    pub may_be_factored: bool,
     /// In [`Symbol::Sender`] for the source and [`Symbol::State`] for the target.
     pub pre: Expr,
 }
@@ -160,6 +161,11 @@ impl Model {
     /// The entries of the parameter that a path names.
     pub fn find(&self, path: &Located<String>, problems: &mut Problems) -> Option<Vec<ParameterId>> {
         self.parameters.find(path).map_err(|reason| problems.error(&path.place, reason)).ok()
+    }
+
+    /// The resets of each event, one for each mode. They act at once.
+    pub fn events(&self) -> impl Iterator<Item = &[Reset]> {
+        self.resets.chunks(self.modes)
     }
 
     /// Every expression that decides the next state, as written.

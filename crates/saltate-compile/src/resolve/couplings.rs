@@ -114,6 +114,7 @@ fn gather(coupling: &Coupling, pre: Expr, draft: &mut Draft) -> Expr {
         coupling: coupling.name.clone(),
         place,
         delayed: coupling.delayed,
+        may_be_factored: coupling.factored,
         pre,
     });
     draft.symbol(Symbol::Gathered(index))

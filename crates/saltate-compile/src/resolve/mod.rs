@@ -60,6 +60,15 @@ pub fn resolve_model(
         return None;
     }
     order::expand_definitions(&mut draft);
+    if let Some(place) = &spec.integration.undelayed
+        && !draft.model.wiring.lags.is_empty()
+        && draft.model.gathers.iter().any(|gather| gather.delayed)
+    {
+        draft
+            .problems
+            .warning(place, "`integration.delayed: false` switches no delay off")
+            .help("give the coupling `delayed: false`, or the network no lengths");
+    }
     Some(draft.model)
 }
 

@@ -26,6 +26,13 @@ pub(super) fn define(Sections { spec, dynamics, .. }: Sections, names: &Names, d
             format!("`state_wise_sigma` has {} values for {} state variables", sigmas.len(), states.len());
         draft.problems.error(&sigmas.place, message);
     }
+    if listed.is_some()
+        && let Some(unused) = general.and_then(|noise| noise.sigma.as_ref())
+    {
+        draft
+            .problems
+            .warning(&unused.place, "this amplitude is not used, since `state_wise_sigma` is given");
+    }
     for (position, state) in states.iter().enumerate() {
         let is_covered = targets.is_empty() || targets.iter().any(|target| **target == state.name);
         let noise = state.noise.as_ref().or(if is_covered { general } else { None });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use saltate_base::counted;
 use saltate_expr::{Binary, Expr};
 use saltate_plan::{self as plan, Feed, Owner, Seeding, Stream, Values};
-use saltate_spec::{Distribution, DrawAxis, Law, Located, Node, Override, Parameter, Spec, Value};
+use saltate_spec::{Distribution, DrawAxis, Law, Located, Node, Override, Parameter, Shape, Spec, Value};
 
 use super::bindings::{Binding, Bindings};
 use super::draft::Draft;
@@ -27,6 +27,7 @@ impl Draws {
         let (law, offset, scale) = match distribution.law {
             Law::Uniform { lo, hi } => (plan::Law::Uniform, lo, hi - lo),
             Law::Gaussian { mean, std } => (plan::Law::Normal, mean, std),
+            Law::GaussianAroundValue { std } => (plan::Law::Normal, 0.0, std),
         };
         let seeding = distribution.seed.map_or(Seeding::FromRun, Seeding::Fixed);
         Self { stream: Stream::named(purpose, law, seeding), offset, scale }
@@ -37,11 +38,21 @@ impl Draws {
     }
 
     /// The parameter holds NaN, unless a node or `--set` gives it a value in place of the draws.
-    fn at_each_step(self, parameter: Expr, owner: Owner, draft: &mut Draft) -> Expr {
-        let stream = Stream { shared: owner == Owner::Other, ..self.stream };
+    fn at_each_step(
+        self,
+        parameter: Expr,
+        spec: &Parameter,
+        centre: Option<Values>,
+        draft: &mut Draft,
+    ) -> Expr {
+        let stream = Stream { shared: spec.shape.as_deref() != Some(&Shape::PerNode), ..self.stream };
+        let offset = match centre {
+            None => draft.constant(self.offset),
+            Some(Values::Scalar(centre)) => draft.constant(centre),
+            Some(centres) => draft.add_hidden(format!("{}_centre", spec.name), centres),
+        };
         let graph = &mut draft.model.graph;
         let unit = graph.symbol(Symbol::Feed(Feed::Random(stream)));
-        let offset = graph.constant(self.offset);
         let scaled = graph.scale(self.scale, unit);
         let draw = graph.add(offset, scaled);
         let is_set = graph.binary(Binary::Equal, parameter, parameter);
@@ -97,11 +108,15 @@ pub(super) fn declare(
             let distribution = spec.distribution.as_ref().filter(|distribution| distribution.axis == axis)?;
             Some(Draws::of(distribution, &format!("{purpose}[{mode}]")))
         };
-        let written = match (&spec.distribution, &spec.value) {
-            (None, Some(value)) if is_per_mode(value) => Values::Scalar(value.numbers()[mode]),
-            (None, Some(value)) => values(owner, &spec.name, value, draft),
-            _ => draws_on(DrawAxis::Space).map_or(Values::Scalar(f64::NAN), Draws::for_each_node),
+        let mut given = || match spec.value.as_ref()? {
+            value if is_per_mode(value) => Some(Values::Scalar(value.numbers()[mode])),
+            value => Some(values(owner, &spec.name, value, draft)),
         };
+        let law = spec.distribution.as_ref().map(|distribution| distribution.law);
+        let centre = if matches!(law, Some(Law::GaussianAroundValue { .. })) { given() } else { None };
+        let written =
+            if law.is_none() { given() } else { draws_on(DrawAxis::Space).map(Draws::for_each_node) };
+        let written = written.unwrap_or(Values::Scalar(f64::NAN));
         let id = draft.add_parameter(owner, scopes, spec, written);
         let is_unset = spec.value.is_none() && spec.distribution.is_none() && own.len() < draft.model.nodes;
         let of_nodes = of_nodes(&spec.name, own, mode, draft);
@@ -111,8 +126,9 @@ pub(super) fn declare(
         parameter.of_nodes = of_nodes;
 
         let symbol = draft.symbol(Symbol::Parameter(id));
-        symbols
-            .push(draws_on(DrawAxis::Time).map_or(symbol, |draws| draws.at_each_step(symbol, owner, draft)));
+        symbols.push(
+            draws_on(DrawAxis::Time).map_or(symbol, |draws| draws.at_each_step(symbol, spec, centre, draft)),
+        );
     }
     symbols.resize(modes, symbols[0]);
     Binding::Modes(symbols)

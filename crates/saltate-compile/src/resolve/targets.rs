@@ -1,6 +1,6 @@
 //! Which nodes get an input or an event, and how strongly.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use saltate_expr::Expr;
 use saltate_plan::Values;
 use saltate_spec::{Located, NodeRef, NodeSelection, Problems, Routing};
@@ -24,12 +24,12 @@ pub(super) fn node_weights(name: &str, routing: &Routing, order: WeightOrder, dr
         None => draft.constant(1.0),
     };
     match &routing.weight_distribution {
-        Some(distribution) if routing.weights.is_none() => {
+        Some(distribution) => {
             let draws = Draws::of(distribution, &label).for_each_node();
             let drawn = draft.add_hidden(format!("{name}_drawn_weight"), draws);
             draft.model.graph.mul(fixed, drawn)
         }
-        _ => fixed,
+        None => fixed,
     }
 }
 
@@ -40,7 +40,12 @@ fn fixed_weights(name: &str, routing: &Routing, order: WeightOrder, draft: &mut 
         let weights = routing.weights.as_ref()?;
         return check_weights(name, weights, nodes, draft.problems).then(|| weights.value.clone());
     };
-    let found: Vec<Vec<usize>> = listed.iter().map(|node| find_nodes(name, node, draft)).collect();
+    let labels = draft.model.node_labels.clone();
+    let mut by_label: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+    for (node, label) in labels.iter().enumerate() {
+        by_label.entry(label).or_default().push(node);
+    }
+    let found: Vec<Vec<usize>> = listed.iter().map(|node| find_nodes(name, node, &by_label, draft)).collect();
     let is_complete = routing.weights.as_ref().is_some_and(|weights| weights.len() == nodes);
     let go_by_node = order == WeightOrder::ByNodeIfComplete && is_complete;
     let wanted = if go_by_node { nodes } else { listed.len() };
@@ -78,7 +83,12 @@ fn check_weights(name: &str, weights: &Located<Vec<f64>>, wanted: usize, problem
 }
 
 /// Labels may repeat, and then mean all their nodes.
-fn find_nodes(name: &str, node: &Located<NodeRef>, Draft { model, problems }: &mut Draft) -> Vec<usize> {
+fn find_nodes(
+    name: &str,
+    node: &Located<NodeRef>,
+    by_label: &FxHashMap<&str, Vec<usize>>,
+    Draft { model, problems }: &mut Draft,
+) -> Vec<usize> {
     let labels = &model.node_labels;
     match &node.value {
         NodeRef::Index(index) if *index < labels.len() => vec![*index],
@@ -93,7 +103,7 @@ fn find_nodes(name: &str, node: &Located<NodeRef>, Draft { model, problems }: &m
             Vec::new()
         }
         NodeRef::Label(label) => {
-            let found: Vec<usize> = (0..labels.len()).filter(|&index| labels[index] == *label).collect();
+            let found = by_label.get(label.as_str()).cloned().unwrap_or_default();
             if found.is_empty() {
                 let message = format!(
                     "`{name}` lists `{label}` among its `target_regions`, but no node has that label"

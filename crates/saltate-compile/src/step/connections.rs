@@ -1,6 +1,6 @@
 //! Each sum over connections becomes sums of sources, if it factors, or else a loop over connections.
 
-use saltate_expr::{Expr, ExprMap, Node, Program, Slot, print};
+use saltate_expr::{Binary, Expr, ExprMap, Graph, Node, Program, Slot, Unary, print};
 use saltate_plan::{Feed, Pairwise, Parameter, SourceId, Spread, Values, VariableId};
 use saltate_spec::Problems;
 
@@ -10,6 +10,12 @@ use crate::model::{Gather, Replacement, Symbol};
 
 /// A factor of more nodes is not printed: shared parts are printed each time, which can take exponential room.
 const MOST_PRINTED: usize = 40;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Target,
+    Source,
+}
 
 impl Step {
     /// Gives a sum to each of the model's gathers that the dynamics or the `wanted` variables use.
@@ -31,7 +37,7 @@ impl Step {
             }
             self.summed_parameters.extend(self.graph.parameters_in(&[expanded]));
             let ends = self.ends(pre);
-            let products = factor(&mut self.graph, pre, &ends);
+            let products = if gather.may_be_factored { factor(&mut self.graph, pre, &ends) } else { None };
             let texts = products
                 .as_ref()
                 .map(|products| products.iter().map(|product| self.texts(product)).collect());
@@ -126,15 +132,44 @@ impl Step {
         for product in products {
             let sum = match product.source {
                 Some(source) => {
+                    let source = self.only_if_connected(source, End::Source);
                     let source = self.source(source, gather.delayed);
                     self.graph.symbol(Symbol::Feed(Feed::Sum(source)))
                 }
                 None => *total_weight.get_or_insert_with(|| self.total_weight()),
             };
-            let target = self.at_start(product.target);
+            let target = self.only_if_connected(product.target, End::Target);
+            let target = self.at_start(target);
             terms.push(self.graph.mul(target, sum));
         }
         self.graph.sum(terms)
+    }
+
+    /// A factor, but 0 at the nodes that are this end of no connection. There it is never due, and may not be finite,
+    /// which a product with a sum or a weight of 0 would not undo.
+    fn only_if_connected(&mut self, factor: Expr, end: End) -> Expr {
+        if self.graph.reachable(&[factor]).into_iter().all(|expr| stays_finite(&self.graph, expr)) {
+            return factor;
+        }
+        let wiring = &self.model.wiring;
+        let mut is_connected = vec![0.0; self.model.nodes];
+        for target in 0..self.model.nodes {
+            for &source in &wiring.sources[wiring.row(target)] {
+                is_connected[if end == End::Target { target } else { source as usize }] = 1.0;
+            }
+        }
+        if !is_connected.contains(&0.0) {
+            return factor;
+        }
+        let name = if end == End::Target { "receives" } else { "sends" };
+        let parameters = self.values.parameters();
+        let known = parameters.position(|parameter| parameter.is_hidden() && parameter.name == name);
+        let id = known.unwrap_or_else(|| {
+            self.values.add(Parameter::hidden(name.into(), Values::PerNode(is_connected.into())))
+        });
+        let is_connected = self.graph.symbol(Symbol::Parameter(id));
+        let zero = self.graph.constant(0.0);
+        self.graph.select(is_connected, factor, zero)
     }
 
     /// The weight of all connections into each node, which is the sum of the source 1.
@@ -184,6 +219,16 @@ impl Step {
         program.next_state[0] = program.graph.select(weight, added, sum);
         self.pairwise.push(PairwiseSum { coupling: gather.coupling.clone(), plan, program });
         self.graph.symbol(Symbol::Feed(Feed::Pairwise { index: self.pairwise.len() - 1, component: 0 }))
+    }
+}
+
+/// Whether a node is finite when its operands are, short of the very largest numbers.
+fn stays_finite(graph: &Graph, expr: Expr) -> bool {
+    match graph.node(expr) {
+        Node::Unary(op, _) => matches!(op, Unary::Neg | Unary::Abs | Unary::Sin | Unary::Cos | Unary::Tanh),
+        Node::Binary(Binary::Div, _, divisor) => graph.as_constant(divisor).is_some(),
+        Node::Binary(op, ..) => !matches!(op, Binary::Pow | Binary::Mod),
+        _ => true,
     }
 }
 

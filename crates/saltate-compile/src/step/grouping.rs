@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use saltate_expr::{Evaluator, Expr, Node, Var, is_ordinary};
+use saltate_expr::{Evaluator, Expr, Node, Size, Var};
 use saltate_plan::{Changes, ParameterId, ParameterValues, Parameters};
 
 use super::types::Step;
@@ -16,8 +16,7 @@ use crate::model::Symbol;
 #[derive(Clone, Debug)]
 pub struct Grouping {
     coefficients: Evaluator,
-    /// For each coefficient, whether it was ordinary at every node.
-    were_ordinary: Vec<bool>,
+    sizes: Vec<Size>,
     inputs: FxHashMap<Var, ParameterId>,
     parameters: Arc<Parameters>,
     nodes: usize,
@@ -27,7 +26,7 @@ impl Step {
     /// For changes of the `free` parameters.
     pub fn grouping(&self, free: &[ParameterId]) -> Grouping {
         let free: FxHashSet<ParameterId> = free.iter().copied().collect();
-        let all: Vec<Expr> = self.sizes.iter().map(|&(coefficient, _)| coefficient).collect();
+        let all: Vec<Expr> = self.sizes.iter().map(|size| size.coefficient).collect();
         let mut can_change = FxHashSet::default();
         let mut inputs = FxHashMap::default();
         for expr in self.graph.reachable(&all) {
@@ -41,13 +40,14 @@ impl Step {
                 can_change.insert(expr);
             }
         }
-        let (coefficients, were_ordinary): (Vec<Expr>, Vec<bool>) =
-            self.sizes.iter().copied().filter(|(coefficient, _)| can_change.contains(coefficient)).unzip();
+        let mut sizes = self.sizes.clone();
+        sizes.retain(|size| can_change.contains(&size.coefficient));
+        let coefficients: Vec<Expr> = sizes.iter().map(|size| size.coefficient).collect();
         let read: FxHashSet<Var> = self.graph.vars(&coefficients).into_iter().collect();
         inputs.retain(|var, _| read.contains(var));
         Grouping {
             coefficients: self.graph.evaluator(&coefficients),
-            were_ordinary,
+            sizes,
             inputs,
             parameters: self.values.parameters().clone(),
             nodes: self.model.nodes,
@@ -58,19 +58,19 @@ impl Step {
 impl Grouping {
     /// Whether the spec's values under these changes would give the same step.
     pub fn holds(&self, changes: &Changes) -> bool {
-        if self.were_ordinary.is_empty() {
+        if self.sizes.is_empty() {
             return true;
         }
         let values = ParameterValues::new(self.parameters.clone()).with(changes);
         let nodes_differ = self.inputs.values().any(|&id| values.resolve(id).is_per_node());
         let mut evaluator = self.coefficients.clone();
-        let mut are_ordinary = vec![true; self.were_ordinary.len()];
+        let mut are_within = vec![true; self.sizes.len()];
         for node in 0..if nodes_differ { self.nodes } else { 1 } {
-            let sizes = evaluator.evaluate(|var| values.resolve(self.inputs[&var]).typical_at(node));
-            for (is_so_far, size) in are_ordinary.iter_mut().zip(sizes) {
-                *is_so_far &= is_ordinary(size);
+            let coefficients = evaluator.evaluate(|var| values.resolve(self.inputs[&var]).typical_at(node));
+            for ((is_so_far, size), coefficient) in are_within.iter_mut().zip(&self.sizes).zip(coefficients) {
+                *is_so_far &= size.limit.admits(coefficient);
             }
         }
-        are_ordinary == self.were_ordinary
+        self.sizes.iter().map(|size| size.is_within).eq(are_within)
     }
 }

@@ -12,28 +12,37 @@ use crate::model::{Assignment, Replacement, Reset, Symbol, When};
 /// A time this close to the end of a step, in steps, counts as reached.
 const TIME_TOLERANCE: f64 = 1e-6;
 
+/// One way in which an event fires in one mode.
+struct Firing<'a> {
+    fires: Expr,
+    assignments: &'a [Assignment],
+}
+
 impl Step {
     pub(super) fn apply_resets(&mut self, problems: &mut Problems) {
-        for reset in &self.model.clone().resets {
+        for event in self.model.clone().events() {
             let state = std::mem::take(&mut self.next_state);
-            self.next_state = self.after(reset, state);
-            if matches!(&reset.when, When::AtTimes(times) if times.iter().any(|time| *time <= 0.0)) {
-                self.reset_initial_state(reset, problems);
+            self.next_state = self.after(event, state);
+            if matches!(&event[0].when, When::AtTimes(times) if times.iter().any(|time| *time <= 0.0)) {
+                self.reset_initial_state(event, problems);
             }
         }
     }
 
-    /// What a reset makes of `state`, at the end of the step.
-    pub(super) fn after(&mut self, reset: &Reset, mut state: StateVector) -> StateVector {
-        let gate = self.value_at(reset.gate, &state, Moment::Row);
-        for (mut fires, assignments) in self.branches(reset, &state) {
-            if self.graph.as_constant(gate) != Some(1.0) {
-                fires = self.graph.binary(Binary::And, fires, gate);
+    /// What an event makes of `state`, at the end of the step.
+    pub(super) fn after(&mut self, event: &[Reset], state: StateVector) -> StateVector {
+        let mut firings = Vec::new();
+        for reset in event {
+            let gate = self.value_at(reset.gate, &state, Moment::Row);
+            for (mut fires, assignments) in self.branches(reset, &state) {
+                if self.graph.as_constant(gate) != Some(1.0) {
+                    fires = self.graph.binary(Binary::And, fires, gate);
+                }
+                self.label(fires, format!("{}_fires", reset.name));
+                firings.push(Firing { fires, assignments });
             }
-            self.label(fires, format!("{}_fires", reset.name));
-            state = self.assign(state, fires, assignments);
         }
-        state
+        self.assign(&state, &firings)
     }
 
     /// Each way in which a reset can fire, with what it then assigns.
@@ -78,19 +87,35 @@ impl Step {
         self.at(&[stable], state, moment, None)[0]
     }
 
-    fn assign(&mut self, mut state: StateVector, fires: Expr, assignments: &[Assignment]) -> StateVector {
-        let before: BTreeMap<StateId, Expr> = assignments.iter().map(|&(id, _)| (id, state[id])).collect();
-        for &(id, value) in assignments {
-            state[id] = self.value_at(value, &state, Moment::Row);
-        }
-        for (id, before) in before {
-            state[id] = self.graph.select(fires, state[id], before);
+    /// Each statement acts on all modes at once, and sees what the earlier statements did.
+    fn assign(&mut self, before: &StateVector, firings: &[Firing]) -> StateVector {
+        // What each firing has assigned so far, supposing that it fires.
+        let mut assigned = vec![BTreeMap::<StateId, Expr>::new(); firings.len()];
+        let mut state = before.clone();
+        let statements = firings.iter().map(|firing| firing.assignments.len()).max().unwrap_or(0);
+        for statement in 0..statements {
+            for (firing, own) in firings.iter().zip(&mut assigned) {
+                let Some(&(target, value)) = firing.assignments.get(statement) else { continue };
+                let mut seen = state.clone();
+                for (&id, &value) in own.iter() {
+                    seen[id] = value;
+                }
+                own.insert(target, self.value_at(value, &seen, Moment::Row));
+            }
+            state.clone_from(before);
+            for (firing, own) in firings.iter().zip(&assigned) {
+                for (&id, &value) in own {
+                    state[id] = self.graph.select(firing.fires, value, state[id]);
+                }
+            }
         }
         state
     }
 
-    fn reset_initial_state(&mut self, reset: &Reset, problems: &mut Problems) {
-        let assigned = self.assign(self.initial.clone(), reset.gate, &reset.assignments);
+    fn reset_initial_state(&mut self, event: &[Reset], problems: &mut Problems) {
+        let firings: Vec<Firing> =
+            event.iter().map(|reset| Firing { fires: reset.gate, assignments: &reset.assignments }).collect();
+        let assigned = self.assign(&self.initial.clone(), &firings);
         let zero = self.graph.constant(0.0);
         let mut is_too_early = false;
         let at_time_zero = self.graph.replace(&assigned.raw, &mut |symbol| match symbol {
@@ -102,6 +127,7 @@ impl Step {
         });
         self.initial = at_time_zero.into();
         if is_too_early {
+            let reset = &event[0];
             let message = format!(
                 "`{}` acts on the initial state, when there is no coupling, noise or data input yet",
                 reset.name

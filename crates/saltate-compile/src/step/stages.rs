@@ -14,7 +14,7 @@ pub struct Stages {
     pub evaluations: Vec<(Moment, StateVector)>,
     /// The state before events, in [`Symbol::Slope`] too.
     pub integrated: StateVector,
-    /// For each of the model's resets, the state after it, in [`Symbol::State`] for the state before it.
+    /// For each of the model's events, the state after it, in [`Symbol::State`] for the state before it.
     pub events: Vec<StateVector>,
 }
 
@@ -38,7 +38,7 @@ impl Step {
         let before: StateVector =
             integrated.keys().map(|state| self.graph.symbol(Symbol::State(state))).collect();
         let model = self.model.clone();
-        let events = model.resets.iter().map(|reset| self.after(reset, before.clone())).collect();
+        let events = model.events().map(|event| self.after(event, before.clone())).collect();
         Stages { evaluations, integrated, events }
     }
 

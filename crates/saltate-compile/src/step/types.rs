@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use saltate_expr::{Expr, ExprMap, Program, Scaled};
+use saltate_expr::{Expr, ExprMap, Program, Scaled, Size};
 use saltate_plan::{Pairwise, ParameterId, ParameterValues, SourceId, StateId, TiVec};
 use saltate_spec::Method;
 
@@ -47,7 +47,7 @@ pub struct Step {
     /// What each of the model's gathers became; `None` for one that nothing uses.
     pub(super) sums: Vec<Option<Expr>>,
     /// What the simplifier found of the sizes of coefficients.
-    pub(super) sizes: Vec<(Expr, bool)>,
+    pub(super) sizes: Vec<Size>,
 }
 
 #[derive(Clone, Debug)]

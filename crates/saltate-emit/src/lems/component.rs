@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use saltate_compile::{Bounds, Kind, Reset, Symbol, When};
+use saltate_compile::{Assignment, Bounds, Kind, Reset, Symbol, When};
 use saltate_expr::{Binary, Expr};
 use saltate_plan::Owner;
 use saltate_spec::Problems;
@@ -47,8 +47,8 @@ pub(super) fn write(simulation: &Simulation, xml: &mut Xml, problems: &mut Probl
     writer.phase = Phase::Events;
     for node in 0..model.nodes {
         writer.enforce_bounds(node);
-        for reset in &model.resets {
-            writer.reset(reset, Site::of(node));
+        for event in model.events() {
+            writer.event(event, Site::of(node));
         }
     }
     writer.phase = Phase::Outputs;
@@ -138,7 +138,29 @@ impl Writer<'_> {
         }
     }
 
-    fn reset(&mut self, reset: &Reset, site: Site) {
+    /// Each statement acts on all modes at once.
+    fn event(&mut self, event: &[Reset], site: Site) {
+        let branches: Vec<_> = event.iter().flat_map(|reset| self.branches(reset, site)).collect();
+        let statements = branches.iter().map(|(_, assignments)| assignments.len()).max().unwrap_or(0);
+        for statement in 0..statements {
+            let mut due = Vec::new();
+            for (flag, assignments) in &branches {
+                let Some(&(state, value)) = assignments.get(statement) else { continue };
+                let mut value = self.value(value, site);
+                if event.len() > 1 {
+                    value = self.variable(&format!("{}_value", event[0].name), site.node, Vec::new(), value);
+                }
+                due.push((flag, self.state(state, site.node), value));
+            }
+            for (flag, state, value) in due {
+                self.assign(Some(format!("{flag} .gt. 0")), &state, value);
+            }
+            self.after.clear();
+        }
+    }
+
+    /// For each way in which a reset can fire, a flag and what it assigns.
+    fn branches<'r>(&mut self, reset: &'r Reset, site: Site) -> Vec<(String, &'r Vec<Assignment>)> {
         self.place = reset.place.clone();
         let tests = match &reset.when {
             When::True(condition) => vec![(self.truth(*condition, true, site), &reset.assignments)],
@@ -169,14 +191,7 @@ impl Writer<'_> {
                 assignments,
             ));
         }
-        for (flag, assignments) in branches {
-            for &(state, value) in assignments {
-                let state = self.state(state, site.node);
-                let value = self.value(value, site);
-                self.assign(Some(format!("{flag} .gt. 0")), &state, value);
-                self.after.clear();
-            }
-        }
+        branches
     }
 
     /// The state that holds each column.
@@ -238,11 +253,14 @@ impl Writer<'_> {
         for (name, rate) in rates {
             xml.leaf("TimeDerivative", &[("variable", name), ("value", rate)]);
         }
-        xml.open("OnStart", &[]);
-        for state in self.states.iter().filter(|state| state.value != 0.0) {
-            xml.leaf("StateAssignment", &[("variable", &state.name), ("value", &number(state.value))]);
+        let started: Vec<_> = self.states.iter().filter(|state| state.value != 0.0).collect();
+        if !started.is_empty() {
+            xml.open("OnStart", &[]);
+            for state in started {
+                xml.leaf("StateAssignment", &[("variable", &state.name), ("value", &number(state.value))]);
+            }
+            xml.close();
         }
-        xml.close();
         for actions in self.actions.chunk_by(|one, next| one.test == next.test) {
             xml.open("OnCondition", &[("test", actions[0].test.as_deref().unwrap_or("1 .gt. 0"))]);
             for Action { state, value, .. } in actions {
@@ -265,17 +283,23 @@ impl Writer<'_> {
     }
 }
 
-/// jLEMS computes the plain variables before the conditional ones, so one that reads a conditional must be one.
+/// The schema wants the plain variables before the conditional ones. jLEMS computes them in that order too, so one
+/// that reads a conditional must be one.
 fn print_derived(derived: &[Derived], xml: &mut Xml) {
-    let mut late = HashSet::new();
-    for Derived { name, about, cases, default } in derived {
-        xml.comment(about.as_deref());
+    let mut conditional_names = HashSet::new();
+    let mut conditionals = Vec::new();
+    for variable @ Derived { name, about, cases, default } in derived {
         let mut words = default.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-        if cases.is_empty() && !words.any(|word| late.contains(word)) {
+        if cases.is_empty() && !words.any(|word| conditional_names.contains(word)) {
+            xml.comment(about.as_deref());
             xml.leaf("DerivedVariable", &[("name", name), NO_DIMENSION, ("value", default)]);
-            continue;
+        } else {
+            conditional_names.insert(name.as_str());
+            conditionals.push(variable);
         }
-        late.insert(name.as_str());
+    }
+    for Derived { name, about, cases, default } in conditionals {
+        xml.comment(about.as_deref());
         xml.open("ConditionalDerivedVariable", &[("name", name), NO_DIMENSION]);
         for (test, value) in cases {
             xml.leaf("Case", &[("condition", test), ("value", value)]);

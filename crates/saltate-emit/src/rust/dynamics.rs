@@ -75,7 +75,8 @@ impl Writer {
     /// `None` for an event that changes nothing.
     pub(super) fn event(&mut self, index: usize, after: &StateVector) -> Option<Signature> {
         let fields = self.changes(&after.raw, Symbol::State);
-        let reset = self.scope.model().resets[index].clone();
+        // The first mode names and describes the event.
+        let reset = self.scope.model().events().nth(index)?[0].clone();
         let Node::Select(fires, ..) = self.scope.step.graph.node(fields.first()?.value) else {
             return Some(self.assignment(&reset, &fields, None));
         };

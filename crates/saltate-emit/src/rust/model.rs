@@ -50,8 +50,12 @@ pub(super) fn values(fields: &[Field]) -> Vec<Expr> {
 impl Writer {
     pub(super) fn new(mut step: Step, precision: Precision) -> Self {
         let staged = step.in_stages(precision);
-        let mut writer =
-            Self { scope: Scope::new(step), pieces: Pieces::default(), precision, moments: Vec::new() };
+        let mut writer = Self {
+            scope: Scope::new(step, precision),
+            pieces: Pieces::default(),
+            precision,
+            moments: Vec::new(),
+        };
         writer.declare();
         let slopes = writer.slopes(&staged);
         let events: Vec<_> =

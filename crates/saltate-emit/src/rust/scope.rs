@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use saltate_compile::{Model, Step, Symbol};
 use saltate_expr::{Expr, ExprMap, Node, Unary, print};
+use saltate_kernel::Precision;
 use saltate_plan::{ClockFeed, Feed, Moment, Owner};
 use saltate_spec::About;
 
@@ -69,6 +70,7 @@ pub(super) struct Operands {
 
 pub(super) struct Scope {
     pub step: Step,
+    precision: Precision,
     pub names: Names,
     fields: BTreeMap<Group, Vec<Field>>,
     places: ExprMap<(Group, usize)>,
@@ -83,7 +85,7 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    pub(super) fn new(step: Step) -> Self {
+    pub(super) fn new(step: Step, precision: Precision) -> Self {
         let definitions = &step.model.definitions;
         let by_name: BTreeMap<&str, usize> =
             definitions.iter().enumerate().map(|(at, entry)| (&*entry.name, at)).collect();
@@ -96,6 +98,7 @@ impl Scope {
         defined.retain(|&expr, _| step.graph.node(expr).operands().next().is_some());
         Self {
             step,
+            precision,
             names: Names::new(),
             fields: BTreeMap::new(),
             places: ExprMap::default(),
@@ -145,10 +148,17 @@ impl Scope {
             // A change of sign is exact, and reads better where it is used.
             _ if matches!(self.step.graph.node(expr), Node::Unary(Unary::Neg, _)) => None,
             0 | NODE => Some(Group::Coefficients),
-            CLOCK => Some(Group::Clock),
-            bits if bits & (NODE | STATE) == 0 => Some(Group::Stimuli),
-            _ => None,
+            bits if bits & STATE != 0 => None,
+            bits if bits & NODE != 0 && self.precision == Precision::F64 => None,
+            bits if bits & STAGE_TIME == 0 => Some(Group::Clock),
+            _ => Some(Group::Stimuli),
         }
+    }
+
+    /// Whether something that is computed ahead of each step differs from node to node.
+    pub(super) fn has_clock_for_each_node(&self) -> bool {
+        let mut fields = self.fields(Group::Clock).iter().chain(self.fields(Group::Stimuli));
+        fields.any(|field| self.depends[field.value.index()] & NODE != 0)
     }
 
     pub(super) fn is_ahead(&mut self, expr: Expr) -> bool {

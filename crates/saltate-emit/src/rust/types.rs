@@ -119,7 +119,11 @@ impl Writer {
                 .collect();
             text += &self.declaration(
                 "Clock",
-                "All that depends on time alone during one step. The nodes share it.",
+                if self.scope.has_clock_for_each_node() {
+                    "All that depends on time and on no state during one step."
+                } else {
+                    "All that depends on time alone during one step. The nodes share it."
+                },
                 &all,
             );
             let (constructor, signature) = self.constructor("Clock::new", "", &fields, &calls);

@@ -3,7 +3,7 @@
 use saltate_compile::{Step, Symbol};
 use saltate_expr::Program;
 use saltate_kernel::Precision;
-use saltate_plan::{Plan, SourceId};
+use saltate_plan::{Feed, Plan, SourceId};
 
 use super::function::Signature;
 use super::model::Writer;
@@ -109,6 +109,11 @@ fn fitted(mut plan: Plan, writer: &Writer) -> Plan {
     plan.feeds = inputs
         .filter_map(|symbol| if let Symbol::Feed(feed) = symbol? { Some(feed.clone()) } else { None })
         .collect();
+    if scope.has_clock_for_each_node() {
+        let clocks =
+            scope.fields(Group::Clock).len() + writer.moments.len() * scope.fields(Group::Stimuli).len();
+        plan.feeds.extend((0..clocks).map(Feed::LaneClock));
+    }
     let times =
         writer.pieces.clock.iter().flat_map(|clock| &clock.loose).map(|field| scope.symbol(field.value));
     plan.clock_feeds = times
@@ -159,6 +164,7 @@ fn kernels(writer: &Writer, float: &str, pairwise: &[Small], observing: &[Small]
             ["Parameters", "Coefficients", "State", "Inputs", "Clock", "Sources", "Row"].map(kind).concat(),
         ),
         ("TIMES", times.to_string()),
+        ("EACH_NODE", writer.scope.has_clock_for_each_node().to_string()),
         ("COEFFICIENTS", call(&pieces.coefficients, "")),
         ("INITIAL", pieces.initial.call("")),
         ("CLOCK", clock),

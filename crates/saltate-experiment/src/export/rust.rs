@@ -13,7 +13,7 @@ use crate::error::{Error, unless_errors};
 use crate::experiment::Experiment;
 use crate::lower::{Lowered, lower};
 use crate::lower_step::Variation;
-use crate::observe::Surroundings;
+use crate::observe::{Surroundings, millisecond};
 use crate::request::{Observe, Request};
 use crate::resolve::resolve;
 use crate::settings::{Settings, StudySettings};
@@ -114,6 +114,7 @@ impl Project {
             variables: model.variables.iter().map(|variable| variable.name.clone()).collect(),
             coupling_inputs: model.coupling_inputs.clone(),
             outputs: model.names_of(&model.output),
+            millisecond: millisecond(spec, &mut Problems::new()),
             resources,
             programs: lowered.observations.programs.iter().map(fingerprint).collect(),
         };

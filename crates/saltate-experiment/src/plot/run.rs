@@ -56,6 +56,10 @@ impl Sink for Plotted<'_> {
         self.sink.observations(member, observed)
     }
 
+    fn secure(&mut self) -> Result<(), Error> {
+        self.sink.secure()
+    }
+
     fn finish(&mut self, complete: bool) -> Result<(), Error> {
         self.sink.finish(complete)
     }

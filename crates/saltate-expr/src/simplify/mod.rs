@@ -4,7 +4,8 @@
 //!   written, back to the nearest transcendental function. A pulse starts on the step that its author
 //!   worked out, and `sqrt(x*x - y*y)` stays real at `x = y`.
 //! - Nothing is multiplied out, and a bracketed or leading `x - y` stays whole, so exact cancellation stays exact.
-//! - Parameters are regrouped only while their product is of ordinary size, at every node.
+//! - Parameters are regrouped only while their product is of ordinary size, at every node. They leave a product of
+//!   states, as in `(x/a)**8`, only while it is of moderate size.
 //! - `0*x` is dropped only if `x` is a product of variables, which are finite.
 //!
 //! Parameters stay symbols, so the result is the same whichever of them a back end later folds.
@@ -18,7 +19,7 @@ use rustc_hash::FxHashSet;
 
 pub use stabilise::stabilise;
 use term::{Algebra, Term};
-pub use term::{Range, Scaled, is_ordinary};
+pub use term::{Limit, Range, Scaled};
 
 use crate::graph::{Expr, ExprMap, Graph, Node, Var};
 use crate::op::{Binary, Unary};
@@ -30,9 +31,16 @@ pub struct Simplified {
     pub roots: Vec<Scaled>,
     /// What each inner node became, unless it dissolved in a larger sum.
     pub inner: ExprMap<Scaled>,
-    /// Each expression in parameters whose size decided something, and whether it was ordinary over its whole range.
+    /// Each expression in parameters whose size decided something, and whether it kept to a limit over its whole range.
     /// Other values of the parameters give the same graph if they give the same answers.
-    pub sizes: Vec<(Expr, bool)>,
+    pub sizes: Vec<Size>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Size {
+    pub coefficient: Expr,
+    pub limit: Limit,
+    pub is_within: bool,
 }
 
 impl Simplified {
@@ -66,7 +74,8 @@ pub fn simplify(graph: &mut Graph, roots: &[Expr], parameter: &dyn Fn(Var) -> Op
     let mut survivors: Vec<_> = stable.into_iter().filter(|(_, new)| pass.terms.contains_key(new)).collect();
     survivors.sort_unstable();
     let inner = survivors.into_iter().map(|(old, new)| (old, pass.scaled(new))).collect();
-    Simplified { roots, inner, sizes: pass.algebra.sizes.into_iter().collect() }
+    let size = |((coefficient, limit), is_within)| Size { coefficient, limit, is_within };
+    Simplified { roots, inner, sizes: pass.algebra.sizes.into_iter().map(size).collect() }
 }
 
 fn must_stay_as_written(graph: &Graph, order: &[Expr]) -> FxHashSet<Expr> {

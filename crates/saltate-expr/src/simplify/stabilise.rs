@@ -135,9 +135,16 @@ fn remove_singularity(graph: &mut Graph, product: Expr) -> Option<Expr> {
             if u_divides == f_divides || graph.as_constant(u).is_some() || u == f {
                 continue;
             }
-            if let Some(multiple) = Multiple::find(graph, u, z) {
+            if let Some(mut multiple) = Multiple::find(graph, u, z) {
+                let mut used = vec![vanishing];
+                for (at, other) in factors.iter().enumerate() {
+                    if at != partner && other.divides == u_divides && multiple.absorb(graph, other.expr) {
+                        used.push(at);
+                    }
+                }
                 factors[partner] = Factor::numerator(multiple.quotient(graph, f, series, f_divides));
-                factors.remove(vanishing);
+                let kept = factors.iter().enumerate().filter(|(at, _)| !used.contains(at));
+                let factors: Vec<Factor> = kept.map(|(_, factor)| *factor).collect();
                 return Some(multiply(graph, &factors));
             }
         }
@@ -168,7 +175,7 @@ fn series(op: Unary) -> Option<[f64; 2]> {
 struct Multiple {
     u: Expr,
     z: Expr,
-    ratio: Expr,
+    ratio: Vec<Factor>,
     /// Whether `z` is computed from `u`. If not, the two round differently, which shows near 0.
     shares_rounding: bool,
 }
@@ -184,11 +191,20 @@ impl Multiple {
                 for other in of_z[..at].iter().chain(&of_z[at + 1..]) {
                     of_ratio.push(Factor { expr: other.expr, divides: !other.divides });
                 }
-                let ratio = multiply(graph, &of_ratio);
-                return Some(Self { u, z, ratio, shares_rounding: factor.expr == u });
+                return Some(Self { u, z, ratio: of_ratio, shares_rounding: factor.expr == u });
             }
         }
-        ratio(graph, u, z).map(|ratio| Self { u, z, ratio, shares_rounding: false })
+        let ratio = vec![Factor::numerator(ratio(graph, u, z)?)];
+        Some(Self { u, z, ratio, shares_rounding: false })
+    }
+
+    /// Takes a further factor into `u`, if the ratio divides by it. Left outside, it would make a new 0/0.
+    fn absorb(&mut self, graph: &mut Graph, factor: Expr) -> bool {
+        let is_it = |own: &Factor| own.divides && own.expr == factor && graph.as_constant(factor).is_none();
+        let Some(at) = self.ratio.iter().position(is_it) else { return false };
+        self.ratio.remove(at);
+        self.u = graph.mul(self.u, factor);
+        true
     }
 
     /// `u/f` if `f_divides`, else `f/u`. The series, not just its limit, keeps derivatives right at 0.
@@ -201,17 +217,27 @@ impl Multiple {
         // Testing `f` rather than `z` leaves `z` free to be simplified; only `sin` is also small elsewhere.
         let tested = if matches!(graph.node(f), Node::Unary(Unary::Sin, _)) { self.z } else { f };
         let size = graph.unary(Unary::Abs, tested);
+        let ratio = multiply(graph, &self.ratio);
         let u = if self.shares_rounding {
             self.u
         } else {
             let cancels = graph.less(size, half);
-            let from_z = graph.mul(self.ratio, self.z);
+            let from_z = graph.mul(ratio, self.z);
             graph.select(cancels, from_z, self.u)
         };
         let slope = graph.fma(b, self.z, a);
         let near = graph.fma(slope, self.z, one);
-        let near = graph.mul(self.ratio, near);
-        let near = if f_divides { near } else { graph.div(one, near) };
+        let near = if f_divides {
+            graph.mul(ratio, near)
+        } else {
+            // The ratio of `sin(k*x)/x` is infinite at `k = 0`, where its inverse is finite and has a slope.
+            let mut inverse = factors(graph, ratio);
+            for factor in &mut inverse {
+                factor.divides = !factor.divides;
+            }
+            let inverse = multiply(graph, &inverse);
+            graph.div(inverse, near)
+        };
         let far = if f_divides { graph.div(u, f) } else { graph.div(f, u) };
         let is_near = graph.less(size, radius);
         graph.select(is_near, near, far)

@@ -1,13 +1,12 @@
 //! Products: a coefficient of numbers and parameters, times factors that vary.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::graph::{Expr, ExprMap, Graph, Node, Var};
 use crate::op::{Binary, Unary};
 
-/// Coefficients outside this range stay where they were written: regrouped, they could overflow, in `f32` too.
-const ORDINARY: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 const MOST_FACTORS: usize = 16;
 
 /// The values that a parameter takes: one, or one for each node.
@@ -21,11 +20,32 @@ pub struct Scaled {
     pub rest: Expr,
 }
 
-/// Whether a coefficient is safe to regroup.
-///
-/// Zero and infinity count as ordinary, so that a sweep through 0 keeps one shape of kernel.
-pub fn is_ordinary(coefficient: f64) -> bool {
-    coefficient == 0.0 || !coefficient.is_finite() || ORDINARY.contains(&coefficient.abs())
+/// The sizes within which a coefficient may leave the place where it was written. Outside them, regrouping could
+/// overflow in `f32`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Limit {
+    /// For joining it with other coefficients.
+    Ordinary,
+    /// For taking it out of a product of values that vary, which is then as much larger or smaller than was written.
+    Moderate,
+}
+
+impl Limit {
+    /// Zero and infinity pass, so that a sweep through 0 keeps one shape of kernel.
+    pub fn admits(self, coefficient: f64) -> bool {
+        !coefficient.is_finite() || self.admits_number(coefficient)
+    }
+
+    fn admits_number(self, number: f64) -> bool {
+        number == 0.0 || self.sizes().contains(&number.abs())
+    }
+
+    fn sizes(self) -> RangeInclusive<f64> {
+        match self {
+            Limit::Ordinary => 1e-30..=1e30,
+            Limit::Moderate => 1e-9..=1e9,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -69,7 +89,7 @@ pub(super) struct Algebra<'a> {
     pub graph: &'a mut Graph,
     parameter: &'a dyn Fn(Var) -> Option<Range>,
     facts: ExprMap<Facts>,
-    pub sizes: BTreeMap<Expr, bool>,
+    pub sizes: BTreeMap<(Expr, Limit), bool>,
 }
 
 impl<'a> Algebra<'a> {
@@ -124,21 +144,21 @@ impl<'a> Algebra<'a> {
         self.facts(expr).latency
     }
 
-    fn is_ordinary(&mut self, symbol: Expr) -> bool {
-        if let Some(&known) = self.sizes.get(&symbol) {
+    fn is_within(&mut self, symbol: Expr, limit: Limit) -> bool {
+        if let Some(&known) = self.sizes.get(&(symbol, limit)) {
             return known;
         }
         let Some(range) = &self.facts(symbol).fixed else { return false };
-        let answer = range.iter().copied().all(is_ordinary);
-        self.sizes.insert(symbol, answer);
+        let answer = range.iter().all(|&value| limit.admits(value));
+        self.sizes.insert((symbol, limit), answer);
         answer
     }
 
     /// A node as a term that is not looked into.
     pub(super) fn atom(&mut self, expr: Expr) -> Term {
         match self.graph.as_constant(expr) {
-            Some(number) if number == 0.0 || ORDINARY.contains(&number.abs()) => Term::number(number),
-            None if self.is_ordinary(expr) => Term { symbol: Some(expr), ..Term::number(1.0) },
+            Some(number) if Limit::Ordinary.admits_number(number) => Term::number(number),
+            None if self.is_within(expr, Limit::Ordinary) => Term { symbol: Some(expr), ..Term::number(1.0) },
             _ => Term { core: Some(expr), factors: vec![expr], ..Term::number(1.0) },
         }
     }
@@ -151,14 +171,14 @@ impl<'a> Algebra<'a> {
             factors = core.into_iter().collect();
         }
         let symbol = self.join(Binary::Mul, a.symbol, b.symbol);
-        self.checked(Term { number: a.number * b.number, symbol, core, factors })
+        self.checked(Term { number: a.number * b.number, symbol, core, factors }, limit_for(a, b))
     }
 
     pub(super) fn quotient(&mut self, a: &Term, b: &Term) -> Option<Term> {
         let core = self.join(Binary::Div, a.core, b.core);
         let factors = if b.core.is_some() { core.into_iter().collect() } else { a.factors.clone() };
         let symbol = self.join(Binary::Div, a.symbol, b.symbol);
-        self.checked(Term { number: a.number / b.number, symbol, core, factors })
+        self.checked(Term { number: a.number / b.number, symbol, core, factors }, limit_for(a, b))
     }
 
     fn join(&mut self, op: Binary, a: Option<Expr>, b: Option<Expr>) -> Option<Expr> {
@@ -167,13 +187,12 @@ impl<'a> Algebra<'a> {
         Some(self.graph.binary(op, a, b))
     }
 
-    fn checked(&mut self, term: Term) -> Option<Term> {
+    fn checked(&mut self, term: Term, limit: Limit) -> Option<Term> {
         if self.vanishes(&term) {
             return Some(Term::number(0.0));
         }
-        let number_is_ordinary = term.number == 0.0 || ORDINARY.contains(&term.number.abs());
-        let symbol_is_ordinary = term.symbol.is_none_or(|symbol| self.is_ordinary(symbol));
-        (number_is_ordinary && symbol_is_ordinary).then_some(term)
+        let is_symbol_within = term.symbol.is_none_or(|symbol| self.is_within(symbol, limit));
+        (limit.admits_number(term.number) && is_symbol_within).then_some(term)
     }
 
     pub(super) fn vanishes(&self, term: &Term) -> bool {
@@ -208,4 +227,9 @@ impl<'a> Algebra<'a> {
         let rest = term.core.unwrap_or_else(|| self.graph.constant(1.0));
         Scaled { value: self.value(term), factor: self.coefficient(term), rest }
     }
+}
+
+/// The limit on the coefficient of a product or a quotient.
+fn limit_for(a: &Term, b: &Term) -> Limit {
+    if a.core.is_some() && b.core.is_some() { Limit::Moderate } else { Limit::Ordinary }
 }

@@ -180,7 +180,10 @@ impl<P: Primitives> Number<P> {
     /// The remainder, which has the sign of the divisor.
     #[inline(always)]
     pub fn modulo(self, divisor: Self) -> Self {
-        self - divisor * (self / divisor).floor()
+        let remainder = self - divisor * (self / divisor).floor();
+        // The quotient may have been rounded up to a whole number.
+        let has_wrong_sign = (remainder * divisor.sign()).lt(self.constant(0.0));
+        has_wrong_sign.select(remainder + divisor, remainder)
     }
 
     #[inline(always)]

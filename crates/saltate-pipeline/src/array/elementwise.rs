@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use saltate_expr::{Expr, Graph, Node, Unary, Var};
+use saltate_expr::{Binary, Expr, Graph, Node, Unary, Var};
 use saltate_signal::Op;
 
 use super::{Array, Axis, Role, check_shape, stream_order};
@@ -32,11 +32,17 @@ impl Dag {
         if inputs.nodes.is_empty() {
             return self.scalar(graph.as_constant(root).expect("constants fold"));
         }
-        let is_truth = match graph.node(root) {
-            Node::Binary(op, ..) => op.gives_truth(),
-            node => matches!(node, Node::Unary(Unary::Not, _)),
-        };
-        Ok(Array { node: self.add_map(&graph, root, inputs)?, axes, is_truth })
+        let truths: Vec<Expr> = variables
+            .iter()
+            .zip(operands)
+            .filter(|(_, operand)| operand.is_truth)
+            .map(|(&variable, _)| variable)
+            .collect();
+        let is_truth = is_truth(&graph, root, &truths);
+        let diagonal = self.mapped_diagonal(&graph, root, &variables, operands);
+        let node = self.add_map(&graph, root, inputs)?;
+        self.diagonals.extend(diagonal.map(|diagonal| (node, diagonal)));
+        Ok(Array { node, axes, is_truth })
     }
 
     /// Maps an expression that this crate wrote. It calls the arrays `x`, `y`, `z`, `w`, and the numbers `a`, `b`.
@@ -77,6 +83,19 @@ impl Dag {
             inner.iter().map(|&index| (axes[index].len, stride(index).unwrap_or(0))).collect();
         let repeated = outer.iter().any(|&index| axes[index].len != 1 || axes[index].is_time());
         Ok(MapInput { node: self.strided(x, 0, &steps)?, repeated })
+    }
+}
+
+/// Whether NumPy would give truth values for `root`, where `truths` are the operands that hold some.
+fn is_truth(graph: &Graph, root: Expr, truths: &[Expr]) -> bool {
+    match graph.node(root) {
+        Node::Unary(Unary::Not, _) => true,
+        Node::Unary(Unary::Abs, x) => truths.contains(&x),
+        Node::Binary(Binary::Mul | Binary::Min | Binary::Max, a, b) | Node::Select(_, a, b) => {
+            truths.contains(&a) && truths.contains(&b)
+        }
+        Node::Binary(op, ..) => op.gives_truth(),
+        _ => false,
     }
 }
 

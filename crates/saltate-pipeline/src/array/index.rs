@@ -44,6 +44,12 @@ impl Dag {
         if indices.iter().filter(|index| matches!(index, Index::Ellipsis)).count() > 1 {
             refuse!("an index may hold only one `...`");
         }
+        if let [Index::Take(rows), Index::Take(columns)]
+        | [Index::Ellipsis, Index::Take(rows), Index::Take(columns)] = indices
+        {
+            let axis = if indices.len() == 2 { 0 } else { x.rank() - 2 };
+            return self.take_cells(x, axis, rows, columns);
+        }
         check_arrays(indices)?;
         let skipped = x.rank() - used;
         let mut x = x.clone();
@@ -122,11 +128,27 @@ impl Dag {
         Ok(Array { node, axes, ..*x })
     }
 
-    fn take(&mut self, x: &Array, axis: usize, positions: &Array) -> Outcome<Array> {
-        if positions.is_truth {
-            refuse!("a mask cannot be an index, since the size of the result must be known before the run";
-                "write `where(mask, X, 0)`");
+    /// The elements of two neighbouring axes at pairs of positions that are known before the run.
+    fn take_cells(&mut self, x: &Array, axis: usize, rows: &Array, columns: &Array) -> Outcome<Array> {
+        for (positions, axis) in [(rows, axis), (columns, axis + 1)] {
+            refuse_mask(positions)?;
+            for &position in self.numbers(&positions.clone().into())?.iter() {
+                check_position(position, x, axis)?;
+            }
         }
+        let lengths = [x.axes[axis].len, x.axes[axis + 1].len];
+        let cells = self.calculate(
+            "where(x < 0, x + a, x)*b + where(y < 0, y + b, y)",
+            &[rows, columns],
+            &lengths.map(|len| len as f64),
+        )?;
+        let x = if x.axes[axis..axis + 2].iter().any(Axis::is_time) { self.timeless(x)? } else { x.clone() };
+        let axes = [&x.axes[..axis], &[Axis::plain(lengths[0] * lengths[1])], &x.axes[axis + 2..]].concat();
+        self.take(&Array { axes, ..x }, axis, &cells)
+    }
+
+    fn take(&mut self, x: &Array, axis: usize, positions: &Array) -> Outcome<Array> {
+        refuse_mask(positions)?;
         let x = if x.axes[axis].is_time() { self.timeless(x)? } else { x.clone() };
         let positions = self.timeless(positions)?;
         if let Some(known) = self.as_constant(positions.node) {
@@ -144,6 +166,14 @@ impl Dag {
         let op = Op::Gather { rows: x.axes[axis].len, width: inner.map(|index| x.axes[index].len).product() };
         Ok(Array { node: self.add(op, &[x.node, positions.node])?, axes, ..x })
     }
+}
+
+fn refuse_mask(positions: &Array) -> Outcome<()> {
+    if positions.is_truth {
+        refuse!("a mask cannot be an index, since the size of the result must be known before the run";
+            "write `where(mask, X, 0)`, or `X[triu_indices(n, 1)]` for a triangle");
+    }
+    Ok(())
 }
 
 fn check_position(position: f64, x: &Array, axis: usize) -> Outcome<()> {

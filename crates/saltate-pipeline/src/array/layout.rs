@@ -121,7 +121,7 @@ impl Dag {
 
     /// Gives each element of the matrices on the last two axes the diagonal element of its row, and that of its
     /// column.
-    pub(crate) fn diagonals(&mut self, x: &Array) -> Outcome<[Array; 2]> {
+    pub(crate) fn spread_diagonals(&mut self, x: &Array) -> Outcome<[Array; 2]> {
         let step = x.axes[x.rank() - 1].len as isize + 1;
         let mut spread = |last: [isize; 2]| {
             let strides = [&x.strides()[..x.rank() - 2], &last].concat();

@@ -3,6 +3,7 @@
 //! A stream is in row-major order, except that a time axis always comes first, wherever the array has it.
 //! So transposing a signal costs nothing, and never stops it from streaming.
 
+mod diagonal;
 mod elementwise;
 mod index;
 mod join;

@@ -16,7 +16,7 @@ pub(crate) use formula::{ElementFormula, expression};
 pub(crate) use map::{MapInput, MapInputs};
 pub(crate) use origin::{Origin, Owner};
 use rustc_hash::FxHashMap;
-use saltate_base::stable_hash;
+use saltate_base::{Diagnostic, stable_hash};
 use saltate_expr::{Expr, Graph};
 use saltate_signal::{Op, Output, Source, evaluate};
 
@@ -45,6 +45,12 @@ struct Item {
     origin: Origin,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Diagonal {
+    pub side: usize,
+    pub value: f64,
+}
+
 #[derive(Default)]
 pub(crate) struct Dag {
     items: Vec<Item>,
@@ -60,6 +66,10 @@ pub(crate) struct Dag {
     cells: usize,
     rows: usize,
     transient_rows: usize,
+    /// Warnings, each with the step that it is about.
+    pub doubts: Vec<(Origin, Diagnostic)>,
+    /// The nodes that are square matrices whose diagonal is known to hold one number.
+    pub diagonals: FxHashMap<Id, Diagonal>,
     /// What new nodes are made for.
     pub origin: Origin,
 }
@@ -69,6 +79,10 @@ impl Dag {
         let &Context { rows, transient_rows, nodes, modes, .. } = context;
         let variables = context.variables.to_vec();
         Self { as_written, variables, cells: nodes * modes, rows, transient_rows, ..Self::default() }
+    }
+
+    pub(crate) fn doubt(&mut self, doubt: Diagnostic) {
+        self.doubts.push((self.origin.clone(), doubt));
     }
 
     pub(crate) fn len(&self, id: Id) -> usize {

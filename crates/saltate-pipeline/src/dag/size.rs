@@ -31,7 +31,7 @@ impl Dag {
                 let stream = repeated.iter().position(|&repeated| !repeated);
                 (stream.map_or(0, |slot| self.len(inputs[slot])), 1)
             }
-            Op::Scan { .. } | Op::Hilbert { .. } => (len, 1),
+            Op::Scan { .. } | Op::Hilbert { .. } | Op::Sort { .. } => (len, 1),
             Op::Reduce { length, width, .. } => (length.map_or(1, |length| len / width / length), width),
             Op::Comoment { width, outer, segments } => {
                 let size = if outer { width.saturating_mul(width) } else { width };
@@ -64,7 +64,7 @@ impl Dag {
             }
             Op::Product { inner, .. } => inner,
             Op::Convolve(convolution) => convolution.fft.unwrap_or(0).saturating_mul(convolution.width),
-            Op::Hilbert { .. } => all,
+            Op::Hilbert { .. } | Op::Sort { .. } => all,
             _ => 0,
         };
         window.min(all)

@@ -49,6 +49,8 @@ impl Dag {
                 Reduction::Sum | Reduction::Mean | Reduction::WindowMean => self.add(op, &[tangent])?,
                 _ => self.add(op, &[first, tangent])?,
             },
+            (Op::Sort { .. }, &[Some(tangent)]) => self.add(op, &[first, tangent])?,
+            (Op::Sort { .. }, _) => return Err(no_derivative("a distance between ranks")),
             // One input stands for both factors.
             (Op::Comoment { .. } | Op::Spectra { .. }, &[Some(tangent)]) => {
                 let half = self.add(op.clone(), &[first, tangent])?;

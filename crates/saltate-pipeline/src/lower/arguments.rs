@@ -67,7 +67,7 @@ impl Lowerer<'_> {
                 (None, Some(period))
                     if matches!(name, "window_size" | "window" | "stepsize" | "step" | "start") =>
                 {
-                    let window = samples(period, scope.sample_period()?)?;
+                    let window = samples(period.take(), scope.sample_period()?)?;
                     Some(self.dag.scalar((window - usize::from(name == "start")) as f64)?.into())
                 }
                 (None, _) => None,

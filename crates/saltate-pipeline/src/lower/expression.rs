@@ -113,6 +113,16 @@ impl Lowerer<'_> {
             _ => {}
         }
         let mut operands = [self.dag.array(left)?, self.dag.array(right)?];
+        let are_truths = operands.iter().all(|operand| operand.is_truth);
+        let infix = match infix {
+            // In Python, `+` of truth values is their `or`, and `^` says whether they differ.
+            Infix::Add if scope.is_python && are_truths => Infix::Or,
+            Infix::Power if scope.is_python && are_truths => Infix::NotEqual,
+            other => other,
+        };
+        if infix == Infix::Subtract {
+            self.dag.compare_diagonals(&operands[0], &operands[1]);
+        }
         let result = match infix {
             Infix::MatMul => self.dag.apply(&operands[0], &operands[1]),
             _ => self.on_each_element(scope, &mut operands, &|graph, x| {

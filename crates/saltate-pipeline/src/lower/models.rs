@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use saltate_written::{Argument, ClassReference, Literal, Located, Observation, Problems};
 
 use super::Lowerer;
-use super::scope::PipelineFrame;
+use super::scope::{Offered, PipelineFrame};
 use super::step_text::mentions;
 use crate::Resources;
 use crate::failure::{Failure, Outcome, refuse};
@@ -110,6 +110,11 @@ fn user_settings(observation: &Observation) -> Vec<Argument> {
     settings
 }
 
+/// The setting that a name stands for.
+fn meaning(name: &str) -> &str {
+    if name == "TR" { "period" } else { name }
+}
+
 fn entry_of_class(reference: &ClassReference) -> Outcome<&str> {
     let name = reference.class.name.as_str();
     let module = reference.class.module.as_deref().map_or("tvb.simulator.monitors", String::as_str);
@@ -157,7 +162,14 @@ impl Lowerer<'_> {
         self.dag.origin = self.dag.origin.with_part(&subject, place);
         let signal = frame.signal.clone();
         let transient = frame.transient.clone();
-        let mut inner = PipelineFrame { result: signal.clone(), signal, transient, ..settings };
+        let mut inner = PipelineFrame {
+            result: signal.clone(),
+            signal,
+            transient,
+            sources: frame.sources.clone(),
+            has_separate_sources: frame.has_separate_sources,
+            ..settings
+        };
         // The library's expressions mean the built-in functions, whatever the spec defines.
         let functions = std::mem::take(&mut self.functions);
         let observations = std::mem::take(&mut self.observations);
@@ -175,18 +187,32 @@ impl Lowerer<'_> {
     fn settings(&mut self, model: &PredefinedModel, observation: &Observation) -> Outcome<PipelineFrame> {
         let defaults = || model.stages.iter().flat_map(|stage| &stage.parameters);
         let mut parameters = FxHashMap::default();
+        parameters.insert("ms".to_owned(), self.dag.scalar(self.context.millisecond)?.into());
         for default in defaults() {
             parameters.insert(default.name.clone(), self.parameter(default, observation)?);
         }
-        let mut period = model.default_period.map(Located::nowhere);
-        for setting in &model.settings {
+        let mut period =
+            model.default_period.map(|period| Located::nowhere(period * self.context.millisecond));
+        for (position, setting) in model.settings.iter().enumerate() {
             let name = setting.name.as_str();
             let value = self.parameter(setting, observation)?;
-            let is_period = matches!(name, "period" | "TR");
+            let is_period = meaning(name) == "period";
+            let winner =
+                model.settings[position..].iter().rfind(|later| meaning(&later.name) == meaning(name));
+            if let Some(winner) = winner
+                && winner.value.as_deref() != setting.value.as_deref()
+            {
+                self.problems.warning(
+                    &setting.place,
+                    format!("this `{name}` is not used, since `{}` is given too", winner.place.path()),
+                );
+            }
             if is_period && period.is_some() {
                 let number = self.dag.number(&value).map_err(|why| why.at(&setting.place))?;
                 period = Some(Located::new(number, setting.place.clone()));
-            } else if let Some(slot) = parameters.get_mut(name) {
+            } else if let Some(slot) = parameters.get_mut(name)
+                && name != "ms"
+            {
                 *slot = value;
             } else if LEAD_FIELD.contains(&name)
                 && parameters.contains_key("gain")
@@ -218,6 +244,12 @@ impl Lowerer<'_> {
         if let Some(period) = &period {
             parameters.insert("period".into(), self.dag.scalar(period.value)?.into());
         }
-        Ok(PipelineFrame { parameters, period, is_predefined: true, ..PipelineFrame::default() })
+        let parameters = parameters.into_iter().map(|(name, value)| (name, Offered::new(value))).collect();
+        Ok(PipelineFrame {
+            parameters,
+            period: period.map(Offered::new),
+            is_predefined: true,
+            ..PipelineFrame::default()
+        })
     }
 }

@@ -20,6 +20,7 @@ impl Lowerer<'_> {
         match builtin_constant(name) {
             Some(number) => self.dag.scalar(number).map(Value::from),
             None if name == "None" => Ok(Value::None),
+            None if name == "float" => Ok(Value::Text("float64".into())),
             None => Err(self.unknown_name(scope, name)),
         }
     }
@@ -43,6 +44,7 @@ impl Lowerer<'_> {
             "integration.result" => return Ok(frame.result.clone()),
             "integration.transient" => return Ok(frame.transient.clone().map(Value::from)),
             "input.sample_period" => return Ok(Some(self.dag.scalar(scope.sample_period()?)?.into())),
+            "jnp.float64" | "np.float64" | "numpy.float64" => return Ok(Some(Value::Text("float64".into()))),
             "jnp.newaxis" | "np.newaxis" | "numpy.newaxis" => return Ok(Some(Value::None)),
             _ if self.observations.contains_key(path) => (path, "data"),
             _ => {
@@ -81,6 +83,7 @@ impl Lowerer<'_> {
     pub(super) fn setting(&mut self, literal: &Literal) -> Outcome<Value> {
         self.literal(literal, &mut |this, text| match text.trim().parse() {
             Ok(number) => this.dag.scalar(number).map(Value::from),
+            Err(_) if text == "None" => Ok(Value::None),
             Err(_) => Ok(Value::Text(text.into())),
         })
     }
@@ -120,7 +123,10 @@ impl Lowerer<'_> {
                 &Formula::nowhere(text.into()),
             );
         }
-        if let Some(value) = self.path(scope, text)?.or_else(|| frame.parameters.get(text).cloned()) {
+        if let Some(value) = self
+            .path(scope, text)?
+            .or_else(|| frame.parameters.get(text).map(|offered| offered.take().clone()))
+        {
             return Ok(value);
         }
         if text.starts_with("network.") {

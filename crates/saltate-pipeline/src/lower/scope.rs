@@ -1,10 +1,33 @@
 //! The values that a pipeline and each of its steps can name while they are lowered.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 use saltate_written::Located;
 
 use crate::array::{Array, Value};
 use crate::failure::{Failure, Outcome};
+
+/// A setting of an observation. It cannot be read without that being noted, so one that no step reads is known.
+pub(super) struct Offered<T> {
+    value: T,
+    is_taken: Cell<bool>,
+}
+
+impl<T> Offered<T> {
+    pub(super) fn new(value: T) -> Self {
+        Self { value, is_taken: Cell::new(false) }
+    }
+
+    pub(super) fn take(&self) -> &T {
+        self.is_taken.set(true);
+        &self.value
+    }
+
+    pub(super) fn is_left(&self) -> bool {
+        !self.is_taken.get()
+    }
+}
 
 /// What a pipeline has to offer its next step.
 #[derive(Default)]
@@ -18,8 +41,8 @@ pub(super) struct PipelineFrame {
     /// Whether the sources are not all variables, and no step has yet replaced the signal.
     pub has_separate_sources: bool,
     pub stored: FxHashMap<String, Value>,
-    pub parameters: FxHashMap<String, Value>,
-    pub period: Option<Located<f64>>,
+    pub parameters: FxHashMap<String, Offered<Value>>,
+    pub period: Option<Offered<Located<f64>>>,
     /// The caller's arrays. This is `None` except in a loss or an observable.
     pub supplied: Option<Vec<(String, Array)>>,
     /// A model of the library may write expressions as arguments, and call the routines made for it.
@@ -65,7 +88,7 @@ impl<'a> StepScope<'a> {
             .or(input)
             .or(frame.stored.get(name))
             .or(frame.source(name))
-            .or(frame.parameters.get(name))
+            .or_else(|| frame.parameters.get(name).map(Offered::take))
     }
 
     pub(super) fn sample_period(&self) -> Outcome<f64> {

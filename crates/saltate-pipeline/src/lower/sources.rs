@@ -68,6 +68,14 @@ impl Lowerer<'_> {
         } else {
             None
         };
+        if let Some(count) = &observation.skip_t
+            && count.value > 0
+            && signal.outline().and_then(Array::time_axis).is_none()
+        {
+            self.problems
+                .warning(&count.place, "`skip_t` has no effect: the source has no time axis")
+                .help("write a step such as `X[10:]`");
+        }
         let skipped = observation.skip_t.as_ref().map_or(0, |count| count.value);
         for (_, value) in &mut frame.sources {
             *value = self.skip(value, skipped)?;

@@ -47,11 +47,35 @@ impl Lowerer<'_> {
         let rows = outline.time_axis().map(|time| outline.axes[time].len);
         let mut indices = Vec::new();
         for (position, subscript) in subscripts.iter().enumerate() {
+            if let Some(pair) = self.pair_of_indices(scope, subscript, subscripts.len(), text)? {
+                indices.extend(pair);
+                continue;
+            }
             let is_time = Some(position) == outline.time_axis()
                 && !indices.iter().any(|index| matches!(index, Index::NewAxis | Index::Ellipsis));
             indices.push(self.subscript(scope, subscript, if is_time { rows } else { None }, text)?);
         }
         self.dag.linear(&value, &|dag, x| dag.index(x, &indices))
+    }
+
+    /// The indices that a lone subscript holds if it is a tuple of two arrays, as `triu_indices` gives.
+    fn pair_of_indices(
+        &mut self,
+        scope: &mut StepScope,
+        subscript: &Subscript,
+        count: usize,
+        text: &Place,
+    ) -> Outcome<Option<[Index; 2]>> {
+        let Subscript::At(at) = subscript else { return Ok(None) };
+        if count > 1 || matches!(at.form, Form::List(_)) {
+            return Ok(None);
+        }
+        Ok(match self.evaluate(scope, at, text)?.items() {
+            [Value::Array(rows), Value::Array(columns)] if rows.rank() > 0 => {
+                Some([rows, columns].map(|positions| Index::Take(positions.clone())))
+            }
+            _ => None,
+        })
     }
 
     /// `rows` is the length of the axis, if that is time.

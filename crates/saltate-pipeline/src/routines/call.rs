@@ -1,5 +1,7 @@
 //! Binds arguments to a routine's parameters, and reads them as what the routine needs.
 
+use saltate_expr::builtin_constant;
+
 use crate::array::{Array, ArrayFn, Value};
 use crate::dag::Dag;
 use crate::failure::{Failure, Outcome, refuse};
@@ -12,6 +14,7 @@ pub(crate) struct Routine {
     /// The names, separated by spaces.
     pub(super) names: &'static str,
     /// The parameters in Python's order. `*` marks a signal, and those after `|` can only be given by name.
+    /// One with `=VALUE` is accepted only at that value, which is its default; `/` parts several that mean the same.
     pub(super) parameters: &'static str,
     pub(super) run: RoutineFn,
 }
@@ -30,14 +33,16 @@ pub(crate) struct RoutineCall<'a> {
 struct Parameter {
     name: &'static str,
     is_signal: bool,
+    only_value: Option<&'static str>,
     value: Option<Value>,
 }
 
 impl<'a> RoutineCall<'a> {
     pub(crate) fn new(routine: &'static Routine, name: &'a str, per_node: bool) -> Self {
         let parameter = |word: &'static str| Parameter {
-            name: word.trim_start_matches('*'),
+            name: word.split_once('=').map_or(word, |(name, _)| name).trim_start_matches('*'),
             is_signal: word.starts_with('*'),
+            only_value: word.split_once('=').map(|(_, value)| value),
             value: None,
         };
         Self {
@@ -102,6 +107,13 @@ impl<'a> RoutineCall<'a> {
     }
 
     pub(crate) fn run(&self, dag: &mut Dag) -> Outcome<Value> {
+        for Parameter { name, only_value, value, .. } in &self.parameters {
+            if let Some((only, value)) = only_value.zip(value.as_ref())
+                && !only.split('/').any(|spelling| is_spelt(dag, value, spelling))
+            {
+                refuse!("`{}` supports only `{name}={}`", self.name, only.split('/').next().unwrap_or(only));
+            }
+        }
         (self.routine.run)(dag, self)
     }
 
@@ -116,6 +128,18 @@ impl<'a> RoutineCall<'a> {
     /// The argument as it was given, even if that is an explicit `None`.
     pub(super) fn given(&self, name: &str) -> Option<&Value> {
         self.parameters.iter().find(|parameter| parameter.name == name)?.value.as_ref()
+    }
+
+    /// Whether the argument is an explicit `None`, which need not mean what its default does.
+    pub(super) fn is_none(&self, name: &str) -> bool {
+        matches!(self.given(name), Some(Value::None))
+    }
+
+    pub(super) fn refuse_none(&self, name: &str) -> Outcome<()> {
+        if self.is_none(name) {
+            refuse!("`{}` cannot take `{name}=None`", self.name);
+        }
+        Ok(())
     }
 
     /// The argument, unless it is missing or `None`.
@@ -176,7 +200,7 @@ impl<'a> RoutineCall<'a> {
     }
 
     pub(super) fn flag(&self, dag: &mut Dag, name: &str, default: bool) -> Outcome<bool> {
-        Ok(self.number(dag, name, Some(f64::from(default)))? != 0.0)
+        Ok(!self.is_none(name) && self.number(dag, name, Some(f64::from(default)))? != 0.0)
     }
 
     /// The meaning of a word; the first choice is the default.
@@ -198,6 +222,7 @@ impl<'a> RoutineCall<'a> {
 
     /// The axis along which a signal routine runs: the given one, else time, else `otherwise`.
     pub(super) fn signal_axis(&self, dag: &mut Dag, x: &Array, otherwise: isize) -> Outcome<usize> {
+        self.refuse_none("axis")?;
         let name = if self.get("axes").is_some() { "axes" } else { "axis" };
         x.axis(self.integer(dag, name, Some(x.time_axis().map_or(otherwise, |time| time as isize)))?)
     }
@@ -208,6 +233,18 @@ impl<'a> RoutineCall<'a> {
             let axis = self.signal_axis(dag, x, otherwise)?;
             dag.along(x, axis, work)
         })
+    }
+}
+
+/// Whether a value is `None`, a number or a word, as the table spells it.
+fn is_spelt(dag: &mut Dag, value: &Value, spelling: &str) -> bool {
+    match value {
+        Value::None => spelling == "None",
+        Value::Text(word) => word == spelling,
+        _ => {
+            let wanted = builtin_constant(spelling).or(spelling.parse().ok());
+            wanted.is_some() && dag.number(value).ok() == wanted
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use saltate_signal::{Op, Segments};
 use super::call::RoutineCall;
 use super::statistics::{reduce_array, running_sum};
 use crate::array::{Array, Axis, Index, Role, Statistic, Value};
-use crate::dag::Dag;
+use crate::dag::{Dag, Diagonal};
 use crate::failure::{Outcome, refuse};
 
 /// The call's series as (sample, variable).
@@ -47,20 +47,28 @@ fn comoments(dag: &mut Dag, x: &Array, segments: Option<Segments>) -> Outcome<Ar
 
 fn correlation(dag: &mut Dag, x: &Array, segments: Option<Segments>) -> Outcome<Array> {
     let sums = comoments(dag, x, segments)?;
-    let [rows, columns] = dag.diagonals(&sums)?;
+    let [rows, columns] = dag.spread_diagonals(&sums)?;
     // A series correlates with itself by exactly 1, however the roots round.
     let text = "where((x == y) & (x == z) & (x > 0), 1, clip(x/(sqrt(y)*sqrt(z)), -1, 1))";
-    dag.calculate(text, &[&sums, &rows, &columns], &[])
+    let correlations = dag.calculate(text, &[&sums, &rows, &columns], &[])?;
+    if segments.is_none() {
+        dag.diagonals.insert(correlations.node, Diagonal { side: x.width(), value: 1.0 });
+    }
+    Ok(correlations)
 }
 
 pub(super) fn corrcoef(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    if let Some((x, y)) = call.signal()?.outline().zip(call.get("y").and_then(Value::outline)) {
+        dag.compare_diagonals(x, y);
+    }
     let x = series(dag, call)?;
     correlation(dag, &x, None).map(Value::from)
 }
 
 pub(super) fn cov(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = series(dag, call)?;
-    let ddof = call.number(dag, "ddof", Some(1.0))?;
+    let is_biased = call.flag(dag, "bias", false)?;
+    let ddof = call.number(dag, "ddof", Some(f64::from(!is_biased)))?;
     let sums = comoments(dag, &x, None)?;
     dag.calculate("x/a", &[&sums], &[(x.axes[0].len as f64 - ddof).max(0.0)]).map(Value::from)
 }
@@ -98,7 +106,9 @@ pub(super) fn compute_fc(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let nodes = x.width();
     let row = dag.tabulate(&[nodes, 1], &|index| index as f64)?;
     let column = dag.tabulate(&[nodes], &|index| index as f64)?;
-    dag.calculate("where(y == z, 0, x)", &[&fc, &row, &column], &[]).map(Value::from)
+    let fc = dag.calculate("where(y == z, 0, x)", &[&fc, &row, &column], &[])?;
+    dag.diagonals.insert(fc.node, Diagonal { side: nodes, value: 0.0 });
+    Ok(fc.into())
 }
 
 /// The entries of the matrices on the last two axes whose column exceeds their row by at least `offset`.
@@ -139,15 +149,68 @@ fn flat_pair(dag: &mut Dag, call: &RoutineCall, first: &str, second: &str) -> Ou
 }
 
 pub(super) fn fc_corr(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
-    let columns = flat_pair(dag, call, "fc1", "fc2")?
-        .map(|x| Array::new(x.node, vec![Axis::counting(x.size()), Axis::plain(1)]));
+    let pair = flat_pair(dag, call, "fc1", "fc2")?;
+    dag.compare_diagonals(&pair[0], &pair[1]);
+    correlation_of_pair(dag, pair)
+}
+
+fn correlation_of_pair(dag: &mut Dag, pair: [Array; 2]) -> Outcome<Value> {
+    let columns = pair.map(|x| Array::new(x.node, vec![Axis::counting(x.size()), Axis::plain(1)]));
     let both = dag.concatenate(&columns, 1)?;
     let matrix = correlation(dag, &both, None)?;
     dag.index(&matrix, &[Index::At(0), Index::At(1)]).map(Value::from)
 }
 
+/// The entries of an argument from its `k`-th diagonal on. It must be square, but for axes of length 1.
+fn triangle_of(dag: &mut Dag, call: &RoutineCall, name: &str) -> Outcome<Array> {
+    let given = call.array(dag, name)?;
+    let matrix = dag.timeless(&given)?.squeezed(|_, _| true);
+    if !matches!(matrix.shape()[..], [rows, columns] if rows == columns) {
+        refuse!("`{}` needs a square matrix, not shape {given}", call.name);
+    }
+    let offset = call.integer(dag, "k", Some(1))?;
+    upper_triangle(dag, &matrix, offset)
+}
+
+pub(super) fn triangle(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    triangle_of(dag, call, "x").map(Value::from)
+}
+
+pub(super) fn fc_upper_corr(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let pair = [triangle_of(dag, call, "fc1")?, triangle_of(dag, call, "fc2")?];
+    if pair[0].size() != pair[1].size() {
+        refuse!("shapes {} and {} differ in size", call.array(dag, "fc1")?, call.array(dag, "fc2")?);
+    }
+    correlation_of_pair(dag, pair)
+}
+
+/// The largest gap between the empirical distributions of two triangles, which may differ in size.
+pub(super) fn fcd_ks_distance(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let samples = [triangle_of(dag, call, "fcd1")?, triangle_of(dag, call, "fcd2")?];
+    let [first, second] = samples.each_ref().map(Array::size);
+    let all = dag.concatenate(&samples, 0)?;
+    // Whole steps add up without rounding.
+    let steps =
+        dag.tabulate(&[first + second], &|at| if at < first { second as f64 } else { -(first as f64) })?;
+    let sorted = Array::new(dag.add(Op::Sort { width: 1 }, &[all.node])?, all.axes.clone());
+    let steps = Array::new(dag.add(Op::Sort { width: 1 }, &[all.node, steps.node])?, all.axes.clone());
+    let gaps = running_sum(dag, &steps, 0)?;
+    let but_last = Index::range(None, Some(-1));
+    let gaps = dag.index_axis(&gaps, 0, &but_last)?;
+    let values = dag.index_axis(&sorted, 0, &but_last)?;
+    let next = dag.index_axis(&sorted, 0, &Index::range(Some(1), None))?;
+    // Between equal values, a gap is not yet one of the distributions. A NaN is last, and fails both tests.
+    let gaps = dag.calculate(
+        "where(y < z, abs(x)/a, where(y == z, 0, nan))",
+        &[&gaps, &values, &next],
+        &[(first * second) as f64],
+    )?;
+    dag.reduce_all(&gaps, Statistic::MAX).map(Value::from)
+}
+
 pub(super) fn rmse(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let mut pair = [call.array(dag, "matrix1")?, call.array(dag, "matrix2")?];
+    dag.compare_diagonals(&pair[0], &pair[1]);
     dag.pair_up(&mut pair)?;
     let squares = dag.calculate("(x - y)**2", &pair.each_ref(), &[])?;
     let mean = reduce_array(dag, call, &squares, Statistic::MEAN)?;

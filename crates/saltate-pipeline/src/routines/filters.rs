@@ -39,7 +39,23 @@ pub(super) fn convolve(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     if taps.squeezed(|_, _| true).rank() > 1 || taps.size() == 0 {
         refuse!("`in2` must have one axis, with some samples, but has shape {taps}");
     }
-    call.along(dag, -1, &|dag, x| convolved(dag, x, &taps, mode))
+    dag.linear(call.signal()?, &|dag, x| {
+        let axis = convolution_axis(dag, call, x, &taps)?;
+        dag.along(x, axis, &|dag, x| convolved(dag, x, &taps, mode))
+    })
+}
+
+/// A kernel with as many axes as the signal lies along one of them, as in SciPy. A plain list may run along any.
+fn convolution_axis(dag: &mut Dag, call: &RoutineCall, x: &Array, taps: &Array) -> Outcome<usize> {
+    let asked = call.signal_axis(dag, x, -1)?;
+    let Some(own) = taps.axes.iter().position(|axis| axis.len > 1) else { return Ok(asked) };
+    if taps.rank() != x.rank() {
+        return Ok(asked);
+    }
+    if own != asked && (call.get("axes").is_some() || call.get("axis").is_some()) {
+        refuse!("the kernel of shape {taps} lies along axis {own}, not along axis {asked}");
+    }
+    Ok(own)
 }
 
 fn convolved(dag: &mut Dag, x: &Array, taps: &Array, mode: Mode) -> Outcome<Array> {
@@ -149,17 +165,8 @@ fn filtered(dag: &mut Dag, x: &Array, sections: &[Section], settled: bool) -> Ou
 
 pub(super) fn zero_phase(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let sections = sections(dag, call)?;
-    let words = [
-        ("odd", Padding::Odd),
-        ("even", Padding::Even),
-        ("constant", Padding::Constant),
-        ("None", Padding::None),
-    ];
-    let padding = if matches!(call.given("padtype"), Some(Value::None)) {
-        Padding::None
-    } else {
-        call.word("padtype", &words)?
-    };
+    let words = [("odd", Padding::Odd), ("even", Padding::Even), ("constant", Padding::Constant)];
+    let padding = if call.is_none("padtype") { Padding::None } else { call.word("padtype", &words)? };
     let order = if call.takes("sos") {
         let short =
             |part: fn(&Section) -> f64| sections.iter().filter(|section| part(section) == 0.0).count();

@@ -4,6 +4,7 @@ mod call;
 mod connectivity;
 mod design;
 mod filters;
+mod matrices;
 mod monitors;
 mod shaping;
 mod spectra;

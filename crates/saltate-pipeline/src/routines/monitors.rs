@@ -1,5 +1,6 @@
 //! The parts of the predefined models that the pipeline language cannot express.
 
+use saltate_base::Diagnostic;
 use saltate_expr::{Expr, Graph};
 use saltate_signal::{Convolution, Marks, Op, Reduction};
 
@@ -9,7 +10,10 @@ use crate::dag::{Dag, Id, MAX_LEN, expression};
 use crate::failure::{Failure, Outcome, refuse};
 
 pub(super) const BALLOON_PARAMETERS: &str =
-    "*x history period dt_bw kappa gamma tau alpha rho V_0 k_1 k_2 k_3";
+    "*x history period ms dt_bw kappa gamma tau alpha rho V_0 k_1 k_2 k_3";
+
+/// A response that is stretched in time by a larger share than this is worth a warning.
+const MOST_STRETCH: f64 = 0.01;
 
 /// How many samples a period holds. Halves go to the even number, as in Python.
 pub(crate) fn samples(period: f64, sample_period: f64) -> Outcome<usize> {
@@ -106,9 +110,21 @@ pub(super) fn hrf_response(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> 
     let history = history(dag, call)?;
     let taps = dag.vector(&taps)?;
     in_time(dag, call, &|dag, x, sample_period| {
-        let too_coarse =
-            |why: Failure| why.help(format!("the source needs a sample at least every {block} ms"));
-        let block = samples(block, sample_period).map_err(too_coarse)?;
+        let too_coarse = |why: Failure| why.help(format!("the source needs a sample at least every {block}"));
+        let wanted = block;
+        let block = samples(wanted, sample_period).map_err(too_coarse)?;
+        let stretch = block as f64 * sample_period / wanted - 1.0;
+        if stretch.abs() > MOST_STRETCH {
+            let message = format!(
+                "samples {sample_period} apart do not fill its blocks of {wanted}, so the haemodynamic response is {:.0}% too {}",
+                100.0 * stretch.abs(),
+                if stretch > 0.0 { "long" } else { "short" }
+            );
+            dag.doubt(
+                Diagnostic::new(message)
+                    .help(format!("use a step that divides {wanted}, or `tvbo:BalloonWindkessel`")),
+            );
+        }
         let window = samples(period, sample_period)?;
         // A row of zeros stands for all blocks before the first, in case a sample precedes that.
         let mut one_row = x.shape();
@@ -144,10 +160,11 @@ fn block_means(dag: &mut Dag, x: &Array, block: usize) -> Outcome<Id> {
 
 /// Integrates the model of Friston and others (2003) by forward Euler.
 pub(super) fn balloon_windkessel(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
-    let step = call.positive(dag, "dt_bw", None)?;
+    let step_in_ms = call.positive(dag, "dt_bw", None)?;
+    let step = step_in_ms * call.positive(dag, "ms", None)?;
     let history = history(dag, call)?;
     let window = samples(call.number(dag, "period", None)?, step)?;
-    let mut constants = vec![("h", step / 1000.0)];
+    let mut constants = vec![("h", step_in_ms / 1000.0)];
     for name in BALLOON_PARAMETERS.split(' ').skip_while(|name| *name != "kappa") {
         constants.push((name, call.number(dag, name, None)?));
     }

@@ -135,7 +135,25 @@ pub(super) fn concatenate(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let axis = last.or(call.get("axis")).map_or(Ok(0), |axis| dag.integer(axis))?;
     let parts: Vec<&Value> = if let [list] = given[..] { list.items().iter().collect() } else { given };
     let parts: Vec<Array> = parts.into_iter().map(|part| dag.array(part)).collect::<Outcome<_>>()?;
+    if call.is_none("axis") {
+        let flat: Vec<Array> = parts.iter().map(|part| dag.flatten(part)).collect::<Outcome<_>>()?;
+        return dag.concatenate(&flat, 0).map(Value::from);
+    }
     dag.concatenate(&parts, axis).map(Value::from)
+}
+
+pub(super) fn stack(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let parts = dag.arrays(call.signal()?.items())?;
+    let stacked = dag.stack(&parts)?;
+    let axis = stacked.axis(call.integer(dag, "axis", Some(0))?)?;
+    dag.move_axis(&stacked, 0, axis).map(Value::from)
+}
+
+pub(super) fn round(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let decimals = call.integer(dag, "decimals", Some(0))?;
+    let unit = 10f64.powi(decimals.abs().min(300) as i32);
+    dag.calculate(if decimals < 0 { "rint(x/a)*a" } else { "rint(x*a)/a" }, &[&x], &[unit]).map(Value::from)
 }
 
 pub(super) fn vstack(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
@@ -153,6 +171,9 @@ pub(super) fn vstack(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
 pub(super) fn matmul(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let a = call.array(dag, "a")?;
     let b = call.array(dag, "b")?;
+    if call.name == "dot" && (a.rank() == 0 || b.rank() == 0) {
+        return dag.calculate("x*y", &[&a, &b], &[]).map(Value::from);
+    }
     dag.matmul(&a, &b).map(Value::from)
 }
 
@@ -177,10 +198,14 @@ pub(super) fn linspace(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
 }
 
 pub(super) fn filled(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
-    call.word("dtype", &[("float64", ())])?;
     let shape: Vec<usize> =
         dag.integers(call.needed("shape")?)?.into_iter().map(|len| len.max(0) as usize).collect();
     dag.tabulate(&shape, &|_| f64::from(call.name == "ones")).map(Value::from)
+}
+
+pub(super) fn filled_like(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let x = dag.outline(call.signal()?)?;
+    dag.calculate("a", &[&x], &[f64::from(call.name == "ones_like")]).map(Value::from)
 }
 
 pub(super) fn shape(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {

@@ -11,8 +11,9 @@ use crate::dag::Dag;
 use crate::failure::{Outcome, refuse};
 
 /// Each window is `c0 - c1*cos(x) + c2*cos(2x)` over one period.
-const WINDOWS: [(&str, [f64; 3]); 4] = [
+const WINDOWS: [(&str, [f64; 3]); 5] = [
     ("hann", [0.5, 0.5, 0.0]),
+    ("hann_periodic", [0.5, 0.5, 0.0]),
     ("hamming", [0.54, 0.46, 0.0]),
     ("blackman", [0.42, 0.5, 0.08]),
     ("boxcar", [1.0, 0.0, 0.0]),
@@ -64,7 +65,8 @@ fn spectrum(
     } else {
         window.iter().sum::<f64>().powi(2)
     };
-    let is_off = matches!(call.get("detrend"), Some(Value::Array(_))) && !call.flag(dag, "detrend", true)?;
+    let is_off = matches!(call.given("detrend"), Some(Value::Array(_) | Value::None))
+        && !call.flag(dag, "detrend", true)?;
     let trends = [
         ("constant", Detrend::Constant),
         ("linear", Detrend::Linear),

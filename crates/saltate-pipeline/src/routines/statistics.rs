@@ -1,6 +1,6 @@
 //! Reductions, and what is built from them or runs along one axis.
 
-use saltate_signal::Reduction;
+use saltate_signal::{Op, Reduction};
 
 use super::call::RoutineCall;
 use crate::array::{Array, Index, Role, Statistic, Value};
@@ -43,10 +43,13 @@ pub(super) fn reduce_array(
     statistic: Statistic,
 ) -> Outcome<Array> {
     let axes = call.read("axis", Some(default_axes(x, call.per_node)), |axes| dag.axes(axes, x))?;
-    if call.flag(dag, "keepdims", false)? {
-        return dag.reduce_keeping(x, statistic, &axes);
-    }
-    dag.reduce_apart(x, statistic, &axes, call.per_node && call.get("axis").is_none())
+    let reduced = if call.flag(dag, "keepdims", false)? {
+        dag.reduce_keeping(x, statistic, &axes)?
+    } else {
+        dag.reduce_apart(x, statistic, &axes, call.per_node && call.get("axis").is_none())?
+    };
+    let picks_one = matches!(statistic, Statistic::Simple(Reduction::Min | Reduction::Max));
+    Ok(Array { is_truth: x.is_truth && picks_one, ..reduced })
 }
 
 /// A sum or a mean, which complex values have too.
@@ -61,6 +64,31 @@ fn of_real(dag: &mut Dag, call: &RoutineCall, statistic: Statistic) -> Outcome<V
 
 pub(super) fn simple(dag: &mut Dag, call: &RoutineCall, kind: Reduction) -> Outcome<Value> {
     of_real(dag, call, Statistic::Simple(kind))
+}
+
+/// `any` is the largest truth, and `all` the smallest.
+pub(super) fn of_truths(dag: &mut Dag, call: &RoutineCall, kind: Reduction) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let truths = dag.calculate("x != 0", &[&x], &[])?;
+    reduce_array(dag, call, &truths, Statistic::Simple(kind)).map(Value::from)
+}
+
+pub(super) fn peak_to_peak(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let highest = reduce_array(dag, call, &x, Statistic::MAX)?;
+    let lowest = reduce_array(dag, call, &x, Statistic::Simple(Reduction::Min))?;
+    dag.calculate("x - y", &[&highest, &lowest], &[]).map(Value::from)
+}
+
+pub(super) fn sort(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let x = if call.is_none("axis") { dag.flatten(&x)? } else { x };
+    let x = dag.timeless(&x)?;
+    let axis = x.axis(call.integer(dag, "axis", Some(-1))?)?;
+    let sorted = dag.along(&x, axis, &|dag, x| {
+        Ok(Array::new(dag.add(Op::Sort { width: x.width() }, &[x.node])?, x.axes.clone()))
+    });
+    sorted.map(Value::from)
 }
 
 pub(super) fn var(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
@@ -92,10 +120,8 @@ pub(super) fn window_mean(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
 pub(super) fn zscore(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     let ddof = call.number(dag, "ddof", Some(0.0))?;
-    let axes = match call.given("axis") {
-        Some(Value::None) => (0..x.rank()).collect(),
-        _ => vec![call.signal_axis(dag, &x, 0)?],
-    };
+    let axes =
+        if call.is_none("axis") { (0..x.rank()).collect() } else { vec![call.signal_axis(dag, &x, 0)?] };
     let mean = dag.reduce_keeping(&x, Statistic::MEAN, &axes)?;
     let deviation = dag.reduce_keeping(&x, Statistic::Deviation { ddof }, &axes)?;
     dag.calculate("(x - y)/z", &[&x, &mean, &deviation], &[]).map(Value::from)
@@ -153,6 +179,7 @@ pub(super) fn cumsum(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
 
 pub(super) fn diff(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     dag.linear(call.signal()?, &|dag, x| {
+        call.refuse_none("axis")?;
         let axis = x.axis(call.integer(dag, "axis", Some(own_time(call, x).unwrap_or(-1)))?)?;
         let order = call.count(dag, "n", 0, Some(1))?;
         if order > 32 {
@@ -162,7 +189,7 @@ pub(super) fn diff(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
         for _ in 0..order {
             let later = dag.index_axis(&x, axis, &Index::range(Some(1), None))?;
             let earlier = dag.index_axis(&x, axis, &Index::range(None, Some(-1)))?;
-            x = dag.calculate("x - y", &[&later, &earlier], &[])?;
+            x = dag.calculate(if x.is_truth { "x != y" } else { "x - y" }, &[&later, &earlier], &[])?;
         }
         Ok(x)
     })

@@ -120,7 +120,9 @@ class Runnable(Record):
         settings = _options.settings(options, checkpoint=checkpoint, resume=resume, fold_parameters=True)
         simulation = self._spec().compile(settings)
         self._warn(simulation.warnings())
-        return ExperimentResult(simulation.run(progress=progress))
+        results = simulation.run(progress=progress)
+        warn(results.warnings())
+        return ExperimentResult(results)
 
     def sweep(
         self,

@@ -1,4 +1,4 @@
-"""What runs and sweeps give. The arrays are views of the memory that the run filled."""
+"""What runs and sweeps give. The arrays own the memory that the run filled."""
 
 import io
 import json

@@ -103,7 +103,7 @@ class Simulator:
             simulation = self._configure(spec, settings)
             results = simulation.run(driven, go_on=start > 0)
             self._end = (start + warm_up + steps, batch, spec.states())
-            self.model._warn(simulation.warnings())
+            self.model._warn([*simulation.warnings(), *results.warnings()])
             return _collect(traces, list(record), results, rows=(steps - cut) // stride)
 
     def _integration(self, *spellings: str) -> float | None:

@@ -56,6 +56,7 @@ def sweep(
         model._warn(compiled.warnings())
         count = min(_values.count(DEFAULT_SHARDS if shards is None else shards, "`shards`", 1), compiled.most_shards())
         results = compiled.join(_distribute(executor, job, count, progress))
+    warn(results.warnings())
     result = SweepResult(results)
     if diverged := np.count_nonzero(~result.ok):
         warn([f"{diverged} of {result.ok.size} points diverged; they are NaN, and false in `ok`"])

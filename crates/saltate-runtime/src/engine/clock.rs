@@ -11,6 +11,7 @@ use super::setup::Shared;
 pub(super) struct Clock<T> {
     /// `[step][clock]` for the current chunk.
     pub values: Vec<T>,
+    pub wide_values: Vec<f64>,
     /// `[feed][step]`, for the feeds that are samples with a column for each node.
     pub blends: Vec<Vec<Option<Blend>>>,
     /// For the clock's feeds, then for the lanes'.
@@ -67,10 +68,12 @@ impl<T: Real> Clock<T> {
         let inputs = &self.inputs;
         let outputs = &mut self.outputs;
         kernel.run(Frame { steps: 1, tiles, uniforms, inputs, outputs, ..Frame::default() });
-        self.values.clear();
+        self.wide_values.clear();
         for at in 0..count {
             let row = &self.outputs[at / LANES * shape.outputs..][..shape.outputs];
-            self.values.extend(row.iter().map(|tile| T::from_f64(tile[at % LANES])));
+            self.wide_values.extend(row.iter().map(|tile| tile[at % LANES]));
         }
+        self.values.clear();
+        self.values.extend(self.wide_values.iter().map(|&value| T::from_f64(value)));
     }
 }

@@ -9,6 +9,7 @@ use saltate_kernel::{Cpu, Frame, LANES, Real, Tile};
 use saltate_plan::{ParameterId, Plan};
 
 use super::clock::Clock;
+use super::growth::Outgrown;
 use super::interface::{Batch, Divergence, Engine, Rows};
 use super::lane_block::{Context, LaneBlock};
 use super::memory::{check_memory, conduction_speed};
@@ -46,6 +47,7 @@ struct CpuEngine<T: Real> {
     spans_pay: bool,
     step: u64,
     divergences: Vec<Option<Divergence>>,
+    outgrown: Vec<Option<Outgrown>>,
 }
 
 impl<T: Real> CpuEngine<T> {
@@ -85,6 +87,7 @@ impl<T: Real> CpuEngine<T> {
             spans_pay,
             step: 0,
             divergences: Vec::new(),
+            outgrown: Vec::new(),
         };
         engine.set_up(true);
         Ok(engine)
@@ -98,6 +101,7 @@ impl<T: Real> CpuEngine<T> {
         if from_start {
             self.step = 0;
             self.divergences = vec![None; self.batch.values.len()];
+            self.outgrown = vec![None; self.batch.values.len()];
         }
         self.publish_state(from_start);
     }
@@ -165,6 +169,7 @@ impl<T: Real> CpuEngine<T> {
         }
         let mut found = Vec::new();
         for block in blocks {
+            block.watch_growth(&context, steps, &mut self.outgrown);
             found.extend(block.find_divergences(&context, steps, &self.divergences));
         }
         found.sort_by_key(|first| (first.step, first.rank));
@@ -274,6 +279,10 @@ impl<T: Real> Engine for CpuEngine<T> {
 
     fn divergences(&self) -> &[Option<Divergence>] {
         &self.divergences
+    }
+
+    fn outgrown(&self) -> &[Option<Outgrown>] {
+        &self.outgrown
     }
 
     fn reset(&mut self, batch: Batch) -> Result<(), Diagnostic> {

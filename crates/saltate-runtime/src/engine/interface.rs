@@ -6,6 +6,7 @@ use saltate_base::{Diagnostic, rounded_time};
 use saltate_kernel::Cpu;
 use saltate_plan::{ParameterValues, Seed};
 
+use super::growth::Outgrown;
 use super::snapshot::Snapshot;
 
 /// Members that lie side by side in the lanes.
@@ -36,6 +37,9 @@ pub trait Engine: Send {
 
     /// For each member. One that diverged goes on, and disturbs no other.
     fn divergences(&self) -> &[Option<Divergence>];
+
+    /// For each member, its first state that has outgrown single precision.
+    fn outgrown(&self) -> &[Option<Outgrown>];
 
     /// Goes back to the initial state, with as many other members.
     fn reset(&mut self, batch: Batch) -> Result<(), Diagnostic>;

@@ -6,6 +6,7 @@ use saltate_kernel::{Frame, LANES, Real, Shape, Tile};
 use saltate_plan::{Feed, LaneIds, Plan, SourceId, TiSlice};
 
 use super::clock::Clock;
+use super::growth::{Found, Growth, Outgrown};
 use super::interface::Batch;
 use super::setup::Shared;
 use crate::coupling::{BatchWiring, Channel, DelayedSums, Feeds, History, InstantSums, PairwiseSums, Reach};
@@ -17,10 +18,14 @@ pub(super) struct LaneBlock<T: Real> {
     pub tiles: usize,
     pub shape: Shape,
     ids: Vec<LaneIds>,
+    /// These two are empty unless there is a lane clock.
+    parameters: Vec<Tile<f64>>,
+    lane_clocks: Vec<Tile<f64>>,
     pub constants: Vec<Tile<T>>,
     pub state: Vec<Tile<T>>,
     /// The state at the start of the chunk, from which a divergence is traced.
     pub earlier_state: Vec<Tile<T>>,
+    growth: Growth<T>,
     /// For the whole chunk.
     inputs: Vec<Tile<T>>,
     pub outputs: Vec<Tile<T>>,
@@ -49,9 +54,12 @@ impl<T: Real> LaneBlock<T> {
             tiles,
             shape,
             ids: Vec::new(),
+            parameters: Vec::new(),
+            lane_clocks: Vec::new(),
             constants: Vec::new(),
             state: Vec::new(),
             earlier_state: Vec::new(),
+            growth: Growth::default(),
             inputs: vec![Tile::default(); capacity * tiles * shape.inputs],
             outputs: vec![Tile::default(); capacity * tiles * shape.outputs],
             delayed: None,
@@ -96,9 +104,13 @@ impl<T: Real> LaneBlock<T> {
     ) {
         let own = shared.own_values(plan, kernels, batch, &self.lanes);
         self.ids = own.ids;
+        if kernels.lane_clock.shape().outputs > 0 {
+            self.parameters = own.parameters;
+        }
         self.constants = own.constants;
         if from_start {
             self.state = own.initial_state;
+            self.growth = Growth::default();
         }
     }
 
@@ -164,6 +176,34 @@ impl<T: Real> LaneBlock<T> {
         });
     }
 
+    /// Looks at the last `steps` steps, and notes for each member the first state that has outgrown its precision.
+    pub(super) fn watch_growth(
+        &mut self,
+        context: &Context<T>,
+        steps: usize,
+        outgrown: &mut [Option<Outgrown>],
+    ) {
+        let plan = context.plan;
+        let step = context.steps.start + steps as u64;
+        let found = context.batch.cpu.run(
+            #[inline(always)]
+            || self.growth.watch(&self.earlier_state, &self.state, steps, step),
+        );
+        for Found { cell, lane, size } in found {
+            let state = &plan.states.raw[cell % self.shape.states];
+            let lane = self.lanes.start + cell / self.shape.states * LANES + lane;
+            if state.checked && lane < self.lanes.end {
+                let time = step as f64 * plan.dt;
+                outgrown[lane / plan.nodes].get_or_insert_with(|| Outgrown {
+                    state: state.name.clone(),
+                    node: lane % plan.nodes,
+                    value: size,
+                    time,
+                });
+            }
+        }
+    }
+
     /// The outputs from one step of the chunk on.
     pub(super) fn outputs_from(&self, step: usize) -> &[Tile<T>] {
         &self.outputs[step * self.tiles * self.shape.outputs..]
@@ -172,6 +212,7 @@ impl<T: Real> LaneBlock<T> {
     /// Fills the feeds that do not wait for other lanes, for the whole chunk.
     fn fill_feeds(&mut self, context: &Context<T>) {
         let Context { plan, batch, .. } = context;
+        let lane_clock_count = self.wind_lane_clock(context);
         for (column, feed) in plan.feeds.iter().enumerate() {
             match *feed {
                 Feed::Random(stream) => {
@@ -191,9 +232,35 @@ impl<T: Real> LaneBlock<T> {
                         value(step, lane).copied().unwrap_or(0.0)
                     });
                 }
+                Feed::LaneClock(output) => {
+                    let cells = self.inputs.chunks_exact_mut(self.shape.inputs);
+                    for (cell, wide) in cells.zip(self.lane_clocks.chunks_exact(lane_clock_count)) {
+                        cell[column] = Tile::new(wide[output].lanes.map(T::from_f64));
+                    }
+                }
                 Feed::Sum(_) | Feed::Pairwise { .. } => {}
             }
         }
+    }
+
+    /// Computes `lane_clocks` for the whole chunk, and returns how many a cell has.
+    fn wind_lane_clock(&mut self, context: &Context<T>) -> usize {
+        let kernel = &context.kernels.lane_clock;
+        let count = kernel.shape().outputs;
+        if count > 0 {
+            let steps = (context.steps.end - context.steps.start) as usize;
+            self.lane_clocks.resize(steps * self.tiles * count, Tile::default());
+            kernel.run(Frame {
+                steps,
+                tiles: self.tiles,
+                uniforms: &context.shared.parameters,
+                clocks: &context.clock.wide_values,
+                constants: &self.parameters,
+                outputs: &mut self.lane_clocks,
+                ..Frame::default()
+            });
+        }
+        count
     }
 
     /// `value` gets a step of the chunk, a lane of the batch and that lane's node.

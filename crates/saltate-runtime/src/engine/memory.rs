@@ -1,10 +1,10 @@
 //! Refuses a batch that cannot fit before any of it is allocated.
 
-use std::fs::read_to_string;
-
 use saltate_base::{Diagnostic, readable_size};
 use saltate_kernel::Precision;
 use saltate_plan::{Feed, ParameterValues, Plan};
+
+use crate::machine::available_memory;
 
 pub fn conduction_speed(plan: &Plan, values: &ParameterValues) -> Result<f64, Diagnostic> {
     let speed = values.resolve(plan.wiring.speed).typical();
@@ -56,18 +56,4 @@ pub fn check_memory(
 pub fn fits_in_memory(bytes: f64) -> bool {
     // Asking the system costs more than a small run does.
     bytes < 1e8 || bytes <= available_memory()
-}
-
-/// The least of what the machine, the control group and the process's own limit leave.
-fn available_memory() -> f64 {
-    let field = |path: &str, label: &str| {
-        let text = read_to_string(path).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse::<f64>().ok()
-    };
-    let limits = [
-        field("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024.0),
-        field("/sys/fs/cgroup/memory.max", ""),
-        field("/proc/self/limits", "Max address space"),
-    ];
-    limits.into_iter().flatten().fold(2f64.powi(40), f64::min)
 }

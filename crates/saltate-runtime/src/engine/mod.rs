@@ -4,6 +4,7 @@
 mod clock;
 mod cpu;
 mod divergence;
+mod growth;
 mod interface;
 mod lane_block;
 mod memory;
@@ -12,6 +13,7 @@ mod sizing;
 mod snapshot;
 
 pub use cpu::start;
+pub use growth::Outgrown;
 pub use interface::{Batch, Divergence, Engine, Rows};
 pub use memory::{check_memory, conduction_speed, fits_in_memory};
 pub(crate) use sizing::useful_threads;

@@ -13,7 +13,7 @@ use crate::kernels::KernelSet;
 #[derive(Debug, Default)]
 pub(super) struct Shared<T> {
     /// The first member's value of every parameter.
-    parameters: Vec<f64>,
+    pub parameters: Vec<f64>,
     /// When the samples of each data input start.
     pub onsets: Vec<f64>,
     pub wide_uniforms: Vec<f64>,
@@ -23,6 +23,8 @@ pub(super) struct Shared<T> {
 /// What some lanes have of their own, by tile.
 pub(super) struct OwnValues<T: Real> {
     pub ids: Vec<LaneIds>,
+    /// The plan's `per_lane`.
+    pub parameters: Vec<Tile<f64>>,
     pub constants: Vec<Tile<T>>,
     pub initial_state: Vec<Tile<T>>,
 }
@@ -87,6 +89,7 @@ impl<T: Real> Shared<T> {
             ids,
             constants: columns(0, shape.constants),
             initial_state: columns(shape.constants, shape.states),
+            parameters,
         }
     }
 }

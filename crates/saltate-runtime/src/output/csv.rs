@@ -108,6 +108,10 @@ impl Format for Csv {
         Ok(())
     }
 
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.drain()
+    }
+
     fn finish(self: Box<Self>, _: &Layout, _: usize) -> io::Result<()> {
         self.writer.finish()
     }

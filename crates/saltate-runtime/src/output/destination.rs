@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use saltate_base::{Diagnostic, readable_size};
-use saltate_write::free_space;
+use saltate_write::{free_space, is_device_or_pipe};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Destination {
@@ -23,6 +23,11 @@ impl Destination {
             _ => Err(Diagnostic::new(format!("cannot tell the format of `{}`", path.display()))
                 .help("end its name in .npz or .csv, or give `-` for CSV on standard output")),
         }
+    }
+
+    /// Whether it is or will be a plain file, beside which others can lie.
+    pub fn is_file(&self) -> bool {
+        matches!(self, Self::Npz(path) | Self::Csv(path) if !is_device_or_pipe(path))
     }
 
     /// Refuses a file of `bytes` that the disk has no room for.

@@ -44,6 +44,12 @@ impl Layout {
         }
     }
 
+    /// That of the rows after the first `rows`, without observations.
+    pub(super) fn after(&self, rows: usize) -> Self {
+        let first_step = self.first_step + rows as u64 * self.stride;
+        Self { rows: self.rows - rows, first_step, observations: Vec::new(), ..self.clone() }
+    }
+
     pub fn time(&self, row: usize) -> f64 {
         (self.first_step + row as u64 * self.stride + 1) as f64 * self.dt
     }

@@ -13,6 +13,11 @@ pub trait Sink {
     /// In the order of the members.
     fn observations(&mut self, member: usize, observed: Vec<Observed>) -> Result<(), Error>;
 
+    /// A checkpoint is about to pass the rows so far, so those that are to be kept must now be in some file.
+    fn secure(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Keeps what has come. A run that is not `complete` has fewer rows, as many for each member, and no observations.
     /// A sink that is dropped without this call keeps nothing.
     fn finish(&mut self, complete: bool) -> Result<(), Error>;
@@ -22,6 +27,10 @@ pub trait Sink {
 pub(super) trait Format {
     fn rows(&mut self, layout: &Layout, member: usize, values: &[f64]) -> std::io::Result<()>;
     fn observations(&mut self, layout: &Layout, member: usize, observed: &[Observed]) -> std::io::Result<()>;
+    /// Passes on what it has buffered, if it is writing to a pipe.
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
     /// Each member has `rows` rows.
     fn finish(self: Box<Self>, layout: &Layout, rows: usize) -> std::io::Result<()>;
 }

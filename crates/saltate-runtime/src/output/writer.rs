@@ -55,6 +55,10 @@ impl Sink for Writer {
         Ok(())
     }
 
+    fn secure(&mut self) -> Result<(), Error> {
+        Ok(self.format.as_mut().map_or(Ok(()), |format| format.flush())?)
+    }
+
     fn finish(&mut self, complete: bool) -> Result<(), Error> {
         let Some(mut format) = self.format.take() else { return Ok(()) };
         if let Some(spool) = self.spool.take() {

@@ -6,15 +6,17 @@ use std::ops::{ControlFlow, Range};
 use saltate_base::Diagnostic;
 
 use super::work::{OnProgress, Output, Progress, Work};
+use crate::doubts::Doubts;
 use crate::engine::{Divergence, Snapshot};
 use crate::error::Error;
 use crate::job::Job;
-use crate::recorder::{MemberResult, Recorder};
+use crate::recorder::{MemberOutput, MemberResult, Recorder};
 
 pub(super) struct Delivery<'o, 'h> {
     output: Output<'o>,
     on_progress: Option<&'h mut OnProgress<'h>>,
     final_state: Option<&'h mut Snapshot>,
+    doubts: Option<&'h mut Doubts>,
     progress: Progress,
     pub members: Range<usize>,
     /// The first member that has not been delivered, and the finished batches that wait for it.
@@ -36,12 +38,14 @@ impl<'o, 'h> Delivery<'o, 'h> {
         output: Output<'o>,
         on_progress: Option<&'h mut OnProgress<'h>>,
         final_state: Option<&'h mut Snapshot>,
+        doubts: Option<&'h mut Doubts>,
     ) -> Self {
         let total = (work.members.len() as u64).saturating_mul(job.schedule.end - work.start.step());
         Self {
             output,
             on_progress,
             final_state,
+            doubts,
             progress: Progress { done: 0, total },
             members: work.members.clone(),
             next_member: work.members.start,
@@ -111,7 +115,23 @@ impl<'o, 'h> Delivery<'o, 'h> {
         Ok(())
     }
 
+    fn note_doubts(&mut self, output: &MemberOutput) {
+        let streams = self.streams();
+        let Some(doubts) = &mut self.doubts else { return };
+        if let Some(outgrown) = &output.outgrown {
+            doubts.note(outgrown);
+        }
+        if streams {
+            for observed in &output.observed {
+                doubts.look_at_observation(&observed.name, &observed.values);
+            }
+        }
+    }
+
     fn member(&mut self, result: MemberResult) -> Result<(), Error> {
+        if let Ok(output) = &result {
+            self.note_doubts(output);
+        }
         match &mut self.output {
             Output::Whole(keep) => keep(result),
             Output::Stream(sink) => {
@@ -135,6 +155,14 @@ impl<'o, 'h> Delivery<'o, 'h> {
         let answer =
             self.on_progress.as_mut().map_or(ControlFlow::Continue(()), |report| report(self.progress));
         if is_complete { ControlFlow::Continue(()) } else { answer }
+    }
+
+    /// Tells a sink that its rows so far must outlast a kill.
+    pub(super) fn secure(&mut self) -> Result<(), Error> {
+        match &mut self.output {
+            Output::Stream(sink) => sink.secure(),
+            Output::Whole(_) => Ok(()),
+        }
     }
 
     /// Tells a sink to keep what it has got.

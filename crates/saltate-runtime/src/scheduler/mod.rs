@@ -20,7 +20,7 @@ use batches::Batches;
 pub use batches::members_per_batch;
 use delivery::Delivery;
 use task::{Spare, Task};
-pub use work::{Drive, Hooks, OnProgress, Outcome, Output, Progress, Source, Start, Work};
+pub use work::{Checkpointing, Drive, Hooks, OnProgress, Outcome, Output, Progress, Source, Start, Work};
 use workers::with_workers;
 
 use crate::engine::{check_memory, conduction_speed, useful_threads};
@@ -62,7 +62,7 @@ impl Scheduler {
             useful_threads(&job.plan, &job.kernels, speed, work.per_batch, self.threads / at_once);
         let spares = if is_chained { Vec::new() } else { self.swap_spares(Vec::new()) };
         let mut batches = Batches::new(work, spares);
-        let delivery = Delivery::new(work, &job, output, hooks.progress, hooks.final_state);
+        let delivery = Delivery::new(work, &job, output, hooks.progress, hooks.final_state, hooks.doubts);
 
         let start = work.start;
         let perform =

@@ -1,14 +1,13 @@
 //! Batches that all stand at the same step after each round, where drives are read and checkpoints written.
 
 use std::ops::Range;
-use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::batches::Batches;
 use super::delivery::Delivery;
 use super::pace::Pace;
 use super::task::{Length, Subject, Task};
-use super::work::{Drive, Outcome};
+use super::work::{Checkpointing, Drive, Outcome};
 use super::workers::Workers;
 use crate::checkpoint::Checkpoint;
 use crate::engine::Snapshot;
@@ -16,14 +15,12 @@ use crate::error::Error;
 use crate::identity::Identity;
 use crate::recorder::Recorder;
 
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
-
 pub(super) fn run(
     workers: &mut Workers,
     batches: &mut Batches,
     mut delivery: Delivery,
     mut drive: Option<&mut Drive>,
-    checkpoint: Option<(&Path, &Identity)>,
+    checkpoint: Option<Checkpointing>,
 ) -> Result<Outcome, Error> {
     while let Some(batch) = batches.next()? {
         workers.submit(Task { subject: Subject::New(batch), length: Length::Nothing, drive: Vec::new() });
@@ -61,10 +58,11 @@ pub(super) fn run(
 
         if delivery.report((until - step).saturating_mul(delivery.members.len() as u64)).is_break() {
             outcome = Outcome::Stopped(until);
-        } else if let Some((path, identity)) = checkpoint
+        } else if let Some(Checkpointing { path, identity, interval }) = checkpoint
             && until < end
-            && saved_at.elapsed() > CHECKPOINT_INTERVAL
+            && saved_at.elapsed() >= interval
         {
+            delivery.secure()?;
             save(identity, &recorders).write(path)?;
             saved_at = Instant::now();
         }
@@ -72,7 +70,7 @@ pub(super) fn run(
     }
 
     // Finishing uses up the state of the observations, so that is saved first.
-    let saved = checkpoint.map(|(path, identity)| (path, save(identity, &recorders)));
+    let saved = checkpoint.map(|wanted| (wanted.path, save(wanted.identity, &recorders)));
     if outcome == Outcome::Finished {
         for mut recorder in recorders {
             let results = recorder.finish()?;

@@ -3,8 +3,10 @@
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::checkpoint::Checkpoint;
+use crate::doubts::Doubts;
 use crate::engine::Snapshot;
 use crate::error::Error;
 use crate::identity::Identity;
@@ -57,13 +59,22 @@ pub type OnProgress<'a> = dyn FnMut(Progress) -> ControlFlow<()> + 'a;
 /// Fills `[drive][member][node]` for a step, which counts from the start of this run.
 pub type Drive<'a> = dyn FnMut(u64, &mut [f64]) -> Result<(), Error> + 'a;
 
+/// A checkpoint is written at the end, at a stop, and whenever the `interval` has passed.
+#[derive(Clone, Copy)]
+pub struct Checkpointing<'a> {
+    pub path: &'a Path,
+    pub identity: &'a Identity,
+    pub interval: Duration,
+}
+
 /// All of these are called or written on the caller's thread.
 #[derive(Default)]
 pub struct Hooks<'a> {
     pub progress: Option<&'a mut OnProgress<'a>>,
     pub drive: Option<&'a mut Drive<'a>>,
-    /// It is written at the end, at a stop, and every minute.
-    pub checkpoint: Option<(&'a Path, &'a Identity)>,
+    pub checkpoint: Option<Checkpointing<'a>>,
+    /// Receives those about states and, of a stream, those about observations.
+    pub doubts: Option<&'a mut Doubts>,
     /// Receives the state of all members at the end.
     pub final_state: Option<&'a mut Snapshot>,
 }

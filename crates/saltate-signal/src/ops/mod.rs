@@ -65,6 +65,7 @@ impl OpCall<'_, '_> {
                 self.spectra(width, segments, nfft, window, detrend);
             }
             Op::Hilbert { width } => self.hilbert(width),
+            Op::Sort { width } => self.sort(width),
         }
         self.status()
     }

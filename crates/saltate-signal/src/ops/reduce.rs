@@ -77,6 +77,23 @@ impl OpCall<'_, '_> {
         }
     }
 
+    pub(super) fn sort(&mut self, width: usize) {
+        if !self.ended() {
+            return;
+        }
+        let (values, carried) = self.take_pair(self.ready());
+        let first = self.out.len();
+        self.out.resize(first + values.len(), 0.0);
+        for start in 0..width.min(values.len()) {
+            let mut order: Vec<usize> = (start..values.len()).step_by(width).collect();
+            let key = |at: usize| if values[at].is_nan() { f64::NAN.abs() } else { values[at] };
+            order.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
+            for (out, at) in self.out[first + start..].iter_mut().step_by(width).zip(order) {
+                *out = carried[at];
+            }
+        }
+    }
+
     fn median(&mut self, length: Option<usize>, width: usize) {
         let size = match length {
             Some(length) => length * width,

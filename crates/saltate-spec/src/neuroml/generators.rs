@@ -106,6 +106,7 @@ fn stimulus(
         name,
         place: generator.place.clone(),
         legacy: false,
+        duration: None,
         neuroml_type: Some(type_name(generator).to_owned()),
         signal: Signal::Equation(signal.equation.clone()),
         parameters: parameters_of(node, generator, problems),

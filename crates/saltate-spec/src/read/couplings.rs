@@ -52,6 +52,7 @@ fn coupling(at: &SpecCursor) -> Option<Coupling> {
             incoming_states: fields.names("incoming_states"),
             local_states: fields.names("local_states"),
             delayed: fields.flag("delayed") != Some(false),
+            factored: fields.flag("factored") != Some(false),
         }
     })
 }

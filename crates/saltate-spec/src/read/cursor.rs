@@ -41,11 +41,23 @@ impl<'a> SpecCursor<'a> {
     }
 
     pub(super) fn error(&self, message: impl Into<Diagnostic>) -> RefMut<'a, Problem> {
+        self.mark_read();
         self.reader.error(&self.place, message)
     }
 
     pub(super) fn warning(&self, message: impl Into<Diagnostic>) -> RefMut<'a, Problem> {
+        self.mark_read();
         self.reader.warning(&self.place, message)
+    }
+
+    pub(super) fn mark_read(&self) {
+        self.reader.mark_read(self.node);
+    }
+
+    /// Its node, for a reader that converts it.
+    pub(super) fn read(&self) -> &'a YamlNode {
+        self.mark_read();
+        self.node
     }
 
     /// Reports an error, for a reader that then has nothing to give.
@@ -171,11 +183,12 @@ impl<'a> SpecCursor<'a> {
     }
 
     pub(super) fn text(&self) -> Option<Located<String>> {
-        self.node.spelling().map(|text| self.with(text)).or_else(|| self.expected("text"))
+        self.read().spelling().map(|text| self.with(text)).or_else(|| self.expected("text"))
     }
 
     /// Reads a list of names or of entries with a `name`, or one name.
     pub(super) fn names(&self) -> Vec<Located<String>> {
+        self.mark_read();
         self.items().filter_map(|item| item.get("name").unwrap_or(item).text()).collect()
     }
 
@@ -199,22 +212,22 @@ impl<'a> SpecCursor<'a> {
 
     /// Reads a path, which is relative to the file that it is written in.
     pub(super) fn path(&self) -> Option<Located<PathBuf>> {
-        let name = self.node.as_text().or_else(|| self.expected("the name of a file"))?;
+        let name = self.read().as_text().or_else(|| self.expected("the name of a file"))?;
         let path = self.node.origin.folder().join(name);
         self.reader.files.borrow_mut().push(path.clone());
         Some(self.with(path))
     }
 
     pub(super) fn flag(&self) -> Option<bool> {
-        scalars::truth(self.node).or_else(|| self.expected("`true` or `false`"))
+        scalars::truth(self.read()).or_else(|| self.expected("`true` or `false`"))
     }
 
     pub(super) fn number(&self) -> Option<Located<f64>> {
-        scalars::number(self.node).map(|number| self.with(number)).or_else(|| self.expected("a number"))
+        scalars::number(self.read()).map(|number| self.with(number)).or_else(|| self.expected("a number"))
     }
 
     pub(super) fn seed(&self) -> Option<u64> {
-        scalars::whole(self.node).or_else(|| self.expected("a whole number, 0 or more"))
+        scalars::whole(self.read()).or_else(|| self.expected("a whole number, 0 or more"))
     }
 
     pub(super) fn count(&self) -> Option<Located<usize>> {
@@ -231,7 +244,7 @@ impl<'a> SpecCursor<'a> {
 
     /// Reads a list of numbers, or one number.
     pub(super) fn numbers(&self) -> Option<Located<Vec<f64>>> {
-        if let YamlContent::Numbers(Value::List(numbers)) = &self.node.content {
+        if let YamlContent::Numbers(Value::List(numbers)) = &self.read().content {
             return Some(self.with(numbers.to_vec()));
         }
         if !self.is_list() {
@@ -245,7 +258,7 @@ impl<'a> SpecCursor<'a> {
 
     /// Reads a list of rows. A plain list is one column.
     pub(super) fn matrix(&self) -> Option<Matrix> {
-        if let YamlContent::Numbers(Value::Matrix(matrix)) = &self.node.content {
+        if let YamlContent::Numbers(Value::Matrix(matrix)) = &self.read().content {
             return Some(matrix.clone());
         }
         if !self.has_rows() {
@@ -273,7 +286,7 @@ impl<'a> SpecCursor<'a> {
     }
 
     pub(super) fn value(&self) -> Option<Located<Value>> {
-        let value = if let YamlContent::Numbers(value) = &self.node.content {
+        let value = if let YamlContent::Numbers(value) = &self.read().content {
             value.clone()
         } else if self.has_rows() {
             Value::Matrix(self.matrix()?)
@@ -286,7 +299,7 @@ impl<'a> SpecCursor<'a> {
     }
 
     pub(super) fn literal(&self) -> Option<Located<Literal>> {
-        let literal = match &self.node.content {
+        let literal = match &self.read().content {
             YamlContent::Bool(truth) => Literal::Bool(*truth),
             YamlContent::Text(text) => Literal::Text(text.to_string()),
             YamlContent::Whole(_) | YamlContent::Number(_) => Literal::Number(scalars::number(self.node)?),

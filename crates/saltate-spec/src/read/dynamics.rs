@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
-use super::values::{self, conditional, domain, has_expression, partial_equation};
+use super::values::{self, DrawnThing, conditional, domain, has_expression, partial_equation};
 use super::{events, integration, observations};
 use crate::library::{self, Kind};
 use crate::limits::MAX_MODES;
@@ -92,13 +92,13 @@ fn derived(entry: NamedEntry) -> Derived {
         fields.skip(&["explored_values", "free", "reported_optimum", "default", "datatype", "required"]);
         fields.skip(&["heterogeneous", "shape"]);
         fields.warn_of(&["value"], "is not used: the equation gives the value");
-        let cases = fields.list("cases", |at| conditional(&at));
+        fields.allow(&["cases"]);
         let mut equation = match fields.get("equation") {
             Some(at) => partial_equation(&at)?,
             None => Equation { place: place.clone(), ..Equation::default() },
         };
         if equation.conditionals.is_empty() {
-            equation.conditionals = cases;
+            equation.conditionals = fields.list("cases", |at| conditional(&at));
         }
         if has_expression(&equation) {
             Some((fields.about(), equation))
@@ -135,7 +135,7 @@ fn state(entry: NamedEntry, is_typed: bool) -> State {
         } else {
             declared.and_then(|at| enforcement(&at)).unwrap_or_default()
         };
-        let drawn_from = own_domain.as_ref().or(domain.as_ref());
+        let drawn_from = DrawnThing { domain: own_domain.as_ref().or(domain.as_ref()), has_value: false };
         let distribution = fields.get("distribution").and_then(|at| values::distribution(&at, drawn_from));
         if let Some(drawn) = distribution.as_ref().filter(|drawn| drawn.axis == DrawAxis::Time) {
             at.reader

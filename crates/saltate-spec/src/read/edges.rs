@@ -84,6 +84,7 @@ fn edge_keys(fields: &Fields) -> EdgeKeys {
                 let mut problem =
                     at.reader.warning(&place, format!("the edge parameter `{name}` is not used"));
                 problem.suggest(&name, ["weight", "delay", "length", "distance"]);
+                at.mark_read();
                 continue;
             }
         };

@@ -5,7 +5,7 @@ use std::mem;
 
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
-use super::values::{self, array, equation};
+use super::values::{self, DrawnThing, array, equation};
 use crate::types::{
     Assignment, Events, Interpolation, NodeRef, NodeSelection, Reset, Routing, Signal, Stimulus, Trigger,
     When,
@@ -43,10 +43,11 @@ pub(super) fn events(parent: &Fields) -> Events {
 }
 
 fn event(entry: &NamedEntry, fields: &Fields, events: &mut Events) {
-    fields.skip(&["iri", "duration", "parameters"]);
+    fields.skip(&["iri"]);
+    fields.allow(&["duration", "parameters"]);
     fields.skip(&["condition_states", "condition_parameters", "affect_states", "affect_parameters"]);
     for keys in [&SIGNAL_KEYS[..], &ROUTING_KEYS, &NODE_KEYS, &RESET_KEYS] {
-        fields.skip(keys);
+        fields.allow(keys);
     }
     fields.refuse(&["target_component"]);
     let kind = if fields.get("event_type").is_some() {
@@ -80,7 +81,6 @@ fn event(entry: &NamedEntry, fields: &Fields, events: &mut Events) {
 
 pub(super) fn stimulation(at: &SpecCursor) -> Option<Stimulus> {
     at.record(|fields| {
-        fields.skip(&["duration"]);
         fields.refuse_with(&["noise"], "in a stimulation is not supported; give the state a `noise`");
         stimulus(
             &NamedEntry { name: "stimulation".into(), place: fields.place(), at: at.clone() },
@@ -93,9 +93,11 @@ pub(super) fn stimulation(at: &SpecCursor) -> Option<Stimulus> {
 fn stimulus(entry: &NamedEntry, fields: &Fields, legacy: bool) -> Option<Stimulus> {
     let mut parameters = values::parameters(fields);
     let routing = routing(fields);
-    if parameters.iter().any(|parameter| parameter.name == "duration") {
+    let has_own_duration = parameters.iter().any(|parameter| parameter.name == "duration");
+    if has_own_duration {
         fields.warn_of(&["duration"], "switches nothing off; the signal's own is `parameters.duration`");
     }
+    let duration = if has_own_duration { None } else { fields.number("duration") };
     let mut signal = signal(&entry.name, fields)?;
     if let Signal::Equation(equation) = &mut signal {
         move_parameters(&mut parameters, equation);
@@ -105,6 +107,7 @@ fn stimulus(entry: &NamedEntry, fields: &Fields, legacy: bool) -> Option<Stimulu
         name: entry.name.clone(),
         place: entry.place.clone(),
         legacy,
+        duration,
         signal,
         parameters,
         routing,
@@ -120,7 +123,8 @@ fn move_parameters(parameters: &mut Vec<Parameter>, equation: &mut Equation) {
 
 fn signal(name: &str, fields: &Fields) -> Option<Signal> {
     let choices = [("linear", Interpolation::Linear), ("cubic", Interpolation::Cubic)];
-    let interpolation = fields.choice("interpolation", &choices).unwrap_or_default();
+    fields.allow(&["interpolation"]);
+    let interpolation = || fields.choice("interpolation", &choices).unwrap_or_default();
     let rate = fields.get("sampling_rate");
     let file = fields.get("dataLocation");
     if file.is_none() {
@@ -131,14 +135,14 @@ fn signal(name: &str, fields: &Fields) -> Option<Signal> {
         (None, Some(times), Some(values), None) => {
             let times = array(&times);
             let values = array(&values);
-            Some(Signal::Samples { times: times?, values: values?, interpolation })
+            Some(Signal::Samples { times: times?, values: values?, interpolation: interpolation() })
         }
         (None, None, None, Some(file)) => {
             let sampling_rate = rate.map_or(Some(1.0), |at| match at.number()?.value {
                 rate if rate > 0.0 && rate.is_finite() => Some(rate),
                 _ => at.expected("a positive `sampling_rate`"),
             });
-            Some(Signal::Recording { file: file.path()?, sampling_rate: sampling_rate?, interpolation })
+            Some(Signal::Recording { file: file.path()?, sampling_rate: sampling_rate?, interpolation: interpolation() })
         }
         _ => fields.at.fail(format!(
             "the input `{name}` needs exactly one signal: `equation`, `times` with `values`, or `dataLocation`"
@@ -147,11 +151,14 @@ fn signal(name: &str, fields: &Fields) -> Option<Signal> {
 }
 
 fn routing(fields: &Fields) -> Routing {
+    let weights = fields.any(&["weights", "weighting"]).and_then(|at| at.numbers());
+    let drawn = fields.get("weight_distribution");
+    let drawn = if weights.is_none() { drawn } else { None };
     Routing {
         target_variable: fields.text("target_variable"),
         nodes: nodes(fields),
-        weights: fields.any(&["weights", "weighting"]).and_then(|at| at.numbers()),
-        weight_distribution: fields.get("weight_distribution").and_then(|at| values::distribution(&at, None)),
+        weights,
+        weight_distribution: drawn.and_then(|at| values::distribution(&at, DrawnThing::default())),
     }
 }
 
@@ -163,6 +170,7 @@ fn nodes(fields: &Fields) -> NodeSelection {
         }
         return NodeSelection::All;
     };
+    list.mark_read();
     if list.items().all(|item| item.node.as_text() == Some("all")) {
         return NodeSelection::All;
     }

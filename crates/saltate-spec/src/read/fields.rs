@@ -75,6 +75,14 @@ impl<'a> Fields<'a> {
 
     /// Accepts keys that change no number.
     pub(super) fn skip(&self, keys: &[&'static str]) {
+        self.allow(keys);
+        for pair in self.at.node.pairs().iter().filter(|pair| keys.contains(&&*pair.key)) {
+            self.at.reader.mark_read(&pair.value);
+        }
+    }
+
+    /// Accepts keys that are read elsewhere, or only in some cases. One that is not read is still reported.
+    pub(super) fn allow(&self, keys: &[&'static str]) {
         self.known.borrow_mut().extend(keys);
     }
 
@@ -182,11 +190,12 @@ impl<'a> Fields<'a> {
     }
 
     fn report_unknown(self) {
+        self.skip(&DESCRIPTIVE);
         let SpecCursor { reader, node, place } = self.at;
         let known = self.known.into_inner();
         let severity = if reader.options.allow_unknown_keys { Severity::Warning } else { Severity::Error };
-        let is_known = |key: &str| known.contains(&key) || DESCRIPTIVE.contains(&key);
-        for pair in node.pairs().iter().filter(|pair| !is_known(&pair.key)) {
+        for pair in node.pairs().iter().filter(|pair| !known.contains(&&*pair.key)) {
+            reader.mark_read(&pair.value);
             let mut problems = reader.problems.borrow_mut();
             let problem =
                 problems.report(severity, &pair.key_place(&place), format!("unknown key `{}`", pair.key));
@@ -197,7 +206,7 @@ impl<'a> Fields<'a> {
             } else if &*pair.key == "integration" && known.contains(&"state_variables") {
                 problem.help("`integration` stands beside `dynamics`, which holds the model");
             } else {
-                problem.suggest(&pair.key, known.iter().chain(&DESCRIPTIVE));
+                problem.suggest(&pair.key, &known);
             }
         }
     }

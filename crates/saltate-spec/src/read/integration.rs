@@ -10,7 +10,7 @@ use saltate_written::{Located, Value};
 pub(super) fn integration(parent: &Fields) -> Integration {
     let read = parent.get("integration").and_then(|at| {
         at.record(|fields| {
-            fields.skip(&["abs_tol", "rel_tol", "delayed", "scipy_ode_base", "number_of_stages"]);
+            fields.skip(&["abs_tol", "rel_tol", "scipy_ode_base", "number_of_stages"]);
             fields.skip(&["steps", "parameters"]);
             let method = fields.text("method");
             // A spec that TVBO saved repeats its method's own formulas.
@@ -24,7 +24,11 @@ pub(super) fn integration(parent: &Fields) -> Integration {
                 given: true,
                 place: fields.place(),
                 method,
-                differentiation: fields.get("differentiation").map(|at| at.place.clone()),
+                differentiation: fields
+                    .get("differentiation")
+                    .inspect(SpecCursor::mark_read)
+                    .map(|at| at.place.clone()),
+                undelayed: fields.get("delayed").filter(|at| at.flag() == Some(false)).map(|at| at.place),
                 step_size: fields.any(&["step_size", "dt"]).and_then(|at| at.number()),
                 duration: fields.number("duration"),
                 transient_time: fields.number("transient_time"),
@@ -79,10 +83,21 @@ fn sigma(noise: &Fields) -> Option<Located<Value>> {
         }
     }
     match (sigma, dispersion) {
-        (Some(sigma), _) => amplitude(&sigma, |sigma| sigma),
+        (Some(sigma), dispersion) => {
+            if let Some(unused) = dispersion {
+                unused
+                    .warning("TVB's `nsig` or `intensity` is not used, since `sigma` is given")
+                    .help("`sigma` is `sqrt(2*nsig)`");
+            }
+            amplitude(&sigma, |sigma| sigma)
+        }
         (None, Some(dispersion)) => amplitude(&dispersion, |dispersion| (2.0 * dispersion).sqrt()),
         (None, None) => {
-            noise.at.warning("the noise has no amplitude").help("add `parameters: {sigma: {value: ...}}`");
+            noise
+                .at
+                .reader
+                .warning(&noise.place(), "the noise has no amplitude")
+                .help("add `parameters: {sigma: {value: ...}}`");
             None
         }
     }

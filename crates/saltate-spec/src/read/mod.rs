@@ -13,6 +13,7 @@ mod observations;
 mod reader;
 mod scalars;
 mod studies;
+mod unread;
 mod values;
 
 use cursor::{NamedEntry, SpecCursor};
@@ -29,6 +30,9 @@ pub(crate) fn spec(root: &YamlNode, options: Options, problems: &mut Problems) -
     let reader = Reader::new(options);
     let at = SpecCursor::root(&reader, root);
     let spec = if is_experiment(root) { at.record(experiment) } else { bare_dynamics(&at) };
+    if !problems.has_errors() && !reader.problems.borrow().has_errors() {
+        unread::report(&reader, root, &at.place);
+    }
     problems.extend(reader.problems.take());
     Spec { files: reader.files.take(), ..spec.unwrap_or_default() }
 }
@@ -63,7 +67,7 @@ fn experiment(fields: &Fields) -> Spec {
     fields.warn_of(&["algorithms", "inferences", "continuations"], "is not supported, and is not run");
     let model = model(fields);
     let network_at = fields.any(&NETWORK_KEYS);
-    let network = network_at.as_ref().and_then(|at| network::network(at, model.as_ref()));
+    let network = network_at.as_ref().and_then(|at| network::network(at, model.as_ref(), fields.at.node));
     if dynamics_key(fields.at.node).is_none() {
         require_models_of_nodes(&fields.at, network.as_ref());
     }
@@ -90,11 +94,13 @@ fn experiment(fields: &Fields) -> Spec {
 }
 
 fn model(experiment: &Fields) -> Option<Dynamics> {
-    experiment.skip(&DYNAMICS_KEYS);
+    experiment.allow(&DYNAMICS_KEYS);
     let key = dynamics_key(experiment.at.node)?;
     for other in DYNAMICS_KEYS.into_iter().filter(|other| *other != key) {
         let is_label = |at: &SpecCursor| other == "model" && at.node.as_text().is_some();
-        if experiment.get(other).is_some_and(|at| !is_label(&at)) {
+        if experiment.get(other).is_some_and(|at| is_label(&at)) {
+            experiment.skip(&[other]);
+        } else {
             experiment.refuse_with(&[other], &format!("means the same as `{key}`; give only one"));
         }
     }

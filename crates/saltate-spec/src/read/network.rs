@@ -4,17 +4,22 @@ use super::cursor::SpecCursor;
 use super::fields::Fields;
 use super::values::{self, array, setting};
 use super::{dynamics, edges, nodes, observations};
+use crate::document::YamlNode;
 use crate::library::without_prefix;
 use crate::limits::MAX_NODES;
 use crate::types::{Bids, Connections, Dynamics, Generator, MatrixKind, Network, Transform, TransformRule};
 use saltate_written::Located;
 
-pub(super) fn network(at: &SpecCursor, experiment_model: Option<&Dynamics>) -> Option<Network> {
+pub(super) fn network(
+    at: &SpecCursor,
+    experiment_model: Option<&Dynamics>,
+    experiment: &YamlNode,
+) -> Option<Network> {
     at.record(|fields| {
         fields.skip(&["descriptor", "bids", "provenance", "distance_unit", "time_unit", "tvbo_class"]);
         fields.skip(&["schema_version", "coordinate_space", "mesh", "parent_network", "node_mapping"]);
         // `couplings` reads this key, together with the experiment's own `coupling`.
-        fields.skip(&["coupling"]);
+        fields.allow(&["coupling", "primary_weight", "structural_measures", "observational_measures"]);
         let size = fields.any(&["number_of_nodes", "number_of_regions"]);
         let mut network = Network {
             place: fields.place(),
@@ -22,7 +27,6 @@ pub(super) fn network(at: &SpecCursor, experiment_model: Option<&Dynamics>) -> O
             number_of_nodes: size.and_then(|at| at.count_up_to(MAX_NODES)),
             lengths: fields.get("lengths").and_then(|at| array(&at)),
             data_file: fields.get("data_file").and_then(|at| at.path()),
-            primary_weight: fields.text("primary_weight"),
             bids: bids(fields),
             transforms: fields.list("transforms", |at| transform(&at)),
             dynamics: fields.each("dynamics", |entry| {
@@ -33,7 +37,10 @@ pub(super) fn network(at: &SpecCursor, experiment_model: Option<&Dynamics>) -> O
         };
         parameters(fields, &mut network);
         nodes::read(fields, experiment_model, &mut network);
-        network.connections = connections(fields, &network);
+        network.connections = connections(fields, &network, names_further_matrix(experiment));
+        if matches!(network.connections, Connections::DataFile) {
+            network.primary_weight = fields.text("primary_weight");
+        }
         network
     })
 }
@@ -65,15 +72,26 @@ fn parameters(fields: &Fields, network: &mut Network) {
 }
 
 fn bids(fields: &Fields) -> Option<Bids> {
+    let folder = fields.get("bids_dir")?.path()?;
     let structural_measures = fields.names("structural_measures");
     let observational_measures = fields.names("observational_measures");
-    Some(Bids { folder: fields.get("bids_dir")?.path()?, structural_measures, observational_measures })
+    Some(Bids { folder, structural_measures, observational_measures })
 }
 
-fn connections(fields: &Fields, network: &Network) -> Connections {
+/// Whether any text asks for a matrix that only a companion file or a BIDS folder can hold.
+fn names_further_matrix(node: &YamlNode) -> bool {
+    let text = node.as_text().unwrap_or_default();
+    let is_further_edge = text
+        .strip_prefix("network.edges.")
+        .is_some_and(|label| !["weight", "weights", "length", "lengths"].contains(&label));
+    let mut children = node.pairs().iter().map(|pair| &pair.value).chain(node.items());
+    is_further_edge || text.starts_with("network.observations.") || children.any(names_further_matrix)
+}
+
+fn connections(fields: &Fields, network: &Network, needs_further_matrix: bool) -> Connections {
     let edges = edges::edges(fields);
     let generator = fields.get("graph_generator").and_then(|at| generator(&at));
-    let matrix_file = fields.list("edge_matrix_files", |at| file(&at)).into_iter().next();
+    let matrix_file = fields.filled("edge_matrix_files").and_then(|files| file(&files.items().next()?));
     let sources = [
         ("weights", fields.get("weights").and_then(|at| array(&at)).map(Connections::Weights)),
         ("edges", (!edges.is_empty()).then_some(Connections::Edges(edges))),
@@ -91,7 +109,9 @@ fn connections(fields: &Fields, network: &Network) -> Connections {
     let mut present = sources.into_iter().filter_map(|(key, source)| Some((key, source?)));
     let Some((winner, connections)) = present.next() else { return Connections::None };
     // A companion file or a BIDS folder may still be there for its other matrices.
-    for (key, _) in present.filter(|(key, _)| !["data_file", "bids_dir"].contains(key)) {
+    for (key, _) in
+        present.filter(|(key, _)| !(needs_further_matrix && ["data_file", "bids_dir"].contains(key)))
+    {
         fields.warn_of(&[key], &format!("is not used, since `{winner}` gives the connections"));
     }
     connections

@@ -118,11 +118,14 @@ impl NodeReader<'_> {
             let message = format!("the nodes' `{}` is not used: the model has no such parameter", entry.name);
             entry.at.reader.warning(&entry.place, message);
         }
+        if is_annotation {
+            entry.at.mark_read();
+        }
         is_annotation
     }
 
     fn model(&self, at: &SpecCursor) -> Option<Located<String>> {
-        let name = at.node.as_text().or_else(|| at.expected("the name of a model"))?;
+        let name = at.read().as_text().or_else(|| at.expected("the name of a model"))?;
         if self.models.contains(name) {
             return at.text();
         }

@@ -11,7 +11,7 @@ use saltate_written::{
 pub(super) fn functions(parent: &Fields) -> Vec<Function> {
     parent.each("functions", |NamedEntry { name, place, at }| {
         let (read, problems) =
-            at.reader.deferring(|| at.record(|fields| (fields.about(), step_keys(fields))));
+            at.reader.deferring(at.node, || at.record(|fields| (fields.about(), step_keys(fields))));
         let (about, body) = read.unwrap_or_default();
         Some(Function { name, place, about, body, problems })
     })
@@ -67,7 +67,8 @@ fn time_range(fields: &Fields) -> TimeRange {
     let lo = fields.get("lo").and_then(|at| at.literal());
     let hi = fields.get("hi").and_then(|at| at.literal());
     let n = fields.get("n").and_then(|at| at.literal());
-    let step = fields.get("step").and_then(|at| at.literal());
+    fields.allow(&["step"]);
+    let step = if n.is_none() { fields.get("step").and_then(|at| at.literal()) } else { None };
     fields.refuse(&["log_scale", "explored_values"]);
     TimeRange { place: fields.place(), lo, hi, n, step }
 }
@@ -89,6 +90,7 @@ pub(super) fn observations(experiment: &Fields) -> (Vec<Observation>, Vec<String
             return Some(observation(entry));
         };
         analysis.warning(format!("`analysis` is not supported, so `{}` is not computed", entry.name));
+        entry.at.mark_read();
         analyses.push(entry.name);
         None
     });
@@ -98,11 +100,14 @@ pub(super) fn observations(experiment: &Fields) -> (Vec<Observation>, Vec<String
 pub(super) fn observation(entry: NamedEntry) -> Observation {
     let NamedEntry { name, place, at } = entry;
     let read = at.record(|fields| {
-        fields.skip(&["requirements", "environment", "software", "time_scale", "pipeline"]);
-        fields.skip(&["analysis"]);
+        fields.skip(&["requirements", "environment", "software", "analysis"]);
         fields.refuse(&["aux_data", "downsample_period", "warmup_source"]);
         fields.refuse_with(&["equation"], "is not supported here; make it a step of `pipeline`");
         let class = fields.get("class_reference");
+        // Beside a class, a pipeline is a second description of the same model.
+        if class.is_some() {
+            fields.skip(&["pipeline"]);
+        }
         let mut data_source = fields.get("data_source").and_then(|at| at.record(data_source)?);
         let lists_sensors = data_source
             .as_ref()
@@ -119,7 +124,6 @@ pub(super) fn observation(entry: NamedEntry) -> Observation {
             sources: fields.names("source"),
             voi: fields.count("voi"),
             skip_t: fields.count("skip_t"),
-            // Beside a class, a pipeline is a second description of the same model.
             pipeline: if class.is_some() { Vec::new() } else { fields.list("pipeline", |at| step(&at)) },
             class_reference: class.and_then(|at| at.record(class_reference)?),
             iri: fields.text("iri"),
@@ -128,6 +132,7 @@ pub(super) fn observation(entry: NamedEntry) -> Observation {
             aggregation: fields.get("aggregation").and_then(|at| aggregation(&at)),
             window_size: fields.count("window_size"),
             period: fields.number("period"),
+            time_scale: fields.text("time_scale"),
             parameters: settings(fields),
             data_source,
             ..Observation::default()

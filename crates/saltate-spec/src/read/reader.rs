@@ -1,9 +1,11 @@
-//! What reading a document collects: its problems, and the data files that it names.
+//! What reading a document collects: its problems, the data files that it names, and which values were read.
 
 use std::cell::{RefCell, RefMut};
 use std::path::PathBuf;
 
+use crate::document::YamlNode;
 use crate::options::Options;
+use rustc_hash::FxHashSet;
 use saltate_base::Diagnostic;
 use saltate_written::{Place, Problem, Problems};
 
@@ -13,6 +15,8 @@ pub(super) struct Reader {
     pub(super) options: Options,
     pub(super) problems: RefCell<Problems>,
     pub(super) files: RefCell<Vec<PathBuf>>,
+    /// By their addresses, which do not change while the document is borrowed.
+    read: RefCell<FxHashSet<*const YamlNode>>,
     /// The problems of the entry being read, if they are to be kept with it.
     deferred: RefCell<Option<Problems>>,
 }
@@ -20,6 +24,15 @@ pub(super) struct Reader {
 impl Reader {
     pub(super) fn new(options: Options) -> Self {
         Self { options, ..Self::default() }
+    }
+
+    /// Notes that all of `node` has had its effect, or needs none.
+    pub(super) fn mark_read(&self, node: &YamlNode) {
+        self.read.borrow_mut().insert(node);
+    }
+
+    pub(super) fn has_read(&self, node: &YamlNode) -> bool {
+        self.read.borrow().contains(&std::ptr::from_ref(node))
     }
 
     /// The list that problems go to now: the deferred one if there is one.
@@ -38,10 +51,14 @@ impl Reader {
 
     /// Runs `read`, and returns its problems apart, since they matter only once the entry is used. Unknown keys
     /// are still reported at once.
-    pub(super) fn deferring<T>(&self, read: impl FnOnce() -> T) -> (T, Problems) {
+    pub(super) fn deferring<T>(&self, entry: &YamlNode, read: impl FnOnce() -> T) -> (T, Problems) {
         let outer = self.deferred.replace(Some(Problems::new()));
         let value = read();
         let problems = self.deferred.replace(outer).unwrap_or_default();
+        // A reader that meets an error need not go on.
+        if problems.has_errors() {
+            self.mark_read(entry);
+        }
         (value, problems)
     }
 }

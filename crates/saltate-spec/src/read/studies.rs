@@ -9,7 +9,8 @@ use crate::types::{Axis, Exploration, FreeParameter, Optimization, Stage, Strate
 
 pub(super) fn explorations(experiment: &Fields, analyses: &[String]) -> Vec<Exploration> {
     experiment.each("explorations", |NamedEntry { name, place, at }| {
-        let (read, problems) = at.reader.deferring(|| at.record(|fields| exploration(fields, analyses)));
+        let (read, problems) =
+            at.reader.deferring(at.node, || at.record(|fields| exploration(fields, analyses)));
         Some(Exploration { name, place, problems, ..read.unwrap_or_default() })
     })
 }
@@ -23,7 +24,7 @@ fn exploration(fields: &Fields, analyses: &[String]) -> Exploration {
     let written_strategy = fields.get("strategy");
     let mut strategy = None;
     if let Some(at) = &written_strategy
-        && at.node.as_text().is_some_and(|word| word.eq_ignore_ascii_case("nsga2"))
+        && at.read().as_text().is_some_and(|word| word.eq_ignore_ascii_case("nsga2"))
     {
         missing.push(at.with("the strategy `nsga2`".to_owned()));
     } else {
@@ -76,8 +77,10 @@ pub(super) fn optimizations(experiment: &Fields) -> Vec<Optimization> {
     let is_single = ["free_parameters", "stages"].iter().any(|key| all.node.get(key).is_some());
     let entries = if is_single { vec![single(all)] } else { all.entries(&["name"]) };
     let read = entries.into_iter().map(|entry| {
-        let (read, problems) =
-            entry.at.reader.deferring(|| entry.at.record(|fields| optimization(&entry, fields)));
+        let (read, problems) = entry
+            .at
+            .reader
+            .deferring(entry.at.node, || entry.at.record(|fields| optimization(&entry, fields)));
         Optimization { name: entry.name, place: entry.place, problems, ..read.unwrap_or_default() }
     });
     read.collect()

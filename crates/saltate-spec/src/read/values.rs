@@ -2,7 +2,7 @@
 
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
-use crate::document::YamlContent;
+use crate::document::{YamlContent, YamlNode};
 use crate::types::Array;
 use saltate_written::{
     Argument, Conditional, Distribution, Domain, DrawAxis, ElementDomain, Equation, Formula, Law, Located,
@@ -31,10 +31,12 @@ pub(super) fn parameter(entry: NamedEntry) -> Parameter {
         let range = fields.any(&["domain", "range"]).and_then(|at| range(&at));
         let domain = range.as_ref().map(|range| range.domain.clone());
         let listed = range.and_then(|range| range.explored_values);
+        let value = fields.get("value").and_then(|at| at.value());
+        let owner = DrawnThing { domain: domain.as_ref(), has_value: value.is_some() };
         Parameter {
             about: fields.about(),
-            value: fields.get("value").and_then(|at| at.value()),
-            distribution: fields.get("distribution").and_then(|at| distribution(&at, domain.as_ref())),
+            value,
+            distribution: fields.get("distribution").and_then(|at| distribution(&at, owner)),
             domain,
             shape: shape(fields),
             explored_values: explored_values(fields).or(listed),
@@ -72,7 +74,7 @@ pub(super) fn arguments(fields: &Fields, key: &'static str) -> Vec<Argument> {
 pub(super) fn array(at: &SpecCursor) -> Option<Located<Array>> {
     if at.is_list() || matches!(at.node.content, YamlContent::Numbers(_)) {
         Some(at.with(Array::Inline(at.matrix()?)))
-    } else if let YamlContent::Sparse(matrix) = &at.node.content {
+    } else if let YamlContent::Sparse(matrix) = &at.read().content {
         Some(at.with(Array::Sparse(matrix.clone())))
     } else if at.node.as_text().is_some() {
         Some(at.path()?.map(Array::File))
@@ -111,13 +113,18 @@ pub(super) fn element_domains(fields: &Fields) -> Vec<ElementDomain> {
 pub(super) fn range(at: &SpecCursor) -> Option<ElementDomain> {
     at.record(|fields| {
         // A state reads `enforce` itself, and `element_domains` reads `element`.
-        fields.skip(&["enforce", "element"]);
+        fields.allow(&["enforce", "element"]);
+        if fields.at.node.get("enforce").and_then(YamlNode::as_text) == Some("none") {
+            fields.skip(&["enforce"]);
+        }
+        let n = fields.count("n").map(|n| n.value);
+        fields.allow(&["step"]);
         let domain = Domain {
             place: fields.place(),
             lo: fields.plain_number("lo"),
             hi: fields.plain_number("hi"),
-            step: fields.plain_number("step"),
-            n: fields.count("n").map(|n| n.value),
+            step: if n.is_none() { fields.plain_number("step") } else { None },
+            n,
             log_scale: fields.is_set("log_scale"),
         };
         ElementDomain { element: 0, domain, explored_values: explored_values(fields) }
@@ -128,18 +135,26 @@ pub(super) fn domain(at: &SpecCursor) -> Option<Domain> {
     range(at).map(|range| range.domain)
 }
 
-pub(super) fn distribution(at: &SpecCursor, owner: Option<&Domain>) -> Option<Distribution> {
+/// What a distribution can take from the parameter or the state that it belongs to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct DrawnThing<'a> {
+    pub domain: Option<&'a Domain>,
+    pub has_value: bool,
+}
+
+pub(super) fn distribution(at: &SpecCursor, owner: DrawnThing) -> Option<Distribution> {
     at.record(|fields| {
         fields.refuse(&["function", "correlation"]);
         let own = fields.get("domain").and_then(|at| domain(&at));
         let axis = fields.choice("axis", &[("space", DrawAxis::Space), ("time", DrawAxis::Time)]);
+        let axis = axis.unwrap_or(DrawAxis::Space);
         let seed = fields.seed("seed");
-        let law = law(fields, own.as_ref().or(owner))?;
-        Some(Distribution { place: fields.place(), law, axis: axis.unwrap_or(DrawAxis::Space), seed })
+        let law = law(fields, axis, DrawnThing { domain: own.as_ref().or(owner.domain), ..owner })?;
+        Some(Distribution { place: fields.place(), law, axis, seed })
     })?
 }
 
-fn law(fields: &Fields, domain: Option<&Domain>) -> Option<Law> {
+fn law(fields: &Fields, axis: DrawAxis, owner: DrawnThing) -> Option<Law> {
     let settings = fields.entries("parameters");
     let is_gaussian = match fields.get("name") {
         Some(name) => {
@@ -162,17 +177,20 @@ fn law(fields: &Fields, domain: Option<&Domain>) -> Option<Law> {
         };
         *slot = setting(&at).and_then(|value| value.number()).map(|number| number.value);
     }
-    let bounds = domain.and_then(|domain| domain.lo.zip(domain.hi));
+    let bounds = owner.domain.and_then(|domain| domain.lo.zip(domain.hi));
     let bounds = bounds.filter(|(lo, hi)| lo.is_finite() && hi.is_finite() && lo <= hi);
     let needs =
         |what: &str| fields.at.fail(format!("the distribution needs {what} with finite `lo` <= `hi`"));
     if !is_gaussian {
         return bounds.map(|(lo, hi)| Law::Uniform { lo, hi }).or_else(|| needs("a `domain`"));
     }
-    let mean = mean.or(bounds.map(|(lo, hi)| (lo + hi) / 2.0));
-    match mean.zip(std.or(bounds.map(|(lo, hi)| (hi - lo) / 6.0))) {
+    // TVBO's draws at each step have other defaults than its draws for each node.
+    let deviations_in_domain = if axis == DrawAxis::Time { 4.0 } else { 6.0 };
+    let is_around_value = axis == DrawAxis::Time && mean.is_none() && owner.has_value;
+    let mean = if is_around_value { Some(0.0) } else { mean.or(bounds.map(|(lo, hi)| (lo + hi) / 2.0)) };
+    match mean.zip(std.or(bounds.map(|(lo, hi)| (hi - lo) / deviations_in_domain))) {
         Some((mean, std)) if mean.is_finite() && std.is_finite() && std >= 0.0 => {
-            Some(Law::Gaussian { mean, std })
+            Some(if is_around_value { Law::GaussianAroundValue { std } } else { Law::Gaussian { mean, std } })
         }
         Some(_) => fields.at.fail("`mean` and `std` must be finite, and `std` not negative"),
         None => needs("the parameters `mean` and `std`, or a `domain`"),
@@ -185,7 +203,7 @@ pub(super) fn formula(at: &SpecCursor) -> Option<Formula> {
         let items = at.items().map(|item| Some(formula(&item)?.value)).collect::<Option<Vec<_>>>()?;
         return Some(at.with(format!("[{}]", items.join(", "))));
     }
-    at.node.spelling().map(|text| at.with(text)).or_else(|| at.expected("an expression"))
+    at.read().spelling().map(|text| at.with(text)).or_else(|| at.expected("an expression"))
 }
 
 /// Reads an equation that may lack an expression.

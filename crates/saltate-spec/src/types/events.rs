@@ -53,6 +53,8 @@ pub struct Stimulus {
     pub legacy: bool,
     /// The NeuroML generator that it stands for, which is read at the end of each step.
     pub neuroml_type: Option<String>,
+    /// The key `duration`, which switches nothing off.
+    pub duration: Option<Located<f64>>,
     pub signal: Signal,
     /// The event's parameters, with the equation's own merged in.
     pub parameters: Vec<Parameter>,

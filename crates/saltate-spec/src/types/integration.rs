@@ -20,6 +20,8 @@ pub struct Integration {
     pub state_wise_sigma: Option<Located<Vec<f64>>>,
     /// The place of the key `differentiation`, which matters only to a fit.
     pub differentiation: Option<Place>,
+    /// The place of `delayed: false`, which switches no delay off.
+    pub undelayed: Option<Place>,
 }
 
 impl Integration {

@@ -143,4 +143,6 @@ pub struct Coupling {
     pub incoming_states: Vec<Located<String>>,
     pub local_states: Vec<Located<String>>,
     pub delayed: bool,
+    /// Whether its `pre_expression` may be split into factors of the two ends.
+    pub factored: bool,
 }

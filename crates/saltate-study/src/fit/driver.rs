@@ -1,5 +1,7 @@
 //! Runs the stages of a fit, and keeps track of the last and the best values.
 
+use saltate_runtime::Doubts;
+use saltate_spec::Place;
 use std::ops::ControlFlow;
 
 use saltate_base::Diagnostic;
@@ -120,6 +122,13 @@ impl Fit {
             }
         }
 
+        let mut doubts = Doubts::default();
+        for (_, loss) in &self.stages {
+            doubts.extend(loss.doubts());
+        }
+        for doubt in doubts.iter() {
+            state.warnings.warning(&Place::default(), doubt.clone());
+        }
         let (ending, kept) = match &failure {
             None => (FitEnding::Finished, state.last),
             Some(Error::Stopped(_)) => (FitEnding::Stopped, state.best),

@@ -84,7 +84,7 @@ impl Free {
         if first == model.wiring.speed && free.range.lo <= 0.0 {
             free.range.lo = SLOWEST_SPEED * free.start[0];
         }
-        if model.parameters.find("noise.sigma").is_ok_and(|amplitudes| amplitudes.contains(&first)) {
+        if model.parameters[first].is_noise_amplitude() {
             free.range.lo = free.range.lo.max(0.0).min(free.range.hi);
         }
         if let Some(warning) = outset.values.ignored_by_nodes(path, &free.changes(&free.start)) {

@@ -1,5 +1,6 @@
 //! The loss of one stage as a function of its coordinates. Candidates, and the passes of a gradient, are its points.
 
+use saltate_runtime::Doubts;
 use std::sync::Arc;
 
 use saltate_base::Diagnostic;
@@ -165,6 +166,10 @@ fn report_influences(
 impl Loss {
     pub(super) fn seed(&self) -> Seed {
         self.runner.seed()
+    }
+
+    pub(super) fn doubts(&self) -> Doubts {
+        self.runner.doubts()
     }
 
     /// Where a free parameter starts after earlier stages. It may lie outside its bounds.

@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::path::Path;
 
-use saltate_base::{Diagnostic, readable_size};
+use saltate_base::{Diagnostic, readable_size, stable_hash};
 use saltate_experiment::{self as experiment, LoadedSpec, Settings, unless_errors};
-use saltate_runtime::{Destination, Error, OnProgress, Outcome, fits_in_memory};
+use saltate_runtime::{Destination, Doubts, Error, OnProgress, Outcome, fits_in_memory};
 use saltate_spec::Problems;
 use saltate_write::AtomicFile;
 
@@ -32,6 +32,8 @@ pub struct Sweep {
     pub layout: Layout,
     pub legend: Legend,
     pub warnings: Problems,
+    /// A hash of all that its numbers follow from.
+    contents: u64,
     runner: PointRunner,
     averages: bool,
     is_scan: bool,
@@ -42,6 +44,7 @@ pub struct Gathered {
     pub ok: Vec<bool>,
     /// Each field's values for all points.
     pub fields: Vec<Vec<f64>>,
+    pub doubts: Doubts,
 }
 
 impl Sweep {
@@ -73,7 +76,18 @@ impl Sweep {
             None => Packing::Independent { points, most_members: BATCH_VALUES / layout.width() },
         };
         let runner = PointRunner::new(&experiment, &lowered, packing)?;
-        Ok(Self { layout, legend, warnings: problems, runner, averages, is_scan: scan_warm_up.is_some() })
+        let contents = stable_hash(
+            [layout.fingerprint, experiment.hash_of(&lowered)].map(u64::to_le_bytes).as_flattened(),
+        );
+        Ok(Self {
+            layout,
+            legend,
+            warnings: problems,
+            contents,
+            runner,
+            averages,
+            is_scan: scan_warm_up.is_some(),
+        })
     }
 
     pub fn check_shardable(&self) -> Result<(), Error> {
@@ -101,6 +115,7 @@ impl Sweep {
             Ok(())
         })?;
         plot.write()?;
+        gathered.doubts.extend(self.runner.doubts());
         Ok(gathered)
     }
 
@@ -110,10 +125,11 @@ impl Sweep {
         let mut summary = Summary::new(&self.layout, self.points().len());
         self.compute(self.points(), on_progress, &mut |record| {
             plot.add(record);
-            summary.count(record);
+            summary.count(&self.layout, record);
             Ok(())
         })?;
         plot.write()?;
+        summary.doubts.extend(self.runner.doubts());
         Ok(summary)
     }
 
@@ -132,16 +148,15 @@ impl Sweep {
                 .help("`saltate merge` can write CSV")
                 .into());
         }
-        let file = (destination != Destination::Stdout).then_some(path);
+        let file = destination.is_file().then_some(path);
         if let Some(path) = file {
-            // A path that cannot be written is refused now, rather than after the sweep.
-            AtomicFile::create(path)?;
+            AtomicFile::check(path)?;
         }
         let mut plot = SweepPlot::open(plot, &self.legend, &self.layout)?;
         // The journal and the result lie on the disk together.
         destination.check_room(16.0 * points.len() as f64 * self.layout.width() as f64)?;
 
-        let mut journal = Journal::open(file, &self.layout, &points)?;
+        let mut journal = Journal::open(file, &self.layout, self.contents, &points)?;
         let mut summary = Summary::new(&self.layout, points.len());
         summary.kept = journal.found;
         self.compute_into(&mut journal, points.start + summary.kept..points.end, on_progress)?;
@@ -149,18 +164,25 @@ impl Sweep {
         let mut replay = journal.replay()?;
         let mut next = || {
             let record = replay()?;
-            summary.count(&record);
+            summary.count(&self.layout, &record);
             plot.add(&record);
             Ok(record)
         };
         match shard {
-            Some(shard) => shards::write(path, &self.layout, shard, &mut next)?,
+            Some(shard) => shards::write(path, &self.layout, self.contents, shard, &mut next)?,
             None => write_records(&destination, &self.layout, &mut next)?,
         }
         drop(replay);
         journal.remove()?;
         plot.write()?;
+        summary.doubts.extend(self.runner.doubts());
         Ok(summary)
+    }
+
+    /// Whether `path` holds this very shard of this very sweep.
+    pub fn has_shard(&self, shard: Shard, path: &Path) -> bool {
+        shards::read_header(path)
+            .is_ok_and(|header| header.shard == shard && header.belongs_to(&self.layout, Some(self.contents)))
     }
 
     /// Runs a shard, and gives it as bytes for [`Sweep::join`].
@@ -177,7 +199,7 @@ impl Sweep {
             records.extend(record);
             Ok(())
         })?;
-        Ok(shards::pack(&self.layout, shard, records))
+        Ok(shards::pack(self.contents, shard, records))
     }
 
     /// What [`Sweep::collect`] would give, from all shards in their order.
@@ -187,7 +209,8 @@ impl Sweep {
         }
         let mut gathered = self.room_for_all()?;
         for (index, part) in parts.iter().enumerate() {
-            let records = shards::unpack(&self.layout, Shard { index, count: parts.len() }, part)?;
+            let records =
+                shards::unpack(&self.layout, self.contents, Shard { index, count: parts.len() }, part)?;
             for record in records.chunks_exact(self.layout.width()) {
                 gathered.add(&self.layout, record);
             }
@@ -223,7 +246,11 @@ impl Sweep {
 
     fn room_for_all(&self) -> Result<Gathered, Diagnostic> {
         self.check_room(self.points().len())?;
-        Ok(Gathered { ok: Vec::new(), fields: vec![Vec::new(); self.layout.fields.len()] })
+        Ok(Gathered {
+            ok: Vec::new(),
+            fields: vec![Vec::new(); self.layout.fields.len()],
+            doubts: Doubts::default(),
+        })
     }
 
     fn compute_into(
@@ -274,6 +301,7 @@ impl Sweep {
 impl Gathered {
     fn add(&mut self, layout: &Layout, record: &[f64]) {
         self.ok.push(record[0] == 1.0);
+        layout.look_for_doubts(record, &mut self.doubts);
         for (all, own) in self.fields.iter_mut().zip(layout.split(record)) {
             all.extend(own);
         }

@@ -177,8 +177,12 @@ fn axes_of(
             node,
         });
     }
+    let negative = axes
+        .iter()
+        .filter(|axis| !axis.log10)
+        .find_map(|axis| model.parameters.negative_amplitude(path, parameters[0], &axis.values));
     let grid = Grid { axes, zip: true };
-    if let Some(warning) = experiment.values.ignored_by_nodes(path, &grid.changes(0)) {
+    for warning in experiment.values.ignored_by_nodes(path, &grid.changes(0)).into_iter().chain(negative) {
         problems.warning(&path.place, warning);
     }
     Some(grid.axes)

@@ -1,7 +1,7 @@
 //! The finished points of a sweep, kept beside its output until that is written.
 //!
-//! A header of [`MAGIC`], which holds the format version, and three `u64`: the fingerprint and the range of points.
-//! Then each point's record and its checksum. All is little-endian.
+//! A header of [`MAGIC`], which holds the format version, and four `u64`: the layout's fingerprint, the range of points,
+//! and the hash of the contents, which version 1 lacks. Then each point's record and its checksum. All is little-endian.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -13,7 +13,8 @@ use saltate_write::cannot_write;
 
 use super::layout::Layout;
 
-const MAGIC: &[u8; 24] = b"saltate sweep journal 1\n";
+const MAGIC: &[u8; 24] = b"saltate sweep journal 2\n";
+const FIRST_MAGIC: &[u8; 24] = b"saltate sweep journal 1\n";
 
 pub(super) struct Journal {
     /// `None` for a temporary file.
@@ -27,7 +28,12 @@ pub(super) struct Journal {
 
 impl Journal {
     /// Keeps the whole records of the same sweep. The name tells sweeps apart, so none overwrites another's.
-    pub(super) fn open(output: Option<&Path>, layout: &Layout, points: &Range<usize>) -> io::Result<Self> {
+    pub(super) fn open(
+        output: Option<&Path>,
+        layout: &Layout,
+        contents: u64,
+        points: &Range<usize>,
+    ) -> io::Result<Self> {
         let numbers = [layout.fingerprint, points.start as u64, points.end as u64].map(u64::to_le_bytes);
         let ending = format!("{:08x}.journal", stable_hash(numbers.as_flattened()) as u32);
         let path = output.map(|output| output.with_added_extension(ending));
@@ -39,13 +45,16 @@ impl Journal {
         if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
             return Err(failure(&path, io::Error::other("it is in use by another sweep")));
         }
-        let header = [&MAGIC[..], numbers.as_flattened()].concat();
+        let current = [&MAGIC[..], numbers.as_flattened(), &contents.to_le_bytes()].concat();
+        let of_version_1 = [&FIRST_MAGIC[..], numbers.as_flattened()].concat();
         let width = layout.width();
         let mut reader = BufReader::new(&file);
         let mut saved = Vec::new();
         let mut found = 0;
-        (&mut reader).take(header.len() as u64).read_to_end(&mut saved)?;
-        if saved == header {
+        (&mut reader).take(current.len() as u64).read_to_end(&mut saved)?;
+        let header = if saved.starts_with(&of_version_1) { of_version_1 } else { current };
+        if saved.starts_with(&header) {
+            reader.seek(SeekFrom::Start(header.len() as u64))?;
             found = (0..points.len()).take_while(|_| read_record(&mut reader, width).is_ok()).count();
         }
         let mut trim = || {

@@ -1,5 +1,6 @@
 //! What a sweep yields. Each point gives one record: 1 if it finished and else 0, then the values of each field.
 
+use saltate_runtime::Doubts;
 use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
@@ -34,6 +35,18 @@ impl Field {
 }
 
 impl Layout {
+    /// A point that diverged is NaN throughout, which needs no further word.
+    pub(super) fn look_for_doubts(&self, record: &[f64], doubts: &mut Doubts) {
+        if record[0] != 1.0 {
+            return;
+        }
+        for (field, values) in self.fields.iter().zip(self.split(record)) {
+            if let Some(name) = field.name.strip_prefix("obs.") {
+                doubts.look_at_observation(name, values);
+            }
+        }
+    }
+
     /// The numbers in a record.
     pub(super) fn width(&self) -> usize {
         1 + self.fields.iter().map(Field::size).sum::<usize>()

@@ -207,7 +207,8 @@ fn layout(grid: Grid, experiment: &Experiment, lowered: &Lowered, trial_axis: Op
 }
 
 impl LoweredSweep {
-    /// Journals and shards hold it, so the JSON that is hashed here must stay as it is.
+    /// It names journals, and is all that those of the first release know their sweep by. So the JSON that is hashed here
+    /// must stay as it is.
     fn fingerprint(&self) -> u64 {
         let Self { experiment, lowered, layout, averages, scan_warm_up, .. } = self;
         let plan = lowered.plan();

@@ -18,7 +18,8 @@ use super::layout::Layout;
 use super::summary::Summary;
 
 const FORMAT: u64 = 1;
-const PIECE: Format = Format { kind: "shard", version: 1 };
+const PIECE: Format = Format { kind: "shard", version: 2 };
+const FIRST_PIECE: Format = Format { version: 1, ..PIECE };
 
 /// Part `index` of `count`, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,10 +29,19 @@ pub struct Shard {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+pub(super) struct Header {
     format_version: u64,
-    shard: Shard,
+    pub shard: Shard,
     layout: Layout,
+    /// The hash of all that the numbers follow from. The first release wrote none.
+    #[serde(default)]
+    contents: Option<u64>,
+}
+
+impl Header {
+    pub(super) fn belongs_to(&self, layout: &Layout, contents: Option<u64>) -> bool {
+        self.layout == *layout && self.contents.zip(contents).is_none_or(|(own, other)| own == other)
+    }
 }
 
 impl fmt::Display for Shard {
@@ -47,7 +57,13 @@ impl Shard {
     }
 }
 
-pub(super) fn write(path: &Path, layout: &Layout, shard: Shard, next: &mut Records) -> io::Result<()> {
+pub(super) fn write(
+    path: &Path,
+    layout: &Layout,
+    contents: u64,
+    shard: Shard,
+    next: &mut Records,
+) -> io::Result<()> {
     let mut npz = NpzWriter::create(path)?;
     let points = shard.points(layout.grid.points());
     let records = npz.begin("records", &[points.len(), layout.width()])?;
@@ -56,7 +72,12 @@ pub(super) fn write(path: &Path, layout: &Layout, shard: Shard, next: &mut Recor
     }
     npz.string(
         "shard",
-        &serde_json::to_string(&Header { format_version: FORMAT, shard, layout: layout.clone() })?,
+        &serde_json::to_string(&Header {
+            format_version: FORMAT,
+            shard,
+            layout: layout.clone(),
+            contents: Some(contents),
+        })?,
     )?;
     npz.finish()
 }
@@ -64,19 +85,28 @@ pub(super) fn write(path: &Path, layout: &Layout, shard: Shard, next: &mut Recor
 /// A part as bytes.
 #[derive(Serialize, Deserialize)]
 struct Piece {
-    fingerprint: u64,
+    /// The hash of the contents; in version 1, the layout's fingerprint.
+    hash: u64,
     shard: Shard,
     records: Vec<f64>,
 }
 
-pub(super) fn pack(layout: &Layout, shard: Shard, records: Vec<f64>) -> Vec<u8> {
-    PIECE.pack(&Piece { fingerprint: layout.fingerprint, shard, records })
+pub(super) fn pack(contents: u64, shard: Shard, records: Vec<f64>) -> Vec<u8> {
+    PIECE.pack(&Piece { hash: contents, shard, records })
 }
 
 /// The records in what [`pack`] gave, if that is the part that is `wanted`.
-pub(super) fn unpack(layout: &Layout, wanted: Shard, bytes: &[u8]) -> Result<Vec<f64>, Diagnostic> {
-    let Piece { fingerprint, shard, records } = PIECE.unpack(bytes)?;
-    if fingerprint != layout.fingerprint {
+pub(super) fn unpack(
+    layout: &Layout,
+    contents: u64,
+    wanted: Shard,
+    bytes: &[u8],
+) -> Result<Vec<f64>, Diagnostic> {
+    let (Piece { hash, shard, records }, own_hash) = match FIRST_PIECE.unpack(bytes) {
+        Ok(piece) => (piece, layout.fingerprint),
+        Err(_) => (PIECE.unpack(bytes)?, contents),
+    };
+    if hash != own_hash {
         return Err(Diagnostic::new(format!("part {wanted} is foreign: it belongs to another sweep"))
             .help("every worker needs the same files and the same version of saltate"));
     }
@@ -86,7 +116,7 @@ pub(super) fn unpack(layout: &Layout, wanted: Shard, bytes: &[u8]) -> Result<Vec
     Ok(records)
 }
 
-fn read_header(path: &Path) -> Result<Header, Diagnostic> {
+pub(super) fn read_header(path: &Path) -> Result<Header, Diagnostic> {
     let refusal = |reason: &str| Diagnostic::new(format!("`{}` {reason}", path.display()));
     let mut npz = Npz::open(path)?;
     let text = npz.string("shard").map_err(|_| {
@@ -94,7 +124,7 @@ fn read_header(path: &Path) -> Result<Header, Diagnostic> {
     })?;
     let header: Header =
         serde_json::from_str(&text).map_err(|_| refusal("is damaged, or needs a later saltate"))?;
-    let Header { format_version, shard, layout } = &header;
+    let Header { format_version, shard, layout, .. } = &header;
     let is_sound = *format_version == FORMAT
         && shard.index < shard.count
         && layout.is_sound()
@@ -107,11 +137,13 @@ fn read_header(path: &Path) -> Result<Header, Diagnostic> {
 pub fn merge(parts: &[&Path], output: &Path) -> Result<Summary, Error> {
     let destination = Destination::of(output)?;
     let first = parts.first().ok_or_else(|| Error::refused("there are no parts to merge"))?;
-    let Header { layout, shard: Shard { count, .. }, .. } = read_header(first)?;
+    let Header { layout, shard: Shard { count, .. }, mut contents, .. } = read_header(first)?;
     let mut found = BTreeMap::new();
     for &path in parts {
-        let Header { shard, layout: own, .. } = read_header(path)?;
-        if own != layout || shard.count != count {
+        let header = read_header(path)?;
+        let shard = header.shard;
+        contents = contents.or(header.contents);
+        if !header.belongs_to(&layout, contents) || shard.count != count {
             return Err(Error::refused(format!(
                 "`{}` is foreign: it and `{}` are parts of different sweeps",
                 path.display(),
@@ -164,7 +196,7 @@ pub fn merge(parts: &[&Path], output: &Path) -> Result<Summary, Error> {
                 .recv()
                 .map_err(io::Error::other)?
                 .map_err(io::Error::other)
-                .inspect(|record| report.count(record))
+                .inspect(|record| report.count(layout, record))
         };
         write_records(&destination, layout, &mut next)
     })?;

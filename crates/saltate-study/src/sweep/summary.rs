@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use saltate_runtime::Doubts;
+
 use super::layout::Layout;
 
 #[derive(Clone, Debug)]
@@ -9,16 +11,18 @@ pub struct Summary {
     points: usize,
     diverged: usize,
     pub(super) kept: usize,
+    pub doubts: Doubts,
     shapes: Vec<(String, Vec<usize>)>,
 }
 
 impl Summary {
     pub(super) fn new(layout: &Layout, points: usize) -> Self {
         let shapes = layout.fields.iter().map(|field| (field.name.clone(), layout.shape_of(field))).collect();
-        Self { points, diverged: 0, kept: 0, shapes }
+        Self { points, diverged: 0, kept: 0, doubts: Doubts::default(), shapes }
     }
 
-    pub(super) fn count(&mut self, record: &[f64]) {
+    pub(super) fn count(&mut self, layout: &Layout, record: &[f64]) {
+        layout.look_for_doubts(record, &mut self.doubts);
         self.diverged += usize::from(record[0] != 1.0);
     }
 
@@ -34,6 +38,9 @@ impl fmt::Display for Summary {
         if self.kept > 0 {
             write!(f, ", {} kept from an earlier start", self.kept)?;
         }
-        self.shapes.iter().try_for_each(|(name, shape)| write!(f, "\n{name}: shape {shape:?}"))
+        for (name, shape) in &self.shapes {
+            write!(f, "\n{name}: shape {shape:?}")?;
+        }
+        Ok(())
     }
 }
