@@ -74,9 +74,9 @@ def _axis(path: str, values: Any) -> tuple[float, float, int] | list[float]:
 
 
 def _compile(job: bytes) -> _native.Sweep:
-    model: Runnable
     model, name, axes, options = pickle.loads(job)
-    return model._spec().sweep(name, axes, _native.Settings(options))
+    spec: _native.Spec = model._spec()
+    return spec.sweep(name, axes, _native.Settings(options))
 
 
 def run_shard(job: bytes, index: int, count: int) -> bytes:
