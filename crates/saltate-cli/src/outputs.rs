@@ -56,6 +56,25 @@ pub(crate) fn keep_earlier_rows(output: &Path) -> io::Result<()> {
     Ok(())
 }
 
+/// Renames the rows that a killed run has left, so that they are not taken for those of a run that starts afresh.
+pub(crate) fn set_stale_parts_aside(output: &Path) -> io::Result<()> {
+    let parts = saltate::parts_of(output);
+    let Some(first) = parts.first() else { return Ok(()) };
+    let aside = |part: &Path, run: u64| {
+        part.with_extension(format!("killed-{run}"))
+            .with_added_extension(output.extension().unwrap_or_default())
+    };
+    let run = (1..).find(|&run| aside(first, run).symlink_metadata().is_err()).expect("a folder is finite");
+    for part in &parts {
+        std::fs::rename(part, aside(part, run))?;
+    }
+    say(format_args!(
+        "warning: this run starts afresh; the rows of one that was killed now start at `{}`",
+        aside(first, run).display()
+    ));
+    Ok(())
+}
+
 pub(crate) fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }

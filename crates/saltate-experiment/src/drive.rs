@@ -1,7 +1,6 @@
 //! Inputs whose values the caller gives, step by step.
 
 use ndarray::{ArrayViewD, ArrayViewMut2, Axis};
-
 use saltate_base::Diagnostic;
 use saltate_runtime::{Cause, Error};
 

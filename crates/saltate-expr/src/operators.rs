@@ -40,8 +40,13 @@ pub fn apply_infix(graph: &mut Graph, infix: Infix, a: Expr, b: Expr) -> Option<
         Infix::Modulo => (Binary::Mod, a, b),
         Infix::Power => (Binary::Pow, a, b),
         Infix::FloorDivide => {
-            let quotient = graph.binary(Binary::Div, a, b);
-            return Some(graph.unary(Unary::Floor, quotient));
+            // It goes by the remainder, so that the two agree where `a/b` rounds up to a whole number.
+            let remainder = graph.binary(Binary::Mod, a, b);
+            let multiple = graph.sub(a, remainder);
+            let quotient = graph.binary(Binary::Div, multiple, b);
+            let half = graph.constant(0.5);
+            let nearest = graph.add(quotient, half);
+            return Some(graph.unary(Unary::Floor, nearest));
         }
         Infix::MatMul => return None,
     };

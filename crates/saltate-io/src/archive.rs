@@ -1,10 +1,12 @@
 //! Opens zip archives, for both `.npz` files and TVB's connectomes.
 
-use crate::{Error, Result};
 use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
+
 use zip::result::ZipError;
+
+use crate::{Error, Result};
 
 pub(crate) type Archive = zip::ZipArchive<BufReader<File>>;
 

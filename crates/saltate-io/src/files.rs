@@ -1,10 +1,11 @@
 //! A file that holds one matrix or one series of samples enters, in any format; its numbers leave.
 
+use std::fs::File;
+use std::path::Path;
+
 use crate::format::FileFormat;
 use crate::table::{self, TableKind};
 use crate::{Array, Error, Loaded, Matrix, NpyReader, Npz, Result, limits, mat};
-use std::fs::File;
-use std::path::Path;
 
 /// Reads a square matrix from text, `.npy`, `.npz` or `.mat`. Of several arrays in an `.npz`, `preferred` is taken.
 /// Values need not be finite, and a binary file's matrix need not be square.

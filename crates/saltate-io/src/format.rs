@@ -1,9 +1,10 @@
 //! Tells the format of a file from its first bytes, and from its ending only where those say nothing.
 
-use crate::{Error, Result};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+
+use crate::{Error, Result};
 
 pub(crate) enum FileFormat {
     Text,

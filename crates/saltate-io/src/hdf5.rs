@@ -1,9 +1,11 @@
 //! Datasets and attributes of HDF5 files, read within the limits.
 
-use crate::{Array, Error, Result, limits};
-use hdf5_pure::{AttrValue, Dataset, File};
 use std::collections::HashMap;
 use std::path::Path;
+
+use hdf5_pure::{AttrValue, Dataset, File};
+
+use crate::{Array, Error, Result, limits};
 
 pub(crate) type Attributes = HashMap<String, AttrValue>;
 

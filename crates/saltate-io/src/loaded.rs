@@ -1,7 +1,8 @@
 //! The numbers of a file, together with its labels and warnings.
 
-use crate::{Error, Result};
 use std::collections::HashSet;
+
+use crate::{Error, Result};
 
 /// The numbers of a file, with its labels and the warnings that reading it gave.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,9 +1,10 @@
 //! The bytes of a `.npy` array enter; numbers or strings leave, whole or piece by piece.
 
+use std::io::Read;
+
 use crate::error::quote;
 use crate::limits::{self, MAX_SIDE, MAX_TEXT_BYTES};
 use crate::{Array, Error, Kind, Result};
-use std::io::Read;
 
 const PIECE_VALUES: usize = 1 << 14;
 

@@ -1,9 +1,10 @@
 //! An `.npz` file enters; its arrays leave by name.
 
+use std::path::{Path, PathBuf};
+
 use crate::archive::{self, Archive};
 use crate::error::list;
 use crate::{Array, Error, Matrix, NpyReader, Result};
-use std::path::{Path, PathBuf};
 
 /// An open `.npz` file.
 pub struct Npz {

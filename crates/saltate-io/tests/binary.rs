@@ -1,8 +1,10 @@
 //! Files that NumPy, SciPy and h5py wrote (`data/make.py`), whole and damaged.
 
-use crate::{W, assert_says, with_file};
-use saltate_io::{Connectome, Npz, Result, read_matrix, read_samples};
 use std::path::{Path, PathBuf};
+
+use saltate_io::{Connectome, Npz, Result, read_matrix, read_samples};
+
+use crate::{W, assert_says, with_file};
 
 const MATRICES: [&str; 7] =
     ["fortran.npy", "connectome.npz", "sparse.npz", "dense.mat", "sparse.mat", "dense73.mat", "sparse73.mat"];

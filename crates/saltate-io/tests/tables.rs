@@ -1,7 +1,8 @@
 //! Matrices and samples as people save them.
 
-use crate::{assert_says, with_file};
 use saltate_io::{Array, Loaded, Matrix, Result, read_matrix, read_samples};
+
+use crate::{assert_says, with_file};
 
 fn matrix(text: impl AsRef<[u8]>) -> Result<Loaded<Matrix>> {
     with_file(text, |path| read_matrix(path, "weights"))

@@ -1,10 +1,10 @@
 //! What a matrix must satisfy, with messages that name its key, its file and the entry.
 
-use crate::unchecked::UncheckedMatrix;
-use crate::{MAX_CONNECTIONS, MAX_NODES};
-
 use saltate_io::Matrix;
 use saltate_spec::{MatrixKind, Place, Problems};
+
+use crate::unchecked::UncheckedMatrix;
+use crate::{MAX_CONNECTIONS, MAX_NODES};
 
 pub(crate) fn node_count(n_nodes: usize, place: &Place, problems: &mut Problems) -> Option<()> {
     if !(1..=MAX_NODES).contains(&n_nodes) {

@@ -1,11 +1,13 @@
 //! Edges enter, listed or as an old matrix file; matrices leave.
 
+use std::path::PathBuf;
+
+use saltate_io::Matrix;
+use saltate_spec::{self as spec, Edge, Located, MatrixKind, Problems};
+
 use crate::geometry::distance;
 use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
 use crate::{checks, files};
-use saltate_io::Matrix;
-use saltate_spec::{self as spec, Edge, Located, MatrixKind, Problems};
-use std::path::PathBuf;
 
 pub(crate) fn listed(
     edges: &[Edge],

@@ -1,11 +1,13 @@
 //! The files that a spec names enter; matrices leave, and the files' faults become problems of the spec.
 
-use crate::checks;
-use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
+use std::path::{Path, PathBuf};
+
 use saltate_base::Diagnostic;
 use saltate_io::{Connectome, Loaded, Matrix};
 use saltate_spec::{self as spec, Array, Located, Place, Problems};
-use std::path::{Path, PathBuf};
+
+use crate::checks;
+use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
 
 /// Where further matrices may be found. They are read only if asked for.
 #[derive(Debug, Clone)]

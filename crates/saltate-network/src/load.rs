@@ -1,13 +1,14 @@
 //! Takes the connections from their source, checks and transforms them, and joins them with the nodes.
 
+use saltate_io::Matrix;
+use saltate_spec::{self as spec, Connections, MatrixKind, Place, Problems};
+
 use crate::checks;
 use crate::files::{self, MatrixStores};
 use crate::network::default_label;
 use crate::transform::{self, Matrices};
 use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
 use crate::{DEFAULT_CONDUCTION_SPEED, Network, edges, generators};
-use saltate_io::Matrix;
-use saltate_spec::{self as spec, Connections, MatrixKind, Place, Problems};
 
 impl Network {
     /// Reads or generates the connections. `None` comes with at least one error in `problems`.

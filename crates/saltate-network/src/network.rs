@@ -1,9 +1,11 @@
 //! The network as the compiler and the runtime see it.
 
-use crate::files::{self, MatrixStores};
+use std::borrow::Cow;
+
 use saltate_io::Matrix;
 use saltate_spec::{Located, Place, Problems};
-use std::borrow::Cow;
+
+use crate::files::{self, MatrixStores};
 
 /// Nodes and their connections, in compressed rows by target with the sources ascending.
 ///

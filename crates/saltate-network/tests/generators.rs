@@ -1,7 +1,8 @@
 //! Generated graphs have the degrees and the statistics that define them.
 
-use crate::{assert_refused, dense, network};
 use saltate_network::Network;
+
+use crate::{assert_refused, dense, network};
 
 fn keys(kind: &str, parameters: &[(&str, f64)], more: &str) -> String {
     let parameters: Vec<_> =

@@ -2,9 +2,10 @@ mod generators;
 mod sources;
 mod transforms;
 
+use std::path::Path;
+
 use saltate_network::Network;
 use saltate_spec::{Options, Problems, load_text};
-use std::path::Path;
 
 /// Loads the keys of `network`, with files in `folder`.
 fn load_in(folder: &Path, keys: &str) -> (Option<Network>, Problems) {

@@ -1,8 +1,9 @@
 //! Matrices, edges and files.
 
-use crate::{assert_refused, dense, load_in, network};
 use saltate_network::Network;
 use saltate_spec::{Located, Problems};
+
+use crate::{assert_refused, dense, load_in, network};
 
 #[test]
 fn a_row_is_a_target_and_zero_weights_are_dropped() {

@@ -8,16 +8,16 @@ mod python;
 mod streaming;
 mod values;
 
-use saltate_base::Diagnostic;
-use saltate_pipeline::{ArraySource, Resources};
-use saltate_spec::Observation;
-use saltate_spec::library::{self, Kind};
 use std::path::Path;
 use std::sync::Arc;
 
+use saltate_base::Diagnostic;
 use saltate_kernel::Kernel;
+use saltate_pipeline::{ArraySource, Resources};
 use saltate_pipeline::{Context, Data, Extra, Planned, Request, plan};
 use saltate_signal::{Observed, Pipeline, Prepared};
+use saltate_spec::Observation;
+use saltate_spec::library::{self, Kind};
 use saltate_spec::{Problems, Spec, load_text};
 
 const VARIABLES: [&str; 3] = ["x", "y", "c_in"];

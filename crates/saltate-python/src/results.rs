@@ -168,13 +168,17 @@ macro_rules! results_methods {
     };
 }
 
+/// Where `take_numbers` puts the times of a run or the `ok` of a sweep, and where it puts the data.
+const MARKS: usize = 0;
+const DATA: usize = 1;
+
 results_methods!(Results {
     fn time<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        self.numbers.view(py, 0)
+        self.numbers.view(py, MARKS)
     }
 
     fn data<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        self.numbers.view(py, 1)
+        self.numbers.view(py, DATA)
     }
 });
 
@@ -184,11 +188,11 @@ results_methods!(SweepResults {
     }
 
     fn data<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        self.without_numbers.data().map(|_| self.numbers.view(py, 1)).transpose()
+        self.without_numbers.data().map(|_| self.numbers.view(py, DATA)).transpose()
     }
 
     fn ok<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        self.numbers.view(py, 0)
+        self.numbers.view(py, MARKS)
     }
 
     fn axes<'py>(&self, py: Python<'py>) -> Vec<(&str, Bound<'py, PyArray1<f64>>)> {

@@ -35,7 +35,7 @@ impl Doubts {
     pub(crate) fn note(&mut self, Outgrown { state, node, value, time }: &Outgrown) {
         self.0.entry(Subject::State(state.clone())).or_insert_with(|| {
             let message = format!(
-                "`{state}` has grown to {value:.3e} at node {node} by time {}, so single precision rounds away part of each step's change",
+                "`{state}` moves so slowly for its size ({value:.3e} at node {node} and time {}) that single precision rounds away part of each step's change",
                 rounded_time(*time)
             );
             Diagnostic::new(message).help(

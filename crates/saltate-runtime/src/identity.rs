@@ -1,10 +1,11 @@
 //! What a saved state belongs to, and whether it can serve another run.
 
+use std::collections::{HashMap, VecDeque};
+
 use saltate_base::hash_numbers;
 use saltate_kernel::Precision;
 use saltate_plan::{ParameterValues, Plan, Values};
 use serde::{Deserialize, Serialize};
-use std::collections::{HashMap, VecDeque};
 
 /// Checkpoints hold it in postcard's encoding, so its fields must stay.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

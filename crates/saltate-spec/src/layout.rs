@@ -22,3 +22,8 @@ pub(crate) fn how_to_name_file(text: &str) -> Option<String> {
         _ => None,
     }
 }
+
+/// The names and numbers in a formula.
+pub(crate) fn words_of(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+}

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::document::{Parser, YamlNode, yaml_source};
 use saltate_written::{Place, Problems, Source};
+
+use crate::document::{Parser, YamlNode, yaml_source};
 
 static ENTRIES: &[Entry] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
 

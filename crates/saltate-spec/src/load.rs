@@ -4,13 +4,14 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use saltate_written::{Observation, Place, Problems, Segment, Source};
+
 use crate::document::{Document, Parser, YamlNode, read_file, read_text, yaml_source};
 use crate::library::{self, Entry, Kind};
 use crate::options::Options;
 use crate::part::SpecPart;
 use crate::types::Spec;
 use crate::{expand, read};
-use saltate_written::{Observation, Place, Problems, Segment, Source};
 
 /// A spec and all that is wrong with it. After an error, the spec holds whatever could be read.
 #[derive(Clone, Debug)]

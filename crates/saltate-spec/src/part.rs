@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use saltate_written::{Place, Problems};
+
 use crate::document::{Parser, YamlNode, yaml_source};
 use crate::layout::is_experiment;
-use saltate_written::{Place, Problems};
 
 #[derive(Debug)]
 pub(crate) struct SpecPart {

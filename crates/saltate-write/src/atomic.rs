@@ -1,9 +1,10 @@
 //! A file that appears under its name only once it is complete.
 
-use crate::{cannot_write, system};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+
+use crate::{cannot_write, system};
 
 /// Writes beside the target and takes its place on [`commit`](Self::commit). Dropped or killed before
 /// that, it leaves an earlier file as it was. Writes are not buffered.

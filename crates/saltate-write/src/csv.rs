@@ -1,8 +1,9 @@
 //! Cells enter; comma-separated text leaves, with the shortest numbers that read back exactly.
 
-use crate::{AtomicFile, cannot_write};
 use std::io::{self, Write};
 use std::path::Path;
+
+use crate::{AtomicFile, cannot_write};
 
 const BUFFER_BYTES: usize = 1 << 16;
 

@@ -1,11 +1,12 @@
 //! Named arrays enter, whole or piece by piece; an `.npz` that `numpy.load` reads without pickle leaves.
 
-use crate::npy::{self, Element};
-use crate::{AtomicFile, cannot_write, zip};
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, ErrorKind, Seek, Write};
 use std::marker::PhantomData;
 use std::path::Path;
+
+use crate::npy::{self, Element};
+use crate::{AtomicFile, cannot_write, zip};
 
 /// The most that is held in memory for one array.
 const BUFFER_BYTES: usize = 1 << 18;

@@ -1,9 +1,10 @@
 //! What is written reads back, and nothing half-written remains.
 
-use saltate_io::{Kind, Npz};
-use saltate_write::{AtomicFile, CsvWriter, NpzWriter, free_space};
 use std::fs;
 use std::io::Write;
+
+use saltate_io::{Kind, Npz};
+use saltate_write::{AtomicFile, CsvWriter, NpzWriter, free_space};
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 

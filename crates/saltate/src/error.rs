@@ -1,12 +1,12 @@
 //! Errors and warnings, as text that is ready to print.
 
-use saltate_runtime::Doubts;
-use saltate_spec::Place;
 use std::fmt;
 
 use saltate_base::Diagnostic;
 use saltate_experiment as experiment;
+use saltate_runtime::Doubts;
 use saltate_runtime::{self as runtime, Cause};
+use saltate_spec::Place;
 use saltate_spec::{Problem, Problems};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

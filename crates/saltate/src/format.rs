@@ -1,8 +1,8 @@
 //! The files that saltate writes, told apart by their endings.
 
-use saltate_experiment::plot::PlotFormat;
 use std::path::Path;
 
+use saltate_experiment::plot::PlotFormat;
 use saltate_runtime::Destination;
 
 use crate::error::{Error, Result};

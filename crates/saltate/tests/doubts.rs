@@ -109,9 +109,49 @@ integration: {{method: euler, step_size: 0.1, duration: 60000}}"
     };
     let single = Settings::new().precision(Precision::F32).sample_every(100_000);
     let warning = said(&phase(""), &single);
-    assert_mentions(&warning, &["`theta` has grown", "enforce: wrap"]);
+    assert_mentions(&warning, &["`theta` moves so slowly", "enforce: wrap"]);
     assert!(!warning.contains("`rest`") && !warning.contains("`walk`"));
     assert_eq!(said(&phase("domain: {lo: 0, hi: 6.3, enforce: wrap}"), &single), "");
+}
+
+#[test]
+fn a_state_that_starts_too_large_or_too_slow_is_named() {
+    let single = Settings::new().precision(Precision::F32).dt(0.01).duration(2000.0).sample_every(100_000);
+    for keys in ["equation: '0.628', initial_value: 1e5", "equation: (2 - x)/10000, initial_value: 1"] {
+        assert_mentions(
+            &said(&format!("state_variables: {{x: {{{keys}}}}}"), &single),
+            &["`x` moves so slowly"],
+        );
+    }
+}
+
+#[test]
+fn keys_that_look_as_if_they_acted_are_reported() {
+    let spec = "
+dynamics:
+  parameters:
+    a: {distribution: {name: Uniform, domain: {lo: 0.001, hi: 1000, log_scale: true}}}
+    b: {distribution: {name: Gaussian, parameters: {mean: 0, std: 1}, domain: {lo: 0, hi: 1}}}
+    c: {value: 1, equation: {rhs: 2*a}}
+  state_variables: {x: {equation: u + y - a*b*c}}
+  derived_variables: {y: {equation: x, domain: {lo: 0, hi: 1, enforce: clamp}}}
+events:
+  u: {equation: sin(t), parameters: {onset: 5}}
+  back: {condition: x > 1, affect: x = 0, parameters: {floor: 2}}
+integration: {steps: 7, parameters: {dt: 0.1}}";
+    assert_mentions(
+        &joined(&Spec::from_yaml(spec).unwrap().warnings()),
+        &[
+            "`log_scale` is not used",
+            "not truncated",
+            "`equation` is not used",
+            "`enforce` acts only",
+            "`onset` has no effect",
+            "`floor` has no effect",
+            "`steps` is not used",
+            "`parameters` is not used",
+        ],
+    );
 }
 
 #[test]

@@ -4,11 +4,11 @@ use std::io::{Write, stdout};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use saltate::{FileFormat, Launch, Settings};
+use saltate::{FileFormat, Launch};
 
 use crate::failure::Outcome;
 use crate::flags::{RunFlags, plot_path, result_path};
-use crate::outputs::{keep_earlier_rows, unless_only_output};
+use crate::outputs::{keep_earlier_rows, set_stale_parts_aside, unless_only_output};
 use crate::terminal::{Watcher, say, warn};
 
 #[derive(clap::Args)]
@@ -38,9 +38,16 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub(crate) fn main(args: Args) -> Outcome {
-    let settings = args.checkpoint.iter().fold(args.flags.settings(), Settings::checkpoint);
-    let settings = args.checkpoint_every.into_iter().fold(settings, Settings::checkpoint_every);
-    let settings = args.resume.iter().fold(settings, Settings::resume);
+    let mut settings = args.flags.settings();
+    if let Some(path) = &args.checkpoint {
+        settings = settings.checkpoint(path);
+    }
+    if let Some(interval) = args.checkpoint_every {
+        settings = settings.checkpoint_every(interval);
+    }
+    if let Some(path) = &args.resume {
+        settings = settings.resume(path);
+    }
     let spec = args.flags.load_to_write(&[&args.output, &args.plot, &args.checkpoint])?;
     let mut simulation = spec.compile(&settings)?;
     warn(&simulation.warnings());
@@ -63,6 +70,8 @@ pub(crate) fn main(args: Args) -> Outcome {
     };
     if args.resume.is_some() && !args.flags.records_nothing() {
         keep_earlier_rows(path)?;
+    } else if args.resume.is_none() && args.checkpoint.is_some() {
+        set_stale_parts_aside(path)?;
     }
     let report = launch.write(path).map_err(|error| unless_only_output(error, writes_more))?;
     warn(&report.warnings());

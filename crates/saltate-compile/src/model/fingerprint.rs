@@ -42,17 +42,22 @@ impl Model {
 
     pub fn fingerprint(&self) -> Fingerprint {
         let Self {
-            graph: _, // The hashes of expressions cover these two.
+            // The hashes of expressions cover the graph and the definitions.
+            graph: _,
             definitions: _,
-            variables: _, // Those that are used have a hash of their own.
-            parameters,   // Their values are hashed for each run.
+            // Each variable that is used has a hash of its own.
+            variables: _,
+            // The values of the parameters are hashed for each run.
+            parameters,
+            // The name, the description and the declarations change no number.
             name: _,
             about: _,
-            declarations: _, // These change no number.
+            declarations: _,
+            // The next four only choose among the expressions and seeds, and what they choose is hashed.
             output: _,
             coupling_inputs: _,
             drives: _,
-            noise_seed: _, // These have only chosen from the others.
+            noise_seed: _,
             nodes,
             modes,
             node_labels,

@@ -16,7 +16,6 @@ mod sum;
 mod term;
 
 use rustc_hash::FxHashSet;
-
 pub use stabilise::stabilise;
 use term::{Algebra, Term};
 pub use term::{Limit, Range, Scaled};

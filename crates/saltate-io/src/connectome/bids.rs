@@ -1,12 +1,13 @@
 //! A BIDS folder: a file `*meas-M_relmat*.tsv` for each measure, and the labels in `*_nodeindices.tsv`.
 
+use std::path::{Path, PathBuf};
+
 use super::unique::at_most_one;
 use crate::files::{read_bytes, read_matrix};
 use crate::table::cells::{self, Separator};
 use crate::table::number::number;
 use crate::table::quotes::label_of;
 use crate::{Error, Loaded, Matrix, Result, table};
-use std::path::{Path, PathBuf};
 
 pub(super) fn names(folder: &Path) -> Result<Vec<String>> {
     let mut names: Vec<String> =

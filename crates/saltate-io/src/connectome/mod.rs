@@ -6,11 +6,12 @@ mod tvb;
 mod tvbo;
 mod unique;
 
+use std::path::{Path, PathBuf};
+
 pub use regions::Regions;
 
 use crate::format::FileFormat;
 use crate::{Error, Loaded, Matrix, Npz, Result};
-use std::path::{Path, PathBuf};
 
 /// TVB's zip, an `.npz`, TVBO's HDF5 or a BIDS folder. It holds no open file, and threads can share it.
 #[derive(Debug, Clone)]

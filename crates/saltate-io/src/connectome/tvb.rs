@@ -1,5 +1,8 @@
 //! TVB's zip: text members in any sub-folder, each perhaps packed again with bzip2.
 
+use std::io::Read;
+use std::path::Path;
+
 use super::regions::Regions;
 use super::unique::at_most_one;
 use crate::archive::{self, Archive};
@@ -8,8 +11,6 @@ use crate::table::cells::{self, Separator};
 use crate::table::number::number;
 use crate::table::quotes::label_of;
 use crate::{Error, Loaded, Matrix, Result, table};
-use std::io::Read;
-use std::path::Path;
 
 pub(super) fn names(path: &Path) -> Result<Vec<String>> {
     let (_, members) = archive::open(path)?;

@@ -1,8 +1,10 @@
 //! TVBO's HDF5: a group for each matrix under `/edges`, and `/nodes/coordinates`.
 
-use crate::{Error, Matrix, Result, hdf5};
-use hdf5_pure::Group;
 use std::path::Path;
+
+use hdf5_pure::Group;
+
+use crate::{Error, Matrix, Result, hdf5};
 
 pub(super) fn names(path: &Path) -> Result<Vec<String>> {
     match subgroup(path, "edges")? {

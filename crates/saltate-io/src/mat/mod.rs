@@ -4,10 +4,11 @@ mod v5;
 mod v73;
 mod variable;
 
+use std::path::Path;
+
 pub(crate) use variable::MatValue;
 
 use crate::Result;
-use std::path::Path;
 
 /// Reads the one array for which `fits(shape)` holds, or else the only numeric one.
 pub(crate) fn read(path: &Path, is_hdf5: bool, fits: fn(&[usize]) -> bool) -> Result<MatValue> {

@@ -1,14 +1,16 @@
 //! MAT format 5, which MATLAB writes with `-v6` and `-v7`: tagged elements, perhaps compressed.
 
-use super::variable::{MatValue, MatVariable, choose};
-use crate::limits::{self, MAX_MAT_BYTES};
-use crate::matrix::Sparse;
-use crate::{Error, Kind, Matrix, Result};
-use flate2::bufread::ZlibDecoder;
 use std::borrow::Cow;
 use std::io::Read;
 use std::ops::RangeInclusive;
 use std::path::Path;
+
+use flate2::bufread::ZlibDecoder;
+
+use super::variable::{MatValue, MatVariable, choose};
+use crate::limits::{self, MAX_MAT_BYTES};
+use crate::matrix::Sparse;
+use crate::{Error, Kind, Matrix, Result};
 
 const HEADER_BYTES: usize = 128;
 const TAG_BYTES: usize = 8;

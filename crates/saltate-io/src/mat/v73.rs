@@ -1,10 +1,12 @@
 //! MAT format 7.3: HDF5, with a dataset for a dense variable, its axes reversed, and a group for a sparse one.
 
+use std::path::Path;
+
+use hdf5_pure::Group;
+
 use super::variable::{MatValue, MatVariable, choose};
 use crate::matrix::Sparse;
 use crate::{Matrix, Result, hdf5};
-use hdf5_pure::Group;
-use std::path::Path;
 
 pub(super) fn read(path: &Path, fits: fn(&[usize]) -> bool) -> Result<MatValue> {
     let root = hdf5::open(path)?.root();

@@ -1,5 +1,7 @@
 //! What stands above and to the left of a table's numbers: a title, a header, labels, or a damaged first row.
 
+use std::collections::HashSet;
+
 use super::cells::{Line, Separator, words};
 use super::number::{is_numbering, number, resembles_number};
 use super::number_reader::TextCell;
@@ -7,7 +9,6 @@ use super::quotes::{label_of, unquote};
 use super::rows::{TableKind, TextTable};
 use crate::error::quote;
 use crate::{Error, Result};
-use std::collections::HashSet;
 
 impl TextTable<'_> {
     /// Works out what the line above the numbers is, and drops the index column that a header announces.

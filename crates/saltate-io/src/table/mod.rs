@@ -12,12 +12,13 @@ pub(crate) mod quotes;
 mod rows;
 mod samples;
 
+use std::borrow::Cow;
+
 pub(crate) use plain::plain_matrix;
 pub(crate) use rows::TableKind;
+use rows::TextTable;
 
 use crate::{Array, Error, Loaded, Matrix, Result, limits, text};
-use rows::TextTable;
-use std::borrow::Cow;
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     text::decode_borrowed(bytes).map_err(|error| Error::new(format!("it {error}")))

@@ -1,9 +1,10 @@
 //! The fast path for a matrix as a program writes it: only numbers, which stream straight into compressed rows.
 
+use std::io::{BufRead, BufReader, Read};
+
 use super::number::is_numbering;
 use crate::Matrix;
 use crate::limits::MAX_VALUES;
-use std::io::{BufRead, BufReader, Read};
 
 const MAX_LINE_BYTES: u64 = 1 << 20;
 

@@ -1,9 +1,10 @@
 //! The textbook graphs, in time and memory that grow with their edges.
 
-use super::pair::Pair;
-use super::random::Random;
 use rustc_hash::FxHashSet;
 use saltate_io::Matrix;
+
+use super::pair::Pair;
+use super::random::Random;
 
 pub(super) fn complete(n: usize) -> Matrix {
     let mut matrix = Matrix::zeros(0, n);

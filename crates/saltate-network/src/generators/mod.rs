@@ -7,12 +7,13 @@ mod regular;
 mod settings;
 mod spatial;
 
-use crate::checks;
-use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
 use random::Random;
 use saltate_io::{Matrix, Regions};
 use saltate_spec::{Generator, Problems};
 use settings::{GeneratorSettings, GraphKind};
+
+use crate::checks;
+use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
 
 /// `declared` is the number of nodes that the network states, which stands in for a missing `n`.
 pub(crate) fn generate(

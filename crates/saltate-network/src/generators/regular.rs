@@ -1,8 +1,9 @@
 //! Random regular graphs: edge ends are paired at random, and loops and repeats are mended by swapping ends.
 
+use rustc_hash::FxHashSet;
+
 use super::pair::Pair;
 use super::random::Random;
-use rustc_hash::FxHashSet;
 
 /// Draws a graph in which every node has the degree `k`; if `directed`, both in and out.
 pub(super) fn random_regular(n: usize, k: usize, directed: bool, random: &mut Random) -> Vec<Pair> {

@@ -1,7 +1,8 @@
 //! A `graph_generator` enters; its kind and its checked parameters leave.
 
-use crate::checks;
 use saltate_spec::{Generator, Problems};
+
+use crate::checks;
 
 const DEFAULT_SEED: u64 = 42;
 

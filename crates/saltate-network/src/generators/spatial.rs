@@ -3,12 +3,14 @@
 //! Sources are drawn one after another, each with a chance in proportion to `exp(-distance/scale)` among those
 //! still free. Rejection does that fastest while the kernel is wide; a race through a k-d tree does the rest.
 
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use saltate_io::Matrix;
+
 use super::random::Random;
 use super::settings::GeneratorSettings;
 use crate::geometry::{Position, distance};
-use saltate_io::Matrix;
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
 
 /// This is three times what the default kernel needs on average.
 const TRIALS_PER_SOURCE: usize = 32;

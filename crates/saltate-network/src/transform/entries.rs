@@ -1,9 +1,10 @@
 //! An expression enters; its value at all N x N entries leaves, without a visit to those that stay zero.
 
-use crate::MAX_CONNECTIONS;
-use crate::checks::BadEntry;
 use saltate_expr::{Binary, Expr, Graph, Node, Var};
 use saltate_io::Matrix;
+
+use crate::MAX_CONNECTIONS;
+use crate::checks::BadEntry;
 
 pub(super) const VALUE: Var = Var(0);
 pub(super) const LENGTH: Var = Var(1);

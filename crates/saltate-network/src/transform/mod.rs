@@ -3,11 +3,12 @@
 mod entries;
 mod scope;
 
-use crate::MAX_CONNECTIONS;
-use crate::checks::{self, BadEntry};
 use entries::{Entries, Refusal};
 use saltate_io::Matrix;
 use saltate_spec::{self as spec, Callable, MatrixKind, Place, Problems, TransformRule};
+
+use crate::MAX_CONNECTIONS;
+use crate::checks::{self, BadEntry};
 
 pub(crate) struct Matrices {
     pub weights: Matrix,

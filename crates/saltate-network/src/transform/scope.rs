@@ -1,9 +1,10 @@
 //! A transform's equation enters; an expression in the entry, its length and its sums leaves.
 
-use super::entries::{COLUMN_SUM, Entries, LENGTH, ROW_SUM, VALUE, extreme};
 use saltate_expr::{Expr, Fault, Graph, Resolver, Scope, Syntax, Var, parse, resolve};
 use saltate_io::Matrix;
 use saltate_spec::{self as spec, Equation, Formula, Literal, Parameter, Problems, Transform};
+
+use super::entries::{COLUMN_SUM, Entries, LENGTH, ROW_SUM, VALUE, extreme};
 
 pub(super) fn compile(
     equation: &Equation,

@@ -5,7 +5,7 @@ use saltate_base::Diagnostic;
 use saltate_expr::{Expr, Graph, Node};
 
 use super::Array;
-use crate::dag::{Dag, Diagonal};
+use crate::dag::{Dag, Diagonal, Id};
 
 impl Dag {
     /// The diagonal of `root`, if all its operands but the numbers have a known one. Each has its variable.
@@ -30,18 +30,33 @@ impl Dag {
 
     /// Warns if two matrices that are about to be compared have unlike diagonals.
     pub(crate) fn compare_diagonals(&mut self, a: &Array, b: &Array) {
-        let Some(side) = [a, b].iter().find_map(|x| Some(self.diagonals.get(&x.node)?.side)) else { return };
-        let Some((first, second)) = self.mean_diagonal(a, side).zip(self.mean_diagonal(b, side)) else {
-            return;
-        };
-        if (first - second).abs() > 1e-3 {
-            let message = format!(
-                "it compares a matrix that has {first:.2} on its diagonal with one that has {second:.2}"
-            );
-            self.doubt(Diagnostic::new(message).help(
+        if let Some(doubt) = self.unlike_diagonals(a, b) {
+            self.doubt(doubt);
+        }
+    }
+
+    pub(crate) fn unlike_diagonals(&self, a: &Array, b: &Array) -> Option<Diagnostic> {
+        let side = [a, b].iter().find_map(|x| Some(self.diagonals.get(&x.node)?.side))?;
+        let first = self.mean_diagonal(a, side)?;
+        let second = self.mean_diagonal(b, side)?;
+        ((first - second).abs() > 0.01).then(|| {
+            let message =
+                format!("it compares a matrix that has {first:.2} on its diagonal with one that has {second:.2}");
+            Diagnostic::new(message).help(
                 "leave the diagonals out, with `fc_upper_corr(a, b)` or `upper_triangle(a) - upper_triangle(b)`; \
                  and give `tvbo:FC` the parameter `fisher_z: false` if the other holds plain correlations",
-            ));
+            )
+        })
+    }
+
+    /// A function of a difference alone keeps its diagonal, where another matrix may mask it.
+    pub(super) fn pass_on_doubt(&mut self, operands: &[&Array], result: Id) {
+        let mut matrices = operands.iter().filter(|operand| operand.rank() > 0);
+        let Some(first) = matrices.next() else { return };
+        if matrices.all(|other| other.node == first.node)
+            && let Some(doubt) = self.doubtful_differences.get(&first.node).cloned()
+        {
+            self.doubtful_differences.insert(result, doubt);
         }
     }
 

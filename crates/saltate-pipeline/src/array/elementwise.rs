@@ -42,6 +42,7 @@ impl Dag {
         let diagonal = self.mapped_diagonal(&graph, root, &variables, operands);
         let node = self.add_map(&graph, root, inputs)?;
         self.diagonals.extend(diagonal.map(|diagonal| (node, diagonal)));
+        self.pass_on_doubt(operands, node);
         Ok(Array { node, axes, is_truth })
     }
 

@@ -44,6 +44,17 @@ impl Dag {
         if indices.iter().filter(|index| matches!(index, Index::Ellipsis)).count() > 1 {
             refuse!("an index may hold only one `...`");
         }
+        if let [Index::Take(mask)] = indices
+            && mask.is_truth
+            && mask.rank() > 1
+        {
+            if mask.shape() != x.shape() {
+                refuse!("a mask of shape {mask} does not fit shape {x}");
+            }
+            let flat = self.flatten(x)?;
+            let mask = Array { is_truth: true, ..self.flatten(mask)? };
+            return self.take(&flat, 0, &mask);
+        }
         if let [Index::Take(rows), Index::Take(columns)]
         | [Index::Ellipsis, Index::Take(rows), Index::Take(columns)] = indices
         {
@@ -131,7 +142,9 @@ impl Dag {
     /// The elements of two neighbouring axes at pairs of positions that are known before the run.
     fn take_cells(&mut self, x: &Array, axis: usize, rows: &Array, columns: &Array) -> Outcome<Array> {
         for (positions, axis) in [(rows, axis), (columns, axis + 1)] {
-            refuse_mask(positions)?;
+            if positions.is_truth {
+                refuse!("two masks cannot be indices together"; "index in two steps: `X[a][:, b]`");
+            }
             for &position in self.numbers(&positions.clone().into())?.iter() {
                 check_position(position, x, axis)?;
             }
@@ -148,9 +161,12 @@ impl Dag {
     }
 
     fn take(&mut self, x: &Array, axis: usize, positions: &Array) -> Outcome<Array> {
-        refuse_mask(positions)?;
+        let positions = if positions.is_truth {
+            self.positions_of(positions, x, axis)?
+        } else {
+            self.timeless(positions)?
+        };
         let x = if x.axes[axis].is_time() { self.timeless(x)? } else { x.clone() };
-        let positions = self.timeless(positions)?;
         if let Some(known) = self.as_constant(positions.node) {
             for &position in known.iter() {
                 check_position(position, &x, axis)?;
@@ -166,14 +182,21 @@ impl Dag {
         let op = Op::Gather { rows: x.axes[axis].len, width: inner.map(|index| x.axes[index].len).product() };
         Ok(Array { node: self.add(op, &[x.node, positions.node])?, axes, ..x })
     }
-}
 
-fn refuse_mask(positions: &Array) -> Outcome<()> {
-    if positions.is_truth {
-        refuse!("a mask cannot be an index, since the size of the result must be known before the run";
-            "write `where(mask, X, 0)`, or `X[triu_indices(n, 1)]` for a triangle");
+    /// Where a mask over one axis is true.
+    fn positions_of(&mut self, mask: &Array, x: &Array, axis: usize) -> Outcome<Array> {
+        if self.reads_run(mask.node) {
+            refuse!("a mask that depends on the run cannot be an index, since the size of the result must be known before";
+                "write `where(mask, X, 0)`");
+        }
+        if mask.shape() != [x.axes[axis].len] {
+            refuse!("a mask of shape {mask} does not fit axis {axis} of shape {x}");
+        }
+        let truths = self.numbers(&mask.clone().into())?;
+        let positions: Vec<f64> =
+            (0..truths.len()).filter(|&at| truths[at] != 0.0).map(|at| at as f64).collect();
+        self.vector(&positions)
     }
-    Ok(())
 }
 
 fn check_position(position: f64, x: &Array, axis: usize) -> Outcome<()> {

@@ -39,6 +39,9 @@ impl Dag {
         if axes.iter().any(|&axis| x.axes[axis].len == 0) {
             refuse!("there are no samples to reduce"; "the run may be too short for the steps before this one");
         }
+        if let Some(doubt) = self.doubtful_differences.remove(&x.node) {
+            self.doubt(doubt);
+        }
         match statistic {
             Statistic::Variance { ddof } => self.variance(x, axes, ddof),
             Statistic::Deviation { ddof } => {

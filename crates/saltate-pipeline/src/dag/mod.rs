@@ -70,6 +70,8 @@ pub(crate) struct Dag {
     pub doubts: Vec<(Origin, Diagnostic)>,
     /// The nodes that are square matrices whose diagonal is known to hold one number.
     pub diagonals: FxHashMap<Id, Diagonal>,
+    /// Differences of matrices with unlike diagonals, and what to say if one is reduced with its diagonal.
+    pub doubtful_differences: FxHashMap<Id, Diagnostic>,
     /// What new nodes are made for.
     pub origin: Origin,
 }

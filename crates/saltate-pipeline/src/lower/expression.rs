@@ -85,6 +85,11 @@ impl Lowerer<'_> {
         let mut value = self.evaluate(scope, first, text)?;
         for (infix, operand) in rest {
             let right = self.evaluate(scope, operand, text)?;
+            let binds_tighter = matches!(infix, Infix::And | Infix::Add | Infix::Subtract | Infix::Multiply);
+            if scope.is_python && binds_tighter && (is_xor(first, &value) || is_xor(operand, &right)) {
+                refuse!("`^` of truth values stands beside an operator that Python would apply first";
+                    "write `np.logical_xor(a, b)`");
+            }
             let of_lists = if scope.is_python { self.list_infix(*infix, &value, &right)? } else { None };
             value = match of_lists {
                 Some(list) => list,
@@ -120,16 +125,20 @@ impl Lowerer<'_> {
             Infix::Power if scope.is_python && are_truths => Infix::NotEqual,
             other => other,
         };
-        if infix == Infix::Subtract {
-            self.dag.compare_diagonals(&operands[0], &operands[1]);
-        }
+        let doubt =
+            self.dag.unlike_diagonals(&operands[0], &operands[1]).filter(|_| infix == Infix::Subtract);
         let result = match infix {
+            Infix::MatMul if scope.is_python && are_truths => {
+                let counts = self.dag.apply(&operands[0], &operands[1])?;
+                self.dag.calculate("x != 0", &[&counts], &[])
+            }
             Infix::MatMul => self.dag.apply(&operands[0], &operands[1]),
             _ => self.on_each_element(scope, &mut operands, &|graph, x| {
                 Ok(apply_infix(graph, infix, x[0], x[1]).expect("it is not `@`"))
             }),
-        };
-        result.map(Value::from)
+        }?;
+        self.dag.doubtful_differences.extend(doubt.map(|doubt| (result.node, doubt)));
+        Ok(result.into())
     }
 
     fn complex_infix(&mut self, infix: Infix, left: &Value, right: &Value) -> Outcome<Value> {
@@ -246,4 +255,10 @@ pub(super) fn dotted(syntax: &Syntax) -> Option<String> {
         Form::Attribute(owner, name) => Some(format!("{}.{name}", dotted(owner)?)),
         _ => None,
     }
+}
+
+/// `^` is parsed as a power, which binds tighter than Python's exclusive or.
+fn is_xor(syntax: &Syntax, value: &Value) -> bool {
+    let is_power = matches!(&syntax.form, Form::Chain(_, rest) if matches!(rest[..], [(Infix::Power, _)]));
+    is_power && value.outline().is_some_and(|array| array.is_truth)
 }

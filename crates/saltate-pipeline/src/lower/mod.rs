@@ -19,12 +19,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use saltate_signal::{Along, Output};
 use saltate_written::{Function, Located, Place, Problems, Step};
+use scope::PipelineFrame;
 
 use crate::array::{Array, Role, Value};
 use crate::dag::{Dag, Origin, Owner};
 use crate::failure::{Failure, Outcome, refuse};
 use crate::{Context, Extra, Request};
-use scope::PipelineFrame;
 
 /// How deep expressions, calls and observations may nest.
 const MAX_DEPTH: usize = 64;

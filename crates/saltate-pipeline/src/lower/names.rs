@@ -18,7 +18,10 @@ impl Lowerer<'_> {
             return Ok(self.observation_named(name)?.value.clone());
         }
         match builtin_constant(name) {
-            Some(number) => self.dag.scalar(number).map(Value::from),
+            Some(number) => {
+                let is_truth = name.eq_ignore_ascii_case("true") || name.eq_ignore_ascii_case("false");
+                Ok(Array { is_truth, ..self.dag.scalar(number)? }.into())
+            }
             None if name == "None" => Ok(Value::None),
             None if name == "float" => Ok(Value::Text("float64".into())),
             None => Err(self.unknown_name(scope, name)),

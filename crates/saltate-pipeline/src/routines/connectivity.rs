@@ -67,8 +67,10 @@ pub(super) fn corrcoef(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
 
 pub(super) fn cov(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     let x = series(dag, call)?;
-    let is_biased = call.flag(dag, "bias", false)?;
-    let ddof = call.number(dag, "ddof", Some(f64::from(!is_biased)))?;
+    // NumPy asks whether `bias == 0`, which `None` is not.
+    let is_biased = call.is_none("bias") || call.flag(dag, "bias", false)?;
+    let usual = f64::from(!is_biased);
+    let ddof = if call.is_none("ddof") { usual } else { call.number(dag, "ddof", Some(usual))? };
     let sums = comoments(dag, &x, None)?;
     dag.calculate("x/a", &[&sums], &[(x.axes[0].len as f64 - ddof).max(0.0)]).map(Value::from)
 }

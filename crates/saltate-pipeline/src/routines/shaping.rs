@@ -142,9 +142,13 @@ pub(super) fn concatenate(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     dag.concatenate(&parts, axis).map(Value::from)
 }
 
+pub(super) fn as_array(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let is_cast = call.get("dtype").is_some();
+    dag.linear(call.signal()?, &|_, x| Ok(Array { is_truth: x.is_truth && !is_cast, ..x.clone() }))
+}
+
 pub(super) fn stack(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
-    let parts = dag.arrays(call.signal()?.items())?;
-    let stacked = dag.stack(&parts)?;
+    let stacked = dag.array(call.signal()?)?;
     let axis = stacked.axis(call.integer(dag, "axis", Some(0))?)?;
     dag.move_axis(&stacked, 0, axis).map(Value::from)
 }
@@ -174,7 +178,11 @@ pub(super) fn matmul(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     if call.name == "dot" && (a.rank() == 0 || b.rank() == 0) {
         return dag.calculate("x*y", &[&a, &b], &[]).map(Value::from);
     }
-    dag.matmul(&a, &b).map(Value::from)
+    let product = dag.matmul(&a, &b)?;
+    if a.is_truth && b.is_truth {
+        return dag.calculate("x != 0", &[&product], &[]).map(Value::from);
+    }
+    Ok(product.into())
 }
 
 pub(super) fn arange(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {

@@ -84,7 +84,7 @@ static ROUTINES: &[Routine] = &[
     routine(NUMPY, "concatenate", "*arrays second third | axis out=None dtype=None/float64 casting=same_kind", shaping::concatenate),
     routine(NUMPY, "vstack", "*tup | dtype=None/float64 casting=same_kind", shaping::vstack),
     routine(NUMPY, "dot matmul", "*a *b out=None", shaping::matmul),
-    routine(NUMPY, "asarray array", "*a dtype=None/float64 | order=None/K copy=None/True", |dag, call| dag.linear(call.signal()?, &|_, x| Ok(x.clone()))),
+    routine(NUMPY, "asarray array", "*a dtype=None/float64 | order=None/K copy=None/True", shaping::as_array),
     routine(NUMPY, "arange", "start stop step dtype=None/float64", shaping::arange),
     routine(NUMPY, "linspace", "start stop num endpoint retstep=False dtype=None/float64 axis=0", shaping::linspace),
     routine(NUMPY, "zeros ones", "shape dtype=None/float64 order=C", shaping::filled),

@@ -5,11 +5,12 @@ mod frame;
 mod map;
 mod primitives;
 
+use primitives::{LABEL_SIZE, PAGE_WIDTH, TICK_SIZE, text, widest};
+
 use crate::colour::FAINT;
 use crate::font;
 use crate::panel::{Panel, PanelContent, TableLine};
 use crate::scene::{Anchor, Rect, Scene, Spot, Text};
-use primitives::{LABEL_SIZE, PAGE_WIDTH, TICK_SIZE, text, widest};
 
 const MARGIN: f32 = 12.0;
 const MAX_PANELS: usize = 24;

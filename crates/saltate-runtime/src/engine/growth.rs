@@ -1,17 +1,19 @@
-//! Finds a state that outgrows single precision, as an unwrapped phase does.
+//! Finds a state whose changes are too small for single precision, as those of an unwrapped phase become.
 //!
-//! A state at rest loses its last tiny changes too, and that is harmless. So a state counts only if it is still growing:
-//! it is looked at over spans of steps that double, and must be half as large again as in the span before.
-
-use std::ops::Range;
+//! A state at rest loses its last tiny changes too, and that is harmless. So a state counts only if it has moved a
+//! good way over a span of steps, and at a steady pace.
 
 use saltate_kernel::{LANES, Precision, Real, Tile};
 
 /// If a step changes a state by less than this share of its size, rounding can be a hundredth of that change.
 const LEAST_CHANGE: f64 = 50.0 * f32::EPSILON as f64;
-const GROWTH: f64 = 1.5;
-/// Nothing can grow so slowly, and yet by so much, in a shorter span.
-const FIRST_SPAN: u64 = 1 << 13;
+/// The share of its size by which a state must have moved. Flicker in the last bits is far less.
+const LEAST_WAY: f64 = 1e-4;
+/// The share of its fastest pace that a state must have kept.
+const STEADY: f64 = 0.75;
+const SPAN_STEPS: usize = 1 << 13;
+/// With fewer chunks, noise could look steady.
+const SPAN_CHUNKS: usize = 16;
 
 /// A state whose changes are lost in rounding.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,15 +24,14 @@ pub struct Outgrown {
     pub time: f64,
 }
 
-/// Each of its rows has the layout of the state.
+/// The span so far. Each of its rows has the layout of the state.
 #[derive(Default)]
 pub(super) struct Growth<T: Real> {
-    span: Option<Range<u64>>,
-    /// The largest size in the span before, which is empty if there was none, and in this one.
-    earlier_sizes: Vec<Tile<T>>,
-    sizes: Vec<Tile<T>>,
-    /// The largest mean change of a step in a chunk of this span.
-    changes: Vec<Tile<T>>,
+    steps: usize,
+    chunks: usize,
+    start: Vec<Tile<T>>,
+    /// The largest mean change of a step in a chunk.
+    fastest: Vec<Tile<T>>,
 }
 
 /// Where a state is outgrown: its cell, its lane within that, and its size.
@@ -41,46 +42,39 @@ pub(super) struct Found {
 }
 
 impl<T: Real> Growth<T> {
-    /// Takes in a chunk of `steps` that led from `before` to `after`, which is the state at `step`.
+    /// Takes in a chunk of `steps` that led from `before` to `after`.
     #[inline(always)]
-    pub(super) fn watch(
-        &mut self,
-        before: &[Tile<T>],
-        after: &[Tile<T>],
-        steps: usize,
-        step: u64,
-    ) -> Vec<Found> {
+    pub(super) fn watch(&mut self, before: &[Tile<T>], after: &[Tile<T>], steps: usize) -> Vec<Found> {
         if T::PRECISION == Precision::F64 {
             return Vec::new();
         }
-        let Range { start, end } = *self.span.get_or_insert(step..step + FIRST_SPAN);
-        self.sizes.resize(after.len(), Tile::default());
-        self.changes.resize(after.len(), Tile::default());
+        if self.chunks == 0 {
+            self.start = before.to_vec();
+            self.fastest = vec![Tile::default(); before.len()];
+        }
+        self.steps += steps;
+        self.chunks += 1;
         let per_step = T::from_f64(1.0 / steps as f64);
-        let highest = self.sizes.iter_mut().zip(&mut self.changes);
-        for ((size, change), (before, after)) in highest.zip(before.iter().zip(after)) {
+        for (fastest, (before, after)) in self.fastest.iter_mut().zip(before.iter().zip(after)) {
             for lane in 0..LANES {
-                size[lane] = larger_in_size(size[lane], after[lane]);
-                change[lane] = larger_in_size(change[lane], (after[lane] - before[lane]) * per_step);
+                fastest[lane] = larger_in_size(fastest[lane], (after[lane] - before[lane]) * per_step);
             }
         }
-        if step < end {
+        if self.steps < SPAN_STEPS || self.chunks < SPAN_CHUNKS {
             return Vec::new();
         }
-        self.span = Some(step..step + 2 * (step - start));
-        let found = self.outgrown();
-        self.earlier_sizes = std::mem::take(&mut self.sizes);
-        self.changes.clear();
-        found
+        std::mem::take(self).outgrown(after)
     }
 
-    fn outgrown(&self) -> Vec<Found> {
+    fn outgrown(&self, end: &[Tile<T>]) -> Vec<Found> {
         let mut found = Vec::new();
-        for (cell, earlier) in self.earlier_sizes.iter().enumerate() {
+        for (cell, end) in end.iter().enumerate() {
             for lane in 0..LANES {
-                let size = self.sizes[cell][lane].to_f64();
-                let is_growing = size > GROWTH * earlier[lane].to_f64();
-                if is_growing && self.changes[cell][lane].to_f64() < LEAST_CHANGE * size {
+                let size = end[lane].to_f64().abs();
+                let way = (end[lane].to_f64() - self.start[cell][lane].to_f64()).abs();
+                let fastest = self.fastest[cell][lane].to_f64();
+                let is_creeping = way > LEAST_WAY * size && way > STEADY * fastest * self.steps as f64;
+                if is_creeping && fastest < LEAST_CHANGE * size {
                     found.push(Found { cell, lane, size });
                 }
             }

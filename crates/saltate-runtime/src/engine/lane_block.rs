@@ -187,7 +187,7 @@ impl<T: Real> LaneBlock<T> {
         let step = context.steps.start + steps as u64;
         let found = context.batch.cpu.run(
             #[inline(always)]
-            || self.growth.watch(&self.earlier_state, &self.state, steps, step),
+            || self.growth.watch(&self.earlier_state, &self.state, steps),
         );
         for Found { cell, lane, size } in found {
             let state = &plan.states.raw[cell % self.shape.states];

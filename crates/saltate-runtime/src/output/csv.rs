@@ -1,9 +1,9 @@
 //! A result as one table: the rows or, if none are recorded, the one observation.
 
-use saltate_base::Diagnostic;
 use std::io;
 use std::path::Path;
 
+use saltate_base::Diagnostic;
 use saltate_kernel::Precision;
 use saltate_signal::{Observed, Output};
 use saltate_write::CsvWriter;

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
-
 use std::sync::Arc;
 
-use super::node::{YamlContent, YamlNode, YamlPair};
 use saltate_written::{Matrix, Value};
+
+use super::node::{YamlContent, YamlNode, YamlPair};
 
 /// A larger array is kept as it is, rather than as a list of values that each have a place.
 const LONGEST_LIST: usize = 10_000;

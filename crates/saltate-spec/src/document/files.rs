@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
+use saltate_written::Source;
+
 use super::locate::yaml_source;
 use crate::limits::MAX_BYTES;
-use saltate_written::Source;
 
 pub(crate) fn read_file(path: &Path) -> Result<Source, String> {
     let name = path.display().to_string();

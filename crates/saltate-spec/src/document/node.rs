@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::summary;
 use saltate_written::{Origin, Place, Segment, Value};
+
+use super::summary;
 
 #[derive(Clone, Default)]
 pub(crate) struct YamlNode {

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs, mem};
 
+use saltate_written::{Origin, Place, Problems, Segment, Source};
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
 use super::files::read_file;
 use super::node::{YamlContent, YamlNode, YamlPair};
 use super::survey::{self, Excess};
 use crate::limits::{MAX_BYTES, MAX_INCLUDE_DEPTH, MAX_INCLUDES, MAX_NESTING, MAX_VALUES};
-use saltate_written::{Origin, Place, Problems, Segment, Source};
 
 /// Parses the files of one spec, which share the limits.
 pub(crate) struct Parser<'a> {

@@ -1,8 +1,9 @@
 //! TVBO describes `FunctionalConnectivity` by routines with arguments that they do not have, so the steps cannot
 //! run as written. An observation of that form becomes the library's model, with the numbers of its steps.
 
-use crate::document::YamlNode;
 use saltate_written::{Place, Problems};
+
+use crate::document::YamlNode;
 
 const ROUTINES: [&str; 4] = ["butter", "zscore", "corrcoef", "arctanh"];
 

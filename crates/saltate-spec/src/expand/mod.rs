@@ -9,12 +9,12 @@ mod visit;
 use std::collections::HashSet;
 use std::mem;
 
+use saltate_written::{Place, Problems, Segment};
 use visit::{each_entry, under};
 
 use crate::document::{Parser, YamlContent, YamlNode};
 use crate::layout::{NETWORK_KEYS, dynamics_key, how_to_name_file, is_experiment};
 use crate::library::{self, Kind};
-use saltate_written::{Place, Problems, Segment};
 
 pub(crate) fn spec(root: &mut YamlNode, parser: &mut Parser) {
     root.retain(|key| !key.starts_with('_'));

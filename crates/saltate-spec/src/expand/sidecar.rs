@@ -3,10 +3,11 @@
 
 use std::path::{Path, PathBuf};
 
+use saltate_written::Place;
+
 use super::merge;
 use super::visit::under;
 use crate::document::{Parser, YamlContent, YamlNode, read_file};
-use saltate_written::Place;
 
 pub(super) fn merge(network: &mut YamlNode, spec_has_coupling: bool, place: &Place, parser: &mut Parser) {
     let Some(pair) = network.pair("data_file") else { return };

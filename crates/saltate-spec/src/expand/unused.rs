@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
-use crate::document::YamlNode;
 use saltate_written::{Place, Problems};
+
+use crate::document::YamlNode;
+use crate::layout::words_of;
 
 /// Warns of each parameter of `node` that `base` lacks and that no text in `node` mentions.
 pub(super) fn warn_of_parameters(
@@ -30,7 +32,7 @@ pub(super) fn warn_of_parameters(
 }
 
 fn collect_words<'a>(node: &'a YamlNode, words: &mut HashSet<&'a str>) {
-    words.extend(node.as_text().unwrap_or_default().split(|c: char| !c.is_alphanumeric() && c != '_'));
+    words.extend(words_of(node.as_text().unwrap_or_default()));
     let children = node.pairs().iter().map(|pair| &pair.value).chain(node.items());
     for child in children {
         collect_words(child, words);

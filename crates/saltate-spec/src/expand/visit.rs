@@ -1,7 +1,8 @@
 //! Visits the values under a key in order to change them, each with its place.
 
-use crate::document::{YamlContent, YamlNode};
 use saltate_written::{Place, Segment};
+
+use crate::document::{YamlContent, YamlNode};
 
 /// Visits the value under `key`, if there is one. `place` is that of `parent`.
 pub(super) fn under(

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
+use saltate_written::{Equation, Formula, Located, Parameter, Problems, Value};
+
 use super::parameters::EULER_STEP;
 use super::units::Unit;
 use crate::library::{self, Kind};
 use crate::options::Options;
 use crate::types::{Dynamics, State, When};
-use saltate_written::{Equation, Formula, Located, Parameter, Problems, Value};
 
 /// The parameters whose unit a state of the same dimension takes; the first that the type has counts.
 const UNIT_GIVERS: [&str; 7] = ["leakReversal", "v0", "EL", "eL", "v_scaling", "d", "b"];

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::mem;
 
+use saltate_written::{Located, Parameter, Problems};
+
 use super::parameters::INPUT;
 use super::population::{TypedNode, in_unit_of, is_generator, type_name};
 use super::units::Unit;
 use crate::types::{
     Connections, Dynamics, Edge, Network, Node, NodeRef, NodeSelection, Routing, Signal, Stimulus,
 };
-use saltate_written::{Located, Parameter, Problems};
 
 /// The cells that the generators behind one stimulus drive.
 struct DrivenCells {

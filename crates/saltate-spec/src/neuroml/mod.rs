@@ -13,10 +13,10 @@ use component::instantiate;
 use generators::{stimuli, take_edges};
 pub use parameters::{EULER_STEP, INPUT};
 use population::{TypedNode, is_generator, member};
+use saltate_written::Problems;
 pub use units::Unit;
 
 use crate::types::{Node, Spec};
-use saltate_written::Problems;
 
 /// Leaves a spec without standard types as it is. Returns false if a type is unknown, and nothing can run.
 pub fn expand(spec: &mut Spec, problems: &mut Problems) -> bool {

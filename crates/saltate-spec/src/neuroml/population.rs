@@ -2,9 +2,10 @@
 
 use std::mem;
 
+use saltate_written::{Located, Parameter, Problems, Value};
+
 use super::units::Unit;
 use crate::types::{Dynamics, Node, Override};
-use saltate_written::{Located, Parameter, Problems, Value};
 
 /// A node and the model of its population.
 #[derive(Clone, Copy)]

@@ -1,12 +1,13 @@
 //! Reads couplings, whose built-ins are already merged in.
 
+use saltate_written::{Equation, Formula, Place};
+
 use super::cursor::SpecCursor;
 use super::fields::Fields;
 use super::reader::Reader;
 use super::values::{self, equation};
 use crate::library::{self, Kind};
 use crate::types::Coupling;
-use saltate_written::{Equation, Formula, Place};
 
 /// Reads `network.coupling`, or else `coupling`, or else gives the default.
 pub(super) fn couplings(experiment: &Fields, network: Option<&SpecCursor>) -> Vec<Coupling> {

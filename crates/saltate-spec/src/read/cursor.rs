@@ -1,15 +1,16 @@
 //! A cursor on a value of the document. Reading it as the wrong type reports a problem and gives nothing.
 
-use saltate_base::Diagnostic;
 use std::cell::RefMut;
 use std::collections::HashSet;
 use std::path::PathBuf;
+
+use saltate_base::Diagnostic;
+use saltate_written::{Literal, Located, Matrix, Place, Problem, Segment, Value};
 
 use super::reader::Reader;
 use super::scalars::{self, DECIMAL_COMMA};
 use crate::document::{YamlContent, YamlNode};
 use crate::layout::how_to_name_file;
-use saltate_written::{Literal, Located, Matrix, Place, Problem, Segment, Value};
 
 /// A value of the document with its place. A variable that holds one is called `at`.
 #[derive(Clone)]

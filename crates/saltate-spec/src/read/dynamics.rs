@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use saltate_written::{Domain, DrawAxis, Equation};
+
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
 use super::values::{self, DrawnThing, conditional, domain, has_expression, partial_equation};
@@ -9,7 +11,6 @@ use super::{events, integration, observations};
 use crate::library::{self, Kind};
 use crate::limits::MAX_MODES;
 use crate::types::{CouplingInput, Derived, Dynamics, Enforce, State};
-use saltate_written::{Domain, DrawAxis, Equation};
 
 pub(super) fn dynamics(at: &SpecCursor) -> Option<Dynamics> {
     at.record(|fields| {
@@ -91,6 +92,12 @@ fn derived(entry: NamedEntry) -> Derived {
         fields.skip(&["variable_of_interest", "record", "conditional", "domain", "range", "element_domains"]);
         fields.skip(&["explored_values", "free", "reported_optimum", "default", "datatype", "required"]);
         fields.skip(&["heterogeneous", "shape"]);
+        let enforce = fields.get("domain").and_then(|domain| domain.get("enforce"));
+        if let Some(enforce) = enforce.filter(|enforce| enforce.node.as_text() != Some("none")) {
+            enforce
+                .warning("`enforce` acts only on a state")
+                .help("write `clip(..., lo, hi)` in the equation");
+        }
         fields.warn_of(&["value"], "is not used: the equation gives the value");
         fields.allow(&["cases"]);
         let mut equation = match fields.get("equation") {

@@ -3,14 +3,16 @@
 use std::collections::HashSet;
 use std::mem;
 
+use saltate_written::{Equation, Formula, Located, Parameter};
+
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
 use super::values::{self, DrawnThing, array, equation};
+use crate::layout::words_of;
 use crate::types::{
     Assignment, Events, Interpolation, NodeRef, NodeSelection, Reset, Routing, Signal, Stimulus, Trigger,
     When,
 };
-use saltate_written::{Equation, Formula, Located, Parameter};
 
 #[derive(Clone, Copy, PartialEq)]
 enum EventKind {
@@ -101,6 +103,7 @@ fn stimulus(entry: &NamedEntry, fields: &Fields, legacy: bool) -> Option<Stimulu
     let mut signal = signal(&entry.name, fields)?;
     if let Signal::Equation(equation) = &mut signal {
         move_parameters(&mut parameters, equation);
+        warn_of_unused(&parameters, equation.formulas().collect(), fields);
     }
     Some(Stimulus {
         neuroml_type: None,
@@ -112,6 +115,19 @@ fn stimulus(entry: &NamedEntry, fields: &Fields, legacy: bool) -> Option<Stimulu
         parameters,
         routing,
     })
+}
+
+/// Warns of each parameter of an event that none of its `formulas` mentions. Those of a library entry were looked at
+/// when it was merged in.
+fn warn_of_unused(parameters: &[Parameter], formulas: Vec<&Formula>, event: &Fields) {
+    if event.at.node.get("iri").is_some() {
+        return;
+    }
+    let words: HashSet<_> = formulas.into_iter().flat_map(|formula| words_of(formula)).collect();
+    for unused in parameters.iter().filter(|parameter| !words.contains(parameter.name.as_str())) {
+        let message = format!("`{}` has no effect: no equation of its event uses it", unused.name);
+        event.at.reader.warning(&unused.place, message);
+    }
 }
 
 /// Moves an equation's own parameters to its event, unless that lists them.
@@ -218,6 +234,12 @@ fn reset(entry: &NamedEntry, fields: &Fields, kind: EventKind, affect: Option<Eq
         let condition = equation(&fields.require("condition")?)?;
         if kind == EventKind::Discrete { When::Discrete(condition) } else { When::Continuous(condition) }
     };
+    let assigned = affect.iter().chain(affect_negative.iter().flatten());
+    let mut formulas: Vec<_> = assigned.flat_map(|own| [&own.target, &own.value]).collect();
+    if let When::Discrete(condition) | When::Continuous(condition) = &when {
+        formulas.extend(condition.formulas());
+    }
+    warn_of_unused(&parameters, formulas, fields);
     let name = entry.name.clone();
     let place = entry.place.clone();
     Some(Reset { name, place, when, affect, affect_negative, parameters, nodes: nodes(fields) })

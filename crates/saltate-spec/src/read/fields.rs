@@ -2,10 +2,11 @@
 
 use std::cell::RefCell;
 
+use saltate_written::{About, Located, Place, Severity};
+
 use super::cursor::{NamedEntry, SpecCursor};
 use super::scalars::{DECIMAL_COMMA, truth};
 use crate::document::YamlNode;
-use saltate_written::{About, Located, Place, Severity};
 
 /// Keys that may stand anywhere, and change no number.
 const DESCRIPTIVE: [&str; 10] = [

@@ -1,17 +1,23 @@
 //! Reads `integration`, noise and `execution`.
 
+use saltate_kernel::Precision;
+use saltate_written::{Located, Value};
+
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
 use super::values::setting;
 use crate::types::{Execution, Integration, Noise};
-use saltate_kernel::Precision;
-use saltate_written::{Located, Value};
 
 pub(super) fn integration(parent: &Fields) -> Integration {
     let read = parent.get("integration").and_then(|at| {
         at.record(|fields| {
             fields.skip(&["abs_tol", "rel_tol", "scipy_ode_base", "number_of_stages"]);
-            fields.skip(&["steps", "parameters"]);
+            fields.warn_of(&["parameters"], "is not used: a method has none, and the `noise` has its own");
+            if fields.get("duration").is_some() {
+                fields.skip(&["steps"]);
+            } else {
+                fields.warn_of(&["steps"], "is not used: `duration` gives the length of the run");
+            }
             let method = fields.text("method");
             // A spec that TVBO saved repeats its method's own formulas.
             let formulas = ["update_expression", "intermediate_expressions"];
@@ -106,7 +112,9 @@ fn sigma(noise: &Fields) -> Option<Located<Value>> {
 fn amplitude(at: &SpecCursor, to_sigma: fn(f64) -> f64) -> Option<Located<Value>> {
     let value = at.value()?.value;
     if let Some(bad) = value.numbers().iter().find(|number| !number.is_finite() || **number < 0.0) {
-        return at.fail(format!("a noise amplitude must be finite and not negative, but this is {bad}"));
+        at.error(format!("a noise amplitude must be finite and not negative, but this is {bad}"));
+        // Without one, the noise would also be reported as lacking its amplitude.
+        return Some(at.with(Value::Scalar(0.0)));
     }
     Some(at.with(match value {
         Value::Scalar(number) => Value::Scalar(to_sigma(number)),

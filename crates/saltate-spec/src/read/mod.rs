@@ -19,12 +19,12 @@ mod values;
 use cursor::{NamedEntry, SpecCursor};
 use fields::Fields;
 use reader::Reader;
+use saltate_written::{Observation, Problems};
 
 use crate::document::YamlNode;
 use crate::layout::{DYNAMICS_KEYS, NETWORK_KEYS, dynamics_key, is_experiment};
 use crate::options::Options;
 use crate::types::{Dynamics, Network, Spec};
-use saltate_written::{Observation, Problems};
 
 pub(crate) fn spec(root: &YamlNode, options: Options, problems: &mut Problems) -> Spec {
     let reader = Reader::new(options);

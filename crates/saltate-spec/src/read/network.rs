@@ -1,5 +1,7 @@
 //! Reads `network`: its source of connections, its speed and its transforms.
 
+use saltate_written::Located;
+
 use super::cursor::SpecCursor;
 use super::fields::Fields;
 use super::values::{self, array, setting};
@@ -8,7 +10,6 @@ use crate::document::YamlNode;
 use crate::library::without_prefix;
 use crate::limits::MAX_NODES;
 use crate::types::{Bids, Connections, Dynamics, Generator, MatrixKind, Network, Transform, TransformRule};
-use saltate_written::Located;
 
 pub(super) fn network(
     at: &SpecCursor,

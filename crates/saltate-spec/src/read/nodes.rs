@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
+use saltate_written::Located;
+
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
 use super::scalars;
 use super::values::setting;
 use crate::library::{self, Kind};
 use crate::types::{Dynamics, Network, Node, Override};
-use saltate_written::Located;
 
 pub(super) fn read(fields: &Fields, experiment_model: Option<&Dynamics>, network: &mut Network) {
     let models = network.dynamics.iter().chain(experiment_model);

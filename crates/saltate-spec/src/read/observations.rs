@@ -1,12 +1,13 @@
 //! Reads functions, steps and observations.
 
-use super::cursor::{NamedEntry, SpecCursor};
-use super::fields::Fields;
-use super::values::{self, has_expression, partial_equation};
 use saltate_written::{
     Aggregate, Aggregation, Argument, Callable, ClassReference, DataSource, Function, Located, Observation,
     Step, TimeRange,
 };
+
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
+use super::values::{self, has_expression, partial_equation};
 
 pub(super) fn functions(parent: &Fields) -> Vec<Function> {
     parent.each("functions", |NamedEntry { name, place, at }| {

@@ -3,11 +3,12 @@
 use std::cell::{RefCell, RefMut};
 use std::path::PathBuf;
 
-use crate::document::YamlNode;
-use crate::options::Options;
 use rustc_hash::FxHashSet;
 use saltate_base::Diagnostic;
 use saltate_written::{Place, Problem, Problems};
+
+use crate::document::YamlNode;
+use crate::options::Options;
 
 /// What all cursors on one document share.
 #[derive(Default)]

@@ -1,13 +1,14 @@
 //! Reads what many sections share: parameters, equations, ranges and distributions.
 
-use super::cursor::{NamedEntry, SpecCursor};
-use super::fields::Fields;
-use crate::document::{YamlContent, YamlNode};
-use crate::types::Array;
 use saltate_written::{
     Argument, Conditional, Distribution, Domain, DrawAxis, ElementDomain, Equation, Formula, Law, Located,
     Parameter, Shape,
 };
+
+use super::cursor::{NamedEntry, SpecCursor};
+use super::fields::Fields;
+use crate::document::{YamlContent, YamlNode};
+use crate::types::Array;
 
 pub(super) fn parameters(fields: &Fields) -> Vec<Parameter> {
     fields.each("parameters", |entry| Some(parameter(entry)))
@@ -25,6 +26,7 @@ pub(super) fn parameter(entry: NamedEntry) -> Parameter {
         let computed = ["equation", "source", "measure", "dataset_path"];
         if fields.get("value").is_some() {
             fields.skip(&computed);
+            fields.warn_of(&["equation"], "is not used, since `value` is given");
         } else {
             fields.refuse_with(&computed, "is not supported on a parameter; give a `value`");
         }
@@ -146,6 +148,11 @@ pub(super) fn distribution(at: &SpecCursor, owner: DrawnThing) -> Option<Distrib
     at.record(|fields| {
         fields.refuse(&["function", "correlation"]);
         let own = fields.get("domain").and_then(|at| domain(&at));
+        if let Some(domain) = own.as_ref().filter(|domain| domain.log_scale) {
+            at.reader
+                .warning(&domain.place, "`log_scale` is not used: the draws are spread evenly")
+                .help("draw the exponent, and derive the parameter from it");
+        }
         let axis = fields.choice("axis", &[("space", DrawAxis::Space), ("time", DrawAxis::Time)]);
         let axis = axis.unwrap_or(DrawAxis::Space);
         let seed = fields.seed("seed");
@@ -183,6 +190,9 @@ fn law(fields: &Fields, axis: DrawAxis, owner: DrawnThing) -> Option<Law> {
         |what: &str| fields.at.fail(format!("the distribution needs {what} with finite `lo` <= `hi`"));
     if !is_gaussian {
         return bounds.map(|(lo, hi)| Law::Uniform { lo, hi }).or_else(|| needs("a `domain`"));
+    }
+    if mean.and(std).is_some() {
+        fields.warn_of(&["domain"], "is not used beside `mean` and `std`: a Gaussian is not truncated");
     }
     // TVBO's draws at each step have other defaults than its draws for each node.
     let deviations_in_domain = if axis == DrawAxis::Time { 4.0 } else { 6.0 };

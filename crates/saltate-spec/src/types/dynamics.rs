@@ -1,10 +1,11 @@
 //! The model of one node.
 
-use super::events::Events;
-use super::integration::Noise;
 use saltate_written::{
     About, Distribution, Domain, Equation, Formula, Function, Located, Parameter, Place, Value,
 };
+
+use super::events::Events;
+use super::integration::Noise;
 
 #[derive(Clone, Debug, Default)]
 pub struct Dynamics {

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use saltate_written::{About, Argument, Callable, Equation, Located, Parameter, Place, Value};
+
 use super::dynamics::Dynamics;
 use super::events::Array;
-use saltate_written::{About, Argument, Callable, Equation, Located, Parameter, Place, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Network {

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use saltate_written::{About, Function, Observation, Place, Problems};
+
 use super::dynamics::Dynamics;
 use super::events::Events;
 use super::integration::{Execution, Integration};
 use super::network::{Coupling, Network};
 use super::studies::{Exploration, Optimization};
 use crate::document::Document;
-use saltate_written::{About, Function, Observation, Place, Problems};
 
 /// An experiment. A bare dynamics is an experiment with nothing else.
 #[derive(Clone, Debug, Default)]

@@ -1,7 +1,8 @@
 //! Sweeps and fits.
 
-use super::integration::{Execution, Integration};
 use saltate_written::{Argument, Domain, ElementDomain, Located, Place, Problems, Shape, Step, Value};
+
+use super::integration::{Execution, Integration};
 
 #[derive(Clone, Debug, Default)]
 pub struct Exploration {

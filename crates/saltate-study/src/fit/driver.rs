@@ -1,12 +1,12 @@
 //! Runs the stages of a fit, and keeps track of the last and the best values.
 
-use saltate_runtime::Doubts;
-use saltate_spec::Place;
 use std::ops::ControlFlow;
 
 use saltate_base::Diagnostic;
 use saltate_experiment::{self as experiment, LoadedSpec, Settings};
+use saltate_runtime::Doubts;
 use saltate_runtime::{Error, OnProgress, Progress};
+use saltate_spec::Place;
 use saltate_spec::Problems;
 
 use super::fitted::FittedValues;

@@ -1,6 +1,5 @@
 //! The loss of one stage as a function of its coordinates. Candidates, and the passes of a gradient, are its points.
 
-use saltate_runtime::Doubts;
 use std::sync::Arc;
 
 use saltate_base::Diagnostic;
@@ -8,6 +7,7 @@ use saltate_compile::{Influence, influences};
 use saltate_experiment::{Derivatives, Experiment, Lowered, Observe, Request, Variation, lower};
 use saltate_pipeline::Extra;
 use saltate_plan::{Changes, ParameterId, ParameterValues, Seed};
+use saltate_runtime::Doubts;
 use saltate_runtime::{Error, MemberResult, OnProgress, Outcome};
 use saltate_spec::{Problems, Severity};
 

@@ -181,8 +181,10 @@ impl Sweep {
 
     /// Whether `path` holds this very shard of this very sweep.
     pub fn has_shard(&self, shard: Shard, path: &Path) -> bool {
-        shards::read_header(path)
-            .is_ok_and(|header| header.shard == shard && header.belongs_to(&self.layout, Some(self.contents)))
+        let is_own = shards::read_header(path).is_ok_and(|header| {
+            header.shard == shard && header.belongs_to(&self.layout, Some(self.contents))
+        });
+        is_own && shards::read_records(path, shard, &self.layout, &mut drop).is_ok()
     }
 
     /// Runs a shard, and gives it as bytes for [`Sweep::join`].

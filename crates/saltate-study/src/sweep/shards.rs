@@ -132,6 +132,23 @@ pub(super) fn read_header(path: &Path) -> Result<Header, Diagnostic> {
     if is_sound { Ok(header) } else { Err(refusal("is damaged, or needs a later saltate")) }
 }
 
+/// Gives each record of a part to `take`. Damage may show only after the last.
+pub(super) fn read_records(
+    path: &Path,
+    shard: Shard,
+    layout: &Layout,
+    take: &mut dyn FnMut(Vec<f64>),
+) -> saltate_io::Result<()> {
+    let mut npz = Npz::open(path)?;
+    let mut reader = npz.reader("records")?;
+    for _ in shard.points(layout.grid.points()) {
+        let mut record = Vec::new();
+        reader.read_next(layout.width(), &mut record)?;
+        take(record);
+    }
+    Ok(())
+}
+
 /// Joins the parts of a sweep, given in any order, into the file that the whole sweep would have written.
 /// If a part is missing, repeated or from another sweep, it is named and nothing is written.
 pub fn merge(parts: &[&Path], output: &Path) -> Result<Summary, Error> {
@@ -180,14 +197,7 @@ pub fn merge(parts: &[&Path], output: &Path) -> Result<Summary, Error> {
         let found = &found;
         scope.spawn(move || {
             let read = |&(path, shard): &(&Path, Shard)| {
-                let mut npz = Npz::open(path)?;
-                let mut reader = npz.reader("records")?;
-                for _ in shard.points(layout.grid.points()) {
-                    let mut record = Vec::new();
-                    reader.read_next(layout.width(), &mut record)?;
-                    let _ = sender.send(Ok(record));
-                }
-                Ok::<_, saltate_io::Error>(())
+                read_records(path, shard, layout, &mut |record| drop(sender.send(Ok(record))))
             };
             found.values().try_for_each(read).or_else(|error| sender.send(Err(error)))
         });
