@@ -48,6 +48,8 @@ CASES = [
     "A[:, np.arange(4) != 2]",
     "S[np.eye(4) == 0]",
     "np.stack(S, axis=1)",
+    "np.nanmean(np.where(A > 0, A, np.nan), axis=0) + np.nansum(np.where(S > 0, S, np.nan))",
+    "np.nan_to_num(np.where(A > 0, A, np.nan), nan=2)",
     "np.cov(S, ddof=None, bias=None)",
     "(0*v + 1.7)//0.1*0.1 + (0*v + 1.7) % 0.1",
     "np.power(abs(S), S.T)",

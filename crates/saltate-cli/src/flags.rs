@@ -3,18 +3,64 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use saltate::{Backend, FileFormat, Loader, Precision, Settings, Spec};
+use saltate::{ArrayFile, Backend, FileFormat, Loader, Precision, Settings, Spec};
 
 use crate::failure::Failure;
 use crate::outputs::check_apart;
 
 /// Reads a file, the library's entry of that name, or with `-` standard input.
-pub(crate) fn load(spec: &Path, allow_unknown_keys: bool) -> Result<Spec, saltate::Error> {
-    let loader = Loader::new().allow_unknown_keys(allow_unknown_keys);
+pub(crate) fn load(spec: &Path, loader: &Loader) -> Result<Spec, saltate::Error> {
     if spec.as_os_str() == "-" {
         loader.read(std::io::stdin().lock(), "<stdin>", "")
     } else {
         loader.load(spec)
+    }
+}
+
+/// How a spec is read.
+#[derive(Args)]
+pub(crate) struct LoadFlags {
+    /// Replace the connections by a connectome, as in `sub-01.zip`, `all.mat:sc` or `all.mat:sc[3]`
+    #[arg(long, value_name = "FILE")]
+    network: Option<PathBuf>,
+    /// Replace the lengths by a matrix, which is named in the same way
+    #[arg(long, value_name = "FILE")]
+    lengths: Option<PathBuf>,
+    /// Warn of an unknown key, rather than fail
+    #[arg(long)]
+    allow_unknown_keys: bool,
+}
+
+impl LoadFlags {
+    pub(crate) fn loader(&self) -> Loader {
+        let mut loader = Loader::new().allow_unknown_keys(self.allow_unknown_keys);
+        if let Some(file) = &self.network {
+            loader = loader.network(file);
+        }
+        if let Some(file) = &self.lengths {
+            loader = loader.lengths(file);
+        }
+        loader
+    }
+}
+
+/// What `--set` gives a parameter.
+#[derive(Clone)]
+enum Assigned {
+    Numbers(Vec<f64>),
+    File(PathBuf),
+}
+
+fn assignment(text: &str) -> Result<(String, Assigned), String> {
+    let is_file = |value: &str| {
+        let path = ArrayFile::of_flag(value.as_ref()).path;
+        path.is_file() || ArrayFile::has_data_ending(&path)
+    };
+    match (saltate::parse_assignment(text), text.split_once('=')) {
+        (Err(_), Some((path, value))) if is_file(value) => {
+            Ok((path.trim().into(), Assigned::File(value.into())))
+        }
+        (parsed, _) => parsed.map(|(path, numbers)| (path, Assigned::Numbers(numbers))),
     }
 }
 
@@ -41,9 +87,9 @@ pub(crate) struct RunFlags {
     /// The seed of the noise and of distributions
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
-    /// Change a parameter, as in `a=0.5`, `Linear.a=0.1` or `a=[1,2,3]`; repeatable
-    #[arg(long, value_name = "PATH=VALUE", value_parser = saltate::parse_assignment)]
-    set: Vec<(String, Vec<f64>)>,
+    /// Change a parameter, as in `a=0.5`, `Linear.a=0.1`, `a=[1,2,3]` or `a=map.csv`; repeatable
+    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
+    set: Vec<(String, Assigned)>,
     /// The variables to keep, as in `V,power=V**2`; `none` keeps only the observations
     #[arg(long, value_name = "NAME,NAME=EXPR,...")]
     record: Vec<String>,
@@ -59,9 +105,8 @@ pub(crate) struct RunFlags {
     /// What makes the code; all give the same bits
     #[arg(long, value_enum, default_value = "auto")]
     backend: BackendFlag,
-    /// Warn of an unknown key, rather than fail
-    #[arg(long)]
-    allow_unknown_keys: bool,
+    #[command(flatten)]
+    reading: LoadFlags,
     /// Print no progress and no closing line; warnings and errors remain
     #[arg(long, short)]
     pub quiet: bool,
@@ -85,13 +130,18 @@ enum BackendFlag {
 
 impl RunFlags {
     pub(crate) fn load(&self) -> Result<Spec, saltate::Error> {
-        load(&self.spec, self.allow_unknown_keys)
+        load(&self.spec, &self.reading.loader())
     }
 
     /// Loads the spec of a command that writes these files.
     pub(crate) fn load_to_write(&self, outputs: &[&Option<PathBuf>]) -> Result<Spec, Failure> {
         let spec = self.load()?;
-        let inputs = spec.files().iter().chain([&self.spec]);
+        let file_of = |(_, value): &(String, Assigned)| match value {
+            Assigned::File(name) => Some(ArrayFile::of_flag(name).path),
+            Assigned::Numbers(_) => None,
+        };
+        let set: Vec<PathBuf> = self.set.iter().filter_map(file_of).collect();
+        let inputs = spec.files().iter().chain([&self.spec]).chain(&set);
         check_apart(outputs.iter().copied().flatten(), inputs)?;
         Ok(spec)
     }
@@ -116,8 +166,12 @@ impl RunFlags {
         settings = self.trials.into_iter().fold(settings, Settings::trials);
         settings = self.threads.into_iter().fold(settings, Settings::threads);
         settings = precision.into_iter().fold(settings, Settings::precision);
-        settings =
-            self.set.iter().fold(settings, |settings, (path, values)| settings.set_each(path, &values[..]));
+        for (path, value) in &self.set {
+            settings = match value {
+                Assigned::Numbers(numbers) => settings.set_each(path, &numbers[..]),
+                Assigned::File(file) => settings.set_from_file(path, file),
+            };
+        }
         match &self.record[..] {
             [] => settings,
             _ if self.records_nothing() => settings.record([""; 0]),

@@ -74,7 +74,7 @@ fn slips_in_a_spec_get_their_fix() {
         (format!("```yaml{MODEL}```"), "remove the lines of ```"),
         (format!("{MODEL}coupling: mine.yaml"), "`!include`"),
         (format!("{MODEL}network: brain.h5"), "data_file"),
-        (format!("{MODEL}network: {{data_file: .}}"), "bids_dir"),
+        (format!("{MODEL}network: {{data_file: .}}"), "a BIDS folder has"),
     ] {
         assert_says(&Folder::with(&[("spec.yaml", &spec)]).fail("run spec.yaml", 1), fix);
     }

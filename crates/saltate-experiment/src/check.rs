@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use saltate_base::ArrayFile;
 use saltate_network::Network;
 use saltate_spec::{Loaded, Options, Place, Problems};
 
@@ -21,28 +22,28 @@ pub fn check(spec: &LoadedSpec, settings: &Settings, problems: &mut Problems) {
     }
 }
 
-/// For what cannot run alone: a network, a coupling, an observation or an integration.
-pub fn check_part(Loaded { spec, mut problems }: Loaded) -> Problems {
-    if let Some(network) = &spec.network {
-        Network::load(network, &mut problems);
-    }
+/// For what cannot run alone: a network, a coupling, an observation or an integration. Gives the network too.
+pub fn check_part(Loaded { spec, mut problems }: Loaded) -> (Problems, Option<Network>) {
+    let network = spec.network.as_ref().and_then(|network| Network::load(network, &mut problems));
     check_syntax(&spec, &mut problems);
-    problems
+    (problems, network)
 }
 
-/// The smallest spec that uses the connectome, if `path` is one.
-pub fn connectome_as_part(path: &Path, options: Options) -> Option<Loaded> {
-    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let key = match ending.to_str()? {
-        // A folder does not hide a library entry of its name.
-        _ if path.is_dir() && saltate_spec::library::find_any(path.to_str()?).is_none() => "bids_dir",
-        "h5" | "hdf5" | "zip" | "npz" => "data_file",
-        "csv" | "tsv" | "txt" | "npy" | "mat" => "weights",
-        _ => return None,
-    };
-    let name = serde_json::Value::from(path.to_str()?);
-    let text = format!("dynamics: {{state_variables: {{x: {{equation: 0}}}}}}\nnetwork:\n  {key}: {name}");
-    Some(saltate_spec::load_text(&text, "<connectome>", "".as_ref(), options))
+/// The smallest spec that uses the connectome, if `path` names one as a flag would.
+pub fn connectome_as_part(path: &Path, options: &Options) -> Option<Loaded> {
+    let file = ArrayFile::of_flag(path);
+    // A folder does not hide a library entry of its name.
+    let is_folder = file.path.is_dir() && saltate_spec::library::find_any(path.to_str()?).is_none();
+    if !is_folder && !ArrayFile::has_data_ending(&file.path) {
+        return None;
+    }
+    let options = Options { network: Some(file), ..options.clone() };
+    Some(saltate_spec::load_text(
+        "state_variables: {x: {equation: 0}}",
+        "<connectome>",
+        "".as_ref(),
+        &options,
+    ))
 }
 
 /// Without a model, nothing more can be said of an expression.

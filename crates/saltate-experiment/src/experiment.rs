@@ -10,6 +10,7 @@ use saltate_spec::{Method, Problems};
 use serde_json::json;
 
 use crate::seed::Seeds;
+use crate::settings::Given;
 use crate::settings::Settings;
 use crate::spec::LoadedSpec;
 use crate::timing::Lengths;
@@ -73,9 +74,13 @@ impl Experiment {
 
     /// What a result says of its origin. It leaves out what changes no number: threads and the back end.
     pub fn meta(&self, schedule: &Schedule, seed: Seed) -> serde_json::Value {
-        let value = |numbers: &[f64]| if let [number] = numbers { json!(number) } else { json!(numbers) };
+        let value = |given: &Given| match given {
+            Given::Numbers(numbers) if numbers.len() == 1 => json!(numbers[0]),
+            Given::Numbers(numbers) => json!(numbers),
+            Given::File(file) => json!(file.to_string()),
+        };
         let set: serde_json::Map<_, _> =
-            self.settings.values.iter().map(|(path, numbers)| (path.clone(), value(numbers))).collect();
+            self.settings.values.iter().map(|(path, given)| (path.clone(), value(given))).collect();
         json!({
             "format_version": RESULT_FORMAT,
             "saltate_version": env!("CARGO_PKG_VERSION"),

@@ -1,6 +1,7 @@
 //! The hashes by which stored work knows the job that it belongs to. Stored files depend on them, so none may follow
 //! from how the job is compiled.
 
+use crate::identity_entry::Entry;
 use saltate_base::{hash_numbers, stable_hash};
 use saltate_compile::Fingerprint;
 use saltate_plan::VariableId;
@@ -8,42 +9,6 @@ use saltate_runtime::Identity;
 
 use crate::experiment::Experiment;
 use crate::lower::Lowered;
-
-/// What an entry of [`Identity::parameters`] is the hash of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Entry<'a> {
-    Parameter(&'a str),
-    Samples(&'a str),
-    Recorded(&'a str),
-    Observed(&'a str),
-    Draws,
-    Nodes,
-}
-
-impl<'a> Entry<'a> {
-    /// No path begins with `<`.
-    fn key(self) -> String {
-        match self {
-            Entry::Parameter(path) => path.into(),
-            Entry::Samples(name) => format!("<samples> {name}"),
-            Entry::Recorded(name) => format!("<recorded> {name}"),
-            Entry::Observed(name) => format!("<observed> {name}"),
-            Entry::Draws => "<draws> ".into(),
-            Entry::Nodes => "<nodes> ".into(),
-        }
-    }
-
-    pub(crate) fn of_key(key: &'a str) -> Self {
-        match key.split_once(' ') {
-            Some(("<samples>", name)) => Entry::Samples(name),
-            Some(("<recorded>", name)) => Entry::Recorded(name),
-            Some(("<observed>", name)) => Entry::Observed(name),
-            Some(("<draws>", _)) => Entry::Draws,
-            Some(("<nodes>", _)) => Entry::Nodes,
-            _ => Entry::Parameter(key),
-        }
-    }
-}
 
 impl Experiment {
     fn fingerprint(&self) -> &Fingerprint {

@@ -12,7 +12,14 @@ pub fn assemble(Loaded { mut spec, mut problems }: Loaded) -> Result<LoadedSpec,
     if !saltate_spec::neuroml::expand(&mut spec, &mut problems) {
         return Err(Error::Problems(problems));
     }
-    match Network::load(spec.network.as_ref().unwrap_or(&Default::default()), &mut problems) {
+    let network = Network::load(spec.network.as_ref().unwrap_or(&Default::default()), &mut problems);
+    if spec.awaits_labels.is_some()
+        && let Some(network) = &network
+    {
+        spec = spec.with_labels(&network.namings(), &mut problems);
+        saltate_spec::neuroml::expand(&mut spec, &mut problems);
+    }
+    match network {
         Some(network) if !problems.has_errors() => {
             Ok(LoadedSpec { written: spec.into(), network: network.into(), problems })
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use saltate_pipeline::Planned;
-use saltate_plan::{Changes, Plan, Schedule, Seed, VariableId};
+use saltate_plan::{Changes, Lag, Plan, Schedule, Seed, VariableId};
 use saltate_runtime::{check_memory, conduction_speed};
 use saltate_spec::{Place, Problems};
 
@@ -46,6 +46,7 @@ pub fn lower(experiment: &Experiment, request: &Request, problems: &mut Problems
         }
         _ => LoweredStep::new(step_request, experiment.values.clone(), problems)?.into(),
     };
+    warn_of_short_delays(experiment, &step.programs.plan, problems);
     let saved_seed = match request.start {
         Start::Checkpoint(saved) => Some(saved.seed),
         Start::State { seed, .. } => seed,
@@ -60,6 +61,18 @@ pub fn lower(experiment: &Experiment, request: &Request, problems: &mut Problems
         recorded: request.record.len(),
     };
     (!problems.has_errors()).then_some(lowered)
+}
+
+/// Lengths in metres beside a speed in millimetres give a network without delays, which looks as if it had some.
+fn warn_of_short_delays(experiment: &Experiment, plan: &Plan, problems: &mut Problems) {
+    let Some(network) = &experiment.spec.written.network else { return };
+    let Ok(speed) = conduction_speed(plan, &experiment.values) else { return };
+    let longest = plan.wiring.lags.iter().map(|lag| lag.time(speed)).fold(0.0, f64::max);
+    if longest > 0.0 && Lag::Time(longest).steps(speed, plan.dt) == 0.0 {
+        problems
+            .warning(&network.place, format!("every delay rounds to 0 steps: the longest is {longest:.3e}, and the step {}", plan.dt))
+            .help(format!("no unit is converted: check the lengths against the conduction speed, {speed}; or set `delayed: false` on the coupling"));
+    }
 }
 
 fn schedule(experiment: &Experiment, start: Start, problems: &mut Problems) -> Option<Schedule> {

@@ -12,7 +12,7 @@ use crate::experiment::Experiment;
 use crate::request::{Observe, Request};
 
 /// The files, the network and the library.
-pub(crate) struct Surroundings<'a>(pub &'a Network);
+pub struct Surroundings<'a>(pub &'a Network);
 
 pub(crate) fn plan(
     experiment: &Experiment,
@@ -109,16 +109,19 @@ impl Surroundings<'_> {
 
 impl Resources for Surroundings<'_> {
     fn array(&self, source: ArraySource, doubts: &mut Vec<Diagnostic>) -> Result<Data, Diagnostic> {
-        let array = match source {
+        let loaded = match source {
             ArraySource::Network(name) => return self.network_matrix(name),
-            ArraySource::File { path, key: Some(key) } => saltate_io::Npz::open(path)?.numbers(key)?,
-            ArraySource::File { path, key: None } => {
-                let loaded = saltate_io::read_samples(path)?.in_order_of(&self.0.labels())?;
-                doubts.extend(loaded.warnings.into_iter().map(Diagnostic::from));
-                loaded.value
+            ArraySource::File(file) => saltate_io::read_samples(file)?,
+            ArraySource::Recording(source) => {
+                let mut loaded = saltate_io::read_recording(&source.file)?;
+                let missing = loaded.missing_numbers().filter(|_| !source.allows_missing);
+                loaded.warnings.extend(missing.map(|doubt| doubt.within(&source.file.to_string())));
+                loaded
             }
         };
-        Ok(Data { shape: array.shape, values: array.values })
+        let loaded = loaded.in_order_of(&self.0.labels())?;
+        doubts.extend(loaded.warnings.into_iter().map(Diagnostic::from));
+        Ok(Data { shape: loaded.value.shape, values: loaded.value.values })
     }
 
     fn predefined(&self, name: &str) -> Option<Observation> {

@@ -2,15 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
+use saltate_base::ArrayFile;
 use saltate_compile::{Extras, Model, resolve_model};
+use saltate_io::{Array, Loaded};
 use saltate_kernel::Precision;
+use saltate_network::Network;
 use saltate_plan::{ParameterValues, VariableId};
 use saltate_runtime::thread_count;
 use saltate_spec::{Execution, Integration, Located, Method, Place, Problems, Spec};
 
 use crate::experiment::{Experiment, ModelOrigin};
 use crate::seed::Seeds;
-use crate::settings::{Settings, StudySettings};
+use crate::settings::{Given, Settings, StudySettings};
 use crate::spec::LoadedSpec;
 use crate::timing::{Lengths, integrator};
 use crate::trials::Trials;
@@ -58,7 +61,7 @@ fn resolve_reusing(
     let integrator =
         integrator(integration, settings, model.as_ref().is_some_and(|model| model.discrete), problems);
     let model = model?;
-    let values = values(&model, settings, problems);
+    let values = values(&model, &spec.network, settings, problems);
     let recorded = recorded(&model, settings, problems);
     let integrator = integrator?;
 
@@ -134,10 +137,17 @@ fn extras(settings: &Settings, problems: &mut Problems) -> Extras {
 }
 
 /// The spec's values, with a layer for each `--set`.
-fn values(model: &Model, settings: &Settings, problems: &mut Problems) -> ParameterValues {
+fn values(model: &Model, network: &Network, settings: &Settings, problems: &mut Problems) -> ParameterValues {
     let place = Place::flag("--set");
     let mut values = ParameterValues::new(Arc::new(model.parameters.clone()));
-    for (path, numbers) in &settings.values {
+    for (path, given) in &settings.values {
+        let numbers = &match given {
+            Given::Numbers(numbers) => numbers.clone(),
+            Given::File(file) => match values_in(file, network, &place, problems) {
+                Some(numbers) => numbers,
+                None => continue,
+            },
+        };
         match model.parameters.assign(path, numbers, model.nodes) {
             Ok(layer) => {
                 let negative = model.parameters.negative_amplitude(path, layer[0].0, numbers);
@@ -152,6 +162,29 @@ fn values(model: &Model, settings: &Settings, problems: &mut Problems) -> Parame
         }
     }
     values
+}
+
+fn values_in(
+    file: &ArrayFile,
+    network: &Network,
+    place: &Place,
+    problems: &mut Problems,
+) -> Option<Vec<f64>> {
+    let ordered = |loaded: Loaded<Array>| {
+        loaded.for_nodes(&network.namings()).map_err(|error| error.within(&file.to_string()))
+    };
+    let loaded =
+        saltate_io::read_values(file).and_then(ordered).map_err(|error| problems.error(place, error)).ok()?;
+    for doubt in loaded.warnings {
+        problems.warning(place, doubt);
+    }
+    if loaded.value.shape.len() > 1 {
+        problems
+            .error(place, format!("`{file}` has the shape {:?}", loaded.value.shape))
+            .help("give a value for each node, or pick one part of a stack with `FILE[0]`");
+        return None;
+    }
+    Some(loaded.value.values)
 }
 
 fn recorded(model: &Model, settings: &Settings, problems: &mut Problems) -> Vec<VariableId> {

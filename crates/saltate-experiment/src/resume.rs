@@ -9,7 +9,7 @@ use saltate_runtime::{Checkpoint, Identity};
 use saltate_spec::{Place, Problems};
 
 use crate::experiment::Experiment;
-use crate::identity::Entry;
+use crate::identity_entry::Entry;
 use crate::timing::Lengths;
 
 fn refuse(path: &Path, reason: &str, problems: &mut Problems) {

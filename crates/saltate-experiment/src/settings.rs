@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use saltate_base::ArrayFile;
 use saltate_jit::Backend;
 use saltate_kernel::Precision;
 use saltate_spec::{Execution, Integration, Located};
@@ -14,8 +15,8 @@ pub struct Settings {
     pub method: Option<String>,
     pub precision: Option<Precision>,
     pub backend: Backend,
-    /// A path and its numbers. A later entry wins.
-    pub values: Vec<(String, Vec<f64>)>,
+    /// A path and its values. A later entry wins.
+    pub values: Vec<(String, Given)>,
     /// Each is `NAME` or `NAME=EXPRESSION`.
     pub record: Option<Vec<String>>,
     pub drives: Vec<String>,
@@ -30,6 +31,13 @@ pub struct Settings {
     pub checkpoint_interval: Option<Duration>,
     pub resume: Option<PathBuf>,
     pub initial_states: Vec<InitialStates>,
+}
+
+/// The values that the caller gives a parameter.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Given {
+    Numbers(Vec<f64>),
+    File(ArrayFile),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

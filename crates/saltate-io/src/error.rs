@@ -29,18 +29,26 @@ impl Error {
         Self::new(format!("it is damaged or cut short ({detail})")).with_help("copy or export the file again")
     }
 
+    pub(crate) fn complex() -> Self {
+        Self::new("it holds complex numbers").with_help("save their real part or their magnitude")
+    }
+
     /// Says that `what` is absent, and lists what is `present` instead.
     pub(crate) fn lacks(what: impl fmt::Display, present: &[impl AsRef<str>]) -> Self {
         let error = Self::new(format!("it has no {what}"));
-        if present.is_empty() { error } else { error.with_help(format!("it has {}", list(present))) }
+        if present.is_empty() {
+            error
+        } else {
+            error.with_help(format!("it has {}", listed(present.iter().map(|name| quote(name.as_ref())))))
+        }
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
     }
 
-    /// Names the member or variable at fault.
-    pub(crate) fn within(self, name: &str) -> Self {
+    /// Names the file, member or variable at fault.
+    pub fn within(self, name: &str) -> Self {
         Self { message: format!("`{name}`: {}", self.message), ..self }
     }
 
@@ -84,8 +92,9 @@ pub(crate) fn quote(text: &str) -> String {
     format!("`{}{}`", shown.replace(char::is_control, " "), if shown.len() < text.len() { "..." } else { "" })
 }
 
-pub(crate) fn list(names: &[impl AsRef<str>]) -> String {
+/// Joins the first few items, for a message.
+pub(crate) fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
     const SHOWN: usize = 12;
-    let shown: Vec<_> = names.iter().take(SHOWN).map(|name| quote(name.as_ref())).collect();
-    shown.join(", ") + if names.len() > SHOWN { " and more" } else { "" }
+    let more = if items.len() > SHOWN { " and more" } else { "" };
+    items.take(SHOWN).collect::<Vec<_>>().join(", ") + more
 }

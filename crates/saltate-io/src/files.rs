@@ -1,85 +1,42 @@
-//! A file that holds one matrix or one series of samples enters, in any format; its numbers leave.
+//! A file that holds samples, a recording or values for the nodes enters, in any format; its numbers leave.
 
-use std::fs::File;
-use std::path::Path;
+use saltate_base::ArrayFile;
 
-use crate::format::FileFormat;
-use crate::table::{self, TableKind};
-use crate::{Array, Error, Loaded, Matrix, NpyReader, Npz, Result, limits, mat};
+use crate::container::{Container, Role};
+use crate::table::TableKind;
+use crate::{Array, Error, KnownNodes, Loaded, Result};
 
-/// Reads a square matrix from text, `.npy`, `.npz` or `.mat`. Of several arrays in an `.npz`, `preferred` is taken.
-/// Values need not be finite, and a binary file's matrix need not be square.
-pub fn read_matrix(path: &Path, preferred: &str) -> Result<Loaded<Matrix>> {
-    let is_square = |shape: &[usize]| matches!(shape, [rows, columns] if rows == columns && *rows > 1);
-    let matrix = match FileFormat::of(path)? {
-        FileFormat::Zip => {
-            let mut npz = Npz::open(path)?;
-            let matrix = match npz.sparse_matrix()? {
-                Some(sparse) => sparse,
-                None => npz.matrix(&npz.choose(preferred)?)?,
-            };
-            return Ok(matrix.into());
-        }
-        FileFormat::Text => read_text_matrix(path),
-        FileFormat::Npy => read_npy(path).and_then(|array| array.to_matrix()).map(Loaded::from),
-        FileFormat::Mat { is_hdf5 } => {
-            mat::read(path, is_hdf5, is_square).and_then(mat::MatValue::into_matrix).map(Loaded::from)
-        }
-        FileFormat::Hdf5 => Err(Error::new("it is HDF5").with_help("give a network in HDF5 as `data_file`")),
-    };
-    Loaded::within(matrix, &path.to_string_lossy())
+/// Reads finite numbers, in the shape that they are stored in. The labels are those of the columns.
+pub fn read_samples(file: &ArrayFile) -> Result<Loaded<Array>> {
+    finite(read(file, TableKind::Samples)?, file)
 }
 
-/// Reads finite numbers from text, `.npy`, `.npz` or `.mat`, in the shape they are stored in.
-/// Text and MATLAB have no one-dimensional arrays, so there a single row or column gets the shape (T).
-pub fn read_samples(path: &Path) -> Result<Loaded<Array>> {
-    let flatten = |mut array: Array| {
-        if matches!(array.shape[..], [1, _] | [_, 1]) {
-            array.shape = vec![array.values.len()];
-        }
-        array
-    };
-    let samples = match FileFormat::of(path)? {
-        FileFormat::Zip => {
-            let mut npz = Npz::open(path)?;
-            Ok(npz.numbers(&npz.choose("values")?)?.into())
-        }
-        FileFormat::Text => read_bytes(path)
-            .and_then(|bytes| table::parse(&bytes, TableKind::Samples))
-            .map(|Loaded { value, labels, warnings }| Loaded { value: flatten(value), labels, warnings }),
-        FileFormat::Npy => read_npy(path).map(Loaded::from),
-        FileFormat::Mat { is_hdf5 } => mat::read(path, is_hdf5, |shape| shape.iter().any(|&axis| axis > 1))
-            .and_then(mat::MatValue::into_array)
-            .map(|array| flatten(array).into()),
-        FileFormat::Hdf5 => Err(Error::new("it is HDF5").with_help("save the samples as .npy or as text")),
-    };
-    let samples = samples.and_then(|samples| check_finite(&samples.value).map(|()| samples));
-    Loaded::within(samples, &path.to_string_lossy())
+/// Does what [`read_samples`] does, but numbers may be missing. They are then NaN.
+pub fn read_recording(file: &ArrayFile) -> Result<Loaded<Array>> {
+    read(file, TableKind::Recording)
 }
 
-fn check_finite(array: &Array) -> Result<()> {
-    let Some(at) = array.values.iter().position(|value| !value.is_finite()) else { return Ok(()) };
-    let place = match array.shape[..] {
-        [_, columns] => format!("row {}, column {} of the numbers", at / columns + 1, at % columns + 1),
-        _ => format!("number {}", at + 1),
-    };
-    Err(Error::new(format!("{place} is {}", array.values[at])).with_help("fill the gap with a finite number"))
+/// Reads a finite number for each node, or for each pair of nodes. The labels are those of the nodes.
+pub fn read_values(file: &ArrayFile) -> Result<Loaded<Array>> {
+    let mut loaded = finite(read(file, TableKind::Values)?, file)?;
+    loaded.value.shape.retain(|&axis| axis != 1);
+    Ok(loaded)
 }
 
-fn read_npy(path: &Path) -> Result<Array> {
-    NpyReader::new(Box::new(File::open(path)?), path.metadata()?.len())?.numbers()
-}
-
-fn read_text_matrix(path: &Path) -> Result<Loaded<Matrix>> {
-    limits::check_bytes(path.metadata()?.len(), limits::MAX_TEXT_BYTES)?;
-    match table::plain_matrix(&mut File::open(path)?) {
-        Some(matrix) => Ok(matrix.into()),
-        None => table::parse_matrix(&read_bytes(path)?),
+fn read(file: &ArrayFile, kind: TableKind) -> Result<Loaded<Array>> {
+    let mut container = Container::open(file, kind, KnownNodes::default())?;
+    let member = container.choose(Role::Numbers)?;
+    let mut loaded = container.array(member, kind)?;
+    if kind == TableKind::Values && loaded.labels.is_empty() {
+        let count = loaded.value.shape.iter().copied().max().unwrap_or(1);
+        let regions = container.regions(count);
+        loaded.warnings.extend(regions.warnings);
+        loaded.labels = regions.value.labels;
     }
+    Ok(loaded)
 }
 
-/// The bytes of a text file.
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    limits::check_bytes(path.metadata()?.len(), limits::MAX_TEXT_BYTES)?;
-    Ok(std::fs::read(path)?)
+fn finite(loaded: Loaded<Array>, file: &ArrayFile) -> Result<Loaded<Array>> {
+    let Some(gap) = loaded.value.first_gap() else { return Ok(loaded) };
+    Err(Error::new(gap).with_help("fill the gap with a finite number").within(&file.to_string()))
 }

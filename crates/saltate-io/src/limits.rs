@@ -13,6 +13,11 @@ pub const MAX_TEXT_BYTES: u64 = 512 << 20;
 pub const MAX_BZIP2_BYTES: u64 = 128 << 20;
 /// The most bytes of a MATLAB file before version 7.3, and of a variable in it after unpacking.
 pub const MAX_MAT_BYTES: u64 = 1 << 30;
+/// The most bytes of GraphML, whose tree takes several times as much memory.
+pub const MAX_XML_BYTES: u64 = 256 << 20;
+/// The most arrays in one file, and the deepest that its structs or groups are searched.
+pub const MAX_MEMBERS: usize = 100_000;
+pub const MAX_DEPTH: usize = 8;
 
 /// The number of values in an array of this shape.
 pub(crate) fn count_values(shape: &[usize]) -> Result<usize> {

@@ -115,6 +115,20 @@ impl Matrix {
         found.map_or(0.0, |at| self.values[start + at])
     }
 
+    pub fn transposed(&self) -> Self {
+        let entries = self.entries().map(|(row, column, value)| (column as u32, row as u32, value));
+        Self::from_entries(self.columns, self.rows(), entries.collect(), |_, later| later)
+    }
+
+    /// The matrix of `value(row, column, stored)` at the entries that this one stores.
+    pub fn map(&self, value: impl Fn(usize, usize, f64) -> f64) -> Self {
+        let mut mapped = Self::zeros(0, self.columns);
+        for row in 0..self.rows() {
+            mapped.push_row(self.row(row).map(|(column, stored)| (column, value(row, column, stored))));
+        }
+        mapped
+    }
+
     /// Returns all values, row by row, or an error past [`MAX_VALUES`](crate::limits::MAX_VALUES).
     pub fn to_dense(&self) -> Result<Vec<f64>> {
         let mut dense = vec![0.0; crate::limits::count_values(&[self.rows(), self.columns])?];

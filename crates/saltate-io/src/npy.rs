@@ -1,6 +1,8 @@
 //! The bytes of a `.npy` array enter; numbers or strings leave, whole or piece by piece.
 
+use std::fs::File;
 use std::io::Read;
+use std::path::Path;
 
 use crate::error::quote;
 use crate::limits::{self, MAX_SIDE, MAX_TEXT_BYTES};
@@ -17,6 +19,10 @@ pub struct NpyReader<'a> {
     /// The elements not yet read.
     remaining: u64,
     bytes: Vec<u8>,
+}
+
+pub(crate) fn read(path: &Path) -> Result<Array> {
+    NpyReader::new(Box::new(File::open(path)?), path.metadata()?.len())?.numbers()
 }
 
 impl<'a> NpyReader<'a> {
@@ -190,7 +196,7 @@ fn kind(code: &str) -> Result<Kind> {
         "f8" => Kind::F64,
         // The file does not say which `long double` it means, so take this machine's.
         "f16" if cfg!(target_arch = "x86_64") => Kind::F80,
-        "c8" | "c16" | "c32" => return refuse("complex numbers", "save their real part or their magnitude"),
+        "c8" | "c16" | "c32" => return Err(Error::complex()),
         "O" => {
             return refuse(
                 "pickled Python objects",

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::archive::{self, Archive};
-use crate::error::list;
-use crate::{Array, Error, Matrix, NpyReader, Result};
+use crate::{Array, Error, NpyReader, Result};
 
 /// An open `.npz` file.
 pub struct Npz {
@@ -63,45 +62,5 @@ impl Npz {
                 .in_file(&self.path)
         })?;
         Ok(string)
-    }
-
-    pub(crate) fn matrix(&mut self, name: &str) -> Result<Matrix> {
-        self.numbers(name)?.to_matrix().map_err(|error| error.within(name).in_file(&self.path))
-    }
-
-    /// Reads the matrix, if `scipy.sparse.save_npz` wrote this file.
-    pub(crate) fn sparse_matrix(&mut self) -> Result<Option<Matrix>> {
-        if !["format", "shape", "data"].iter().all(|name| self.contains(name)) {
-            return Ok(None);
-        }
-        let format = self.string("format")?;
-        let shape = self.numbers("shape")?.values;
-        // The error from reading a part names the file already.
-        let mut part_failed = false;
-        let matrix = Matrix::from_scipy(&format, &shape, &mut |name| {
-            let part = self.numbers(name);
-            part_failed |= part.is_err();
-            Ok(part?.values)
-        });
-        match matrix {
-            Ok(matrix) => Ok(Some(matrix)),
-            Err(error) if part_failed => Err(error),
-            Err(error) => Err(error.in_file(&self.path)),
-        }
-    }
-
-    /// The name of the array called `preferred`, or else of the file's only one.
-    pub(crate) fn choose(&self, preferred: &str) -> Result<String> {
-        if self.contains(preferred) {
-            return Ok(preferred.into());
-        }
-        let error = match &self.names[..] {
-            [only] => return Ok(only.clone()),
-            [] => Error::new("it is a zip archive without NumPy arrays")
-                .with_help("give TVB's zip as `data_file`, and save a spreadsheet as CSV"),
-            several => Error::new(format!("it holds several arrays: {}", list(several)))
-                .with_help(format!("name one `{preferred}`, or save it alone")),
-        };
-        Err(error.in_file(&self.path))
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use saltate_io::{Connectome, Npz, Result, read_matrix, read_samples};
+use saltate_io::{Connectome, KnownNodes, Npz, Result};
 
-use crate::{W, assert_says, with_file};
+use crate::{W, assert_says, read_matrix, read_samples, with_file};
 
 const MATRICES: [&str; 7] =
     ["fortran.npy", "connectome.npz", "sparse.npz", "dense.mat", "sparse.mat", "dense73.mat", "sparse73.mat"];
@@ -13,6 +13,10 @@ const LABELS: [&str; 3] = ["a", "τ", "left V1"];
 
 fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+}
+
+fn open(path: &Path) -> Result<Connectome> {
+    Connectome::open(&path.into(), KnownNodes::default())
 }
 
 #[test]
@@ -39,12 +43,11 @@ fn arrays_of_every_type() -> Result<()> {
 #[test]
 fn one_matrix_in_every_format() -> Result<()> {
     for name in MATRICES {
-        assert_eq!(read_matrix(&data(name), "weights")?.value.to_dense()?, W, "{name}");
+        assert_eq!(read_matrix(&data(name))?.value.to_dense()?, W, "{name}");
     }
     assert_eq!(read_samples(&data("dense.mat"))?.value.values, W);
-    assert_says(read_matrix(&data("two.mat"), "weights"), "several matrices: `sc`, `len`");
-    assert_says(read_matrix(&data("tvb.zip"), "weights"), "`data_file`");
-    assert_says(read_matrix(&data("absent.csv"), "weights"), "absent.csv`: no such file");
+    assert_says(read_samples(&data("two.mat")), "could be the values: `sc` (3 x 3), `len` (3 x 3)");
+    assert_says(read_matrix(&data("absent.csv")), "absent.csv`: no such file");
     Ok(())
 }
 
@@ -58,16 +61,12 @@ fn one_connectome_in_every_format() -> Result<()> {
     ] {
         std::fs::write(folder.path().join(name), text)?;
     }
-    let files = CONNECTOMES.map(|name| Connectome::open(&data(name)));
-    for connectome in files.into_iter().chain([Connectome::open_bids(folder.path())]) {
-        let connectome = connectome?;
-        assert_eq!(connectome.matrix(connectome.weights_name()?)?.value.to_dense()?, W);
-        assert_eq!(
-            connectome.matrix(connectome.lengths_name().unwrap())?.value.to_dense()?,
-            W.map(|w| 10.0 * w)
-        );
-        let regions = connectome.regions()?;
-        assert!(regions.labels == LABELS || connectome.path().ends_with("network.h5"), "{regions:?}");
+    for path in CONNECTOMES.map(data).into_iter().chain([folder.path().into()]) {
+        let mut connectome = open(&path)?;
+        assert_eq!(connectome.named_weights()?.matrix.value.to_dense()?, W);
+        assert_eq!(connectome.lengths()?.unwrap().matrix.value.to_dense()?, W.map(|w| 10.0 * w));
+        let regions = connectome.regions(3).value;
+        assert!(regions.labels == LABELS || path.ends_with("network.h5"), "{regions:?}");
         assert!(regions.positions.is_empty() || regions.positions.as_flattened() == W);
         assert_says(connectome.matrix("fc"), "it has no");
     }
@@ -76,8 +75,8 @@ fn one_connectome_in_every_format() -> Result<()> {
 
 #[test]
 fn claimed_shapes_take_no_memory() -> Result<()> {
-    let hdf5 = Connectome::open(&data("network.h5"))?;
-    let wide = hdf5.matrix("wide")?.value;
+    let mut hdf5 = open(&data("network.h5"))?;
+    let wide = hdf5.matrix("wide")?.matrix.value;
     assert_eq!((wide.rows(), wide.get(2, 1), wide.values().len()), (1_000_000, 5.0, 5));
     assert_says(wide.to_dense(), "past the limit");
     assert_says(hdf5.matrix("huge"), "past the limit");
@@ -86,7 +85,7 @@ fn claimed_shapes_take_no_memory() -> Result<()> {
     {
         let header = format!("{{'descr':'<f8','fortran_order':False,'shape':{shape}}}");
         let bytes = [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes()].concat();
-        assert_says(with_file(bytes, |path| read_matrix(path, "")), expected);
+        assert_says(with_file(bytes, read_matrix), expected);
     }
     Ok(())
 }
@@ -94,15 +93,15 @@ fn claimed_shapes_take_no_memory() -> Result<()> {
 #[test]
 fn damaged_files_never_panic() -> Result<()> {
     let as_connectome = |path: &Path| {
-        let connectome = Connectome::open(path)?;
-        connectome.regions()?;
-        connectome.matrix(connectome.weights_name()?)?;
-        connectome.matrix(connectome.lengths_name().unwrap_or_default())
+        let mut connectome = open(path)?;
+        connectome.regions(3);
+        connectome.lengths()?;
+        connectome.named_weights().map(|taken| taken.matrix)
     };
     for name in MATRICES.into_iter().chain(CONNECTOMES) {
         let whole = std::fs::read(data(name))?;
         let read = |path: &Path| {
-            if CONNECTOMES.contains(&name) { as_connectome(path) } else { read_matrix(path, "") }
+            if CONNECTOMES.contains(&name) { as_connectome(path) } else { read_matrix(path) }
         };
         assert!(with_file(&whole[..whole.len() / 4], read).is_err(), "{name}");
         for at in (0..whole.len()).step_by(1 + whole.len() / 300) {

@@ -1,11 +1,12 @@
 //! Matrices and samples as people save them.
 
-use saltate_io::{Array, Loaded, Matrix, Result, read_matrix, read_samples};
+use saltate_base::ArrayFile;
+use saltate_io::{Array, Loaded, Matrix, Result};
 
-use crate::{assert_says, with_file};
+use crate::{assert_says, read_matrix, read_samples, with_file};
 
 fn matrix(text: impl AsRef<[u8]>) -> Result<Loaded<Matrix>> {
-    with_file(text, |path| read_matrix(path, "weights"))
+    with_file(text, read_matrix)
 }
 
 fn samples(text: &str) -> Result<Loaded<Array>> {
@@ -32,7 +33,6 @@ fn every_spelling_gives_the_clean_table() {
         ",0,1,2\na,0,1.5,-2\nb,3,0,0\nc,0,5,0.25\n",
         "id,17,53,4\n17,0,1.5,-2\n53,3,0,0\n4,0,5,0.25\n",
         "\"V1\" \"V2\" \"V3\"\n\"1\" 0 1.5 -2\n\"2\" 3 0 0\n\"3\" 0 5 0.25\n",
-        ",0,1.5,-2\n,3,0,0\n,0,5,0.25\n",
     ] {
         let matrix = matrix(text).unwrap();
         let samples = samples(text).unwrap();
@@ -92,6 +92,8 @@ fn one_row_or_column_is_a_series() {
 fn doubtful_samples_are_never_read_in_silence() {
     for (text, expected) in [
         ("0,1,2\n0.5,1.0,2.5\n1.5,0.0,0.5", "a header that numbers the columns"),
+        ("1,2,3\n0.5,1.0,2.5\n1.5,0.0,0.5", "a header that numbers the columns"),
+        ("a,b,c\n,1.0,2.5\n,0.0,0.5", "row 2, column 1: the cell is empty"),
         ("time (ms),value\n0,1\n0.5,2", "holds times"),
         ("n/a\n1\n2", "row 1, column 1"),
         ("n/a,1,2", "row 1, column 1"),
@@ -105,6 +107,7 @@ fn doubtful_samples_are_never_read_in_silence() {
         ("0,5\n3,25\n2,75", "decimal commas"),
         ("0\n0.5\n1.0", "a header that numbers"),
         ("0,0.5\n1,0.7\n2,0.1", "looks like an index"),
+        (",1.5,-2\n,3,0", "first column is empty"),
         ("about 3\n1\n2", "skipped as a title"),
         ("a,b\n3,\n2,", "names more columns"),
         ("3\n\n2", "row 2 holds no sample"),
@@ -116,6 +119,40 @@ fn doubtful_samples_are_never_read_in_silence() {
             "{text}: {warnings:?}"
         );
     }
+}
+
+#[test]
+fn a_recording_may_lack_numbers() {
+    let text = "NA\tV1\tV2\nn/a\t0.5\tNaN\nn/a\t1.5\t\"NA\"\n";
+    let loaded = with_file(text, |path| saltate_io::read_recording(&path.into())).unwrap();
+    assert_eq!(loaded.labels, ["NA", "V1", "V2"]);
+    assert_eq!(format!("{:?}", loaded.value.values), "[NaN, 0.5, NaN, NaN, 1.5, NaN]");
+}
+
+#[test]
+fn values_for_nodes_keep_their_labels() {
+    let read = |text: &str, key: Option<&str>| {
+        with_file(text, |path| {
+            saltate_io::read_values(&ArrayFile { key: key.map(String::from), ..path.into() })
+        })
+    };
+    for (text, key) in [
+        ("b,0.5\na,2\nc,-1", None),
+        ("b,a,c\n0.5,2,-1", None),
+        (",0\nb,0.5\na,2\nc,-1", None),
+        ("index\tlabel\tmyelin\n1\tb\t0.5\n2\ta\t2\n3\tc\t-1", None),
+        ("Structure;d;se\nb;0,5;9\na;2;9\nc;-1;9", Some("d")),
+        ("\"d\" \"se\"\n\"b\" 0.5 9\n\"a\" 2 9\n\"c\" -1 9", Some("d")),
+    ] {
+        let loaded =
+            read(text, key).unwrap().for_nodes(&[["A", "b", "c"].map(String::from).to_vec()]).unwrap();
+        assert_eq!((loaded.value.values, loaded.warnings), (vec![2.0, 0.5, -1.0], vec![]), "{text}");
+    }
+    assert_says(read("label,d,se\nb,0.5,9\na,2,9", None), "could be the values: `d` (2), `se` (2)");
+    assert_says(read("label,d\nb,0.5\na,n/a", None), "is NaN");
+    assert_says(read("label,d\nb,0.5\na,2", Some("e")), "it has no `e`; it has `d`");
+    let two = read("b,0.5\na,2", None).unwrap();
+    assert_says(two.for_nodes(&[["a", "c"].map(String::from).to_vec()]), "`c` has no value");
 }
 
 /// The fast path serves matrices only, so samples are its oracle.
@@ -135,7 +172,7 @@ fn random_text_never_panics_and_both_parsers_agree() {
             let mut row = |noise| [piece(6), separator, noise, piece(6), piece(pieces.len()), "\n"].concat();
             let text = row("") + &row(noise);
             std::fs::write(path, &text).unwrap();
-            let matrix = read_matrix(path, "");
+            let matrix = read_matrix(path);
             let samples = read_samples(path);
             if let Ok(matrix) = matrix
                 && let Ok(samples) = samples

@@ -32,7 +32,7 @@ pub(crate) fn square(weights: &UncheckedMatrix, problems: &mut Problems) -> Opti
         problems
             .error(
                 &weights.place,
-                format!("the weights{} are {rows} x {columns}, not square", weights.origin),
+                format!("the weights{} are {rows} x {columns}, not square", weights.origin()),
             )
             .help("give one row and one column a node");
         return None;
@@ -52,7 +52,7 @@ pub(crate) fn same_shape(
     if rows != n_nodes || columns != n_nodes {
         let message = format!(
             "{what}{} are {rows} x {columns}, but the weights are {n_nodes} x {n_nodes}",
-            given.origin
+            given.origin()
         );
         problems
             .error(&given.place, message)
@@ -66,7 +66,7 @@ pub(crate) fn same_labels(weights: &UncheckedMatrix, lengths: &UncheckedMatrix, 
     if let Some((weight, length)) = weights.labels.iter().zip(&lengths.labels).find(|(a, b)| a != b) {
         let message = format!(
             "the lengths{} have the label `{length}` where the weights have `{weight}`",
-            lengths.origin
+            lengths.origin()
         );
         problems
             .warning(&lengths.place, message)
@@ -82,7 +82,7 @@ pub(crate) fn same_order(
 ) -> Option<()> {
     let Some((own, label)) = saltate_io::misplaced_label(&weights.labels, labels) else { return Some(()) };
     let message =
-        format!("the weights{} have the label `{own}` where the nodes have `{label}`", weights.origin);
+        format!("the weights{} have the label `{own}` where the nodes have `{label}`", weights.origin());
     problems.error(&weights.place, message).help("nodes are matched by position: list them in one order");
     None
 }
@@ -98,7 +98,45 @@ pub(crate) fn values(given: &UncheckedMatrix, kind: MatrixKind, problems: &mut P
         MatrixKind::Weight => "a weight is a finite number; write 0 for no connection",
         MatrixKind::Length => "a length is finite and not negative; write 0 for no connection",
     };
-    problems.error(&given.place, describe(kind, first, &given.origin) + &more).help(help);
+    problems.error(&given.place, describe(kind, first, &given.origin()) + &more).help(help);
+    None
+}
+
+/// Programs write NaN, infinity or -1 for the length of a connection that is not there. Those become 0, and are
+/// returned.
+pub(crate) fn clear_unknown_lengths(lengths: &mut Matrix, weights: &Matrix) -> Vec<BadEntry> {
+    if [lengths.rows(), lengths.columns()] != [weights.rows(); 2] {
+        return Vec::new();
+    }
+    let is_unknown =
+        |row, column, length| !is_allowed(MatrixKind::Length, length) && weights.get(row, column) == 0.0;
+    let cleared: Vec<_> = bad_entries(lengths, MatrixKind::Length)
+        .filter(|bad| is_unknown(bad.row, bad.column, bad.value))
+        .collect();
+    if !cleared.is_empty() {
+        *lengths =
+            lengths.map(|row, column, length| if is_unknown(row, column, length) { 0.0 } else { length });
+    }
+    cleared
+}
+
+/// Refuses a connection that a transform has made where the length is unknown.
+pub(crate) fn still_unused(
+    unknown: &[BadEntry],
+    weights: &Matrix,
+    lengths: &Matrix,
+    place: &Place,
+    problems: &mut Problems,
+) -> Option<()> {
+    let is_needed = |bad: &&BadEntry| {
+        weights.get(bad.row, bad.column) != 0.0
+            && lengths.get(bad.row, bad.column) == 0.0
+            && bad.row != bad.column
+    };
+    let Some(&first) = unknown.iter().find(is_needed) else { return Some(()) };
+    problems
+        .error(place, describe(MatrixKind::Length, first, "") + ", and a transform makes a connection there")
+        .help("transform the lengths too, as in `{name: length, equation: L + L.T}`, where an unknown length counts as 0");
     None
 }
 

@@ -1,13 +1,15 @@
 //! Edges enter, listed or as an old matrix file; matrices leave.
 
-use std::path::PathBuf;
+use std::cell::Cell;
 
+use saltate_base::ArrayFile;
 use saltate_io::Matrix;
 use saltate_spec::{self as spec, Edge, Located, MatrixKind, Problems};
 
+use crate::checks;
+use crate::files::Files;
 use crate::geometry::distance;
 use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
-use crate::{checks, files};
 
 pub(crate) fn listed(
     edges: &[Edge],
@@ -31,10 +33,20 @@ pub(crate) fn listed(
             entries.push(backward);
         }
     }
-    let numbers = Matrix::from_entries(n_nodes, n_nodes, entries, |_, later| later);
     let edge = |number: f64| &edges[number as usize - 1];
-    let weights = map_entries(&numbers, |_, _, number| edge(number).weight);
-    let lengths = map_entries(&numbers, |target, source, number| {
+    let first_replaced = Cell::new(None);
+    let numbers = Matrix::from_entries(n_nodes, n_nodes, entries, |earlier, later| {
+        let values = |edge: &Edge| (edge.weight, edge.delay, edge.distance);
+        if values(edge(earlier)) != values(edge(later)) && first_replaced.get().is_none() {
+            first_replaced.set(Some((edge(earlier), edge(later))));
+        }
+        later
+    });
+    if let Some((earlier, later)) = first_replaced.get() {
+        warn_of_replacement(earlier, later, problems);
+    }
+    let weights = numbers.map(|_, _, number| edge(number).weight);
+    let lengths = numbers.map(|target, source, number| {
         edge(number).distance.unwrap_or_else(|| separation(network, target, source))
     });
     let own_delays = numbers
@@ -49,11 +61,11 @@ pub(crate) fn listed(
 
 /// Reads a matrix file in which every entry that is not zero is an undirected edge, in the order of the file.
 pub(crate) fn matrix_file(
-    file: &Located<PathBuf>,
-    network: &spec::Network,
+    file: &Located<ArrayFile>,
+    files: &Files,
     problems: &mut Problems,
 ) -> Option<UncheckedNetwork> {
-    let given = files::matrix_file(file, "weights", &file.place, problems)?;
+    let given = files.matrix_file(file, &file.place, problems)?.weights;
     let n_nodes = checks::square(&given, problems)?;
     checks::values(&given, MatrixKind::Weight, problems)?;
     let entries = given.matrix.entries().flat_map(|(row, column, weight)| both_ways(row, column, weight));
@@ -62,15 +74,28 @@ pub(crate) fn matrix_file(
         problems
             .warning(
                 &file.place,
-                format!("the matrix{} is not symmetric, but its edges run both ways", given.origin),
+                format!("the matrix{} is not symmetric, but its edges run both ways", given.origin()),
             )
             .help("to use it as it is, give it as `weights`");
     }
-    let lengths = map_entries(&matrix, |target, source, _| separation(network, target, source));
+    let lengths = matrix.map(|target, source, _| separation(files.network, target, source));
     Some(UncheckedNetwork {
         lengths: Some(UncheckedMatrix::new(lengths, &file.place)),
         ..UncheckedNetwork::new(UncheckedMatrix { matrix, ..given })
     })
+}
+
+fn warn_of_replacement(earlier: &Edge, later: &Edge, problems: &mut Problems) {
+    let help = if earlier.directed && later.directed {
+        "two nodes have one connection each way: list it once, with the sum of the weights"
+    } else {
+        "an edge runs both ways unless it has `directed: true`"
+    };
+    let message = format!(
+        "this edge replaces `{}`, which joins the same nodes with other values",
+        earlier.place.path()
+    );
+    problems.warning(&later.place, message).help(help);
 }
 
 fn both_ways(source: usize, target: usize, value: f64) -> [(u32, u32, f64); 2] {
@@ -80,14 +105,6 @@ fn both_ways(source: usize, target: usize, value: f64) -> [(u32, u32, f64); 2] {
 fn separation(network: &spec::Network, a: usize, b: usize) -> f64 {
     let position = |node: usize| network.nodes.get(node)?.position;
     position(a).zip(position(b)).map_or(0.0, |(a, b)| distance(a, b))
-}
-
-fn map_entries(matrix: &Matrix, value: impl Fn(usize, usize, f64) -> f64) -> Matrix {
-    let mut mapped = Matrix::zeros(0, matrix.columns());
-    for row in 0..matrix.rows() {
-        mapped.push_row(matrix.row(row).map(|(column, stored)| (column, value(row, column, stored))));
-    }
-    mapped
 }
 
 fn check(edge: &Edge, n_nodes: usize, problems: &mut Problems) {

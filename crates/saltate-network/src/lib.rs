@@ -3,12 +3,14 @@
 //! Values per node, couplings and delays in steps belong to the compiler.
 
 mod checks;
+mod doubts;
 mod edges;
 mod files;
 mod generators;
 mod geometry;
 mod load;
 mod network;
+mod summary;
 mod transform;
 mod unchecked;
 

@@ -1,21 +1,34 @@
 //! Takes the connections from their source, checks and transforms them, and joins them with the nodes.
 
-use saltate_io::Matrix;
-use saltate_spec::{self as spec, Connections, MatrixKind, Place, Problems};
+use saltate_io::{KnownNodes, Matrix};
+use saltate_spec::{self as spec, Connections, MatrixKind, Problems};
 
 use crate::checks;
-use crate::files::{self, MatrixStores};
+use crate::files::{Files, MatrixStores};
 use crate::network::default_label;
 use crate::transform::{self, Matrices};
 use crate::unchecked::{UncheckedMatrix, UncheckedNetwork};
-use crate::{DEFAULT_CONDUCTION_SPEED, Network, edges, generators};
+use crate::{DEFAULT_CONDUCTION_SPEED, Network, doubts, edges, generators};
 
 impl Network {
     /// Reads or generates the connections. `None` comes with at least one error in `problems`.
     /// The default spec gives one node and no connection.
     pub fn load(spec: &spec::Network, problems: &mut Problems) -> Option<Self> {
-        let source = read_source(spec, problems);
-        let lengths = spec.lengths.as_ref().map(|lengths| files::array(lengths, "lengths", problems));
+        let count = if spec.nodes.is_empty() {
+            spec.number_of_nodes.as_deref().copied()
+        } else {
+            Some(spec.nodes.len())
+        };
+        let labels: Option<Vec<String>> = spec.nodes.iter().map(|node| node.label.clone()).collect();
+        let files = Files { network: spec, known: KnownNodes { count, labels: &labels.unwrap_or_default() } };
+        let source = read_source(&files, problems);
+        // A list of lengths has the nodes of the weights.
+        let known = source.as_ref().map_or(files.known, |source| KnownNodes {
+            count: Some(source.weights.matrix.rows()),
+            labels: &source.weights.labels,
+        });
+        let lengths =
+            spec.lengths.as_ref().map(|lengths| Files { known, ..files }.lengths(lengths, problems));
         let speed = conduction_speed(spec, problems);
         let mut source = source?;
         if let Some(lengths) = lengths {
@@ -25,12 +38,9 @@ impl Network {
     }
 }
 
-fn read_source(spec: &spec::Network, problems: &mut Problems) -> Option<UncheckedNetwork> {
-    let declared = if spec.nodes.is_empty() {
-        spec.number_of_nodes.as_ref().map(|count| count.value)
-    } else {
-        Some(spec.nodes.len())
-    };
+fn read_source(files: &Files, problems: &mut Problems) -> Option<UncheckedNetwork> {
+    let spec = files.network;
+    let declared = files.known.count;
     let mut n_nodes = || {
         let place = spec.number_of_nodes.as_ref().map_or(&spec.place, |count| &count.place);
         let n_nodes = declared.unwrap_or(1);
@@ -42,13 +52,11 @@ fn read_source(spec: &spec::Network, problems: &mut Problems) -> Option<Unchecke
             n_nodes().map(|n| UncheckedNetwork::new(UncheckedMatrix::new(Matrix::zeros(n, n), &spec.place)))
         }
         Connections::Edges(edges) => edges::listed(edges, n_nodes()?, spec, problems),
-        Connections::Weights(weights) => {
-            files::array(weights, "weights", problems).map(UncheckedNetwork::new)
-        }
-        Connections::DataFile => files::data_file(spec, problems),
-        Connections::Bids => files::bids(spec, problems),
+        Connections::Weights(weights) => files.weights(weights, problems),
+        Connections::DataFile => files.data_file(problems),
+        Connections::Bids => files.bids(problems),
         Connections::Generator(generator) => generators::generate(generator, declared, problems),
-        Connections::EdgeMatrixFile(file) => edges::matrix_file(file, spec, problems),
+        Connections::EdgeMatrixFile(file) => edges::matrix_file(file, files, problems),
     }
 }
 
@@ -71,9 +79,10 @@ fn assemble(
 ) -> Option<Network> {
     let UncheckedNetwork { weights, lengths, own_delays, regions } = source;
     let n_nodes = checks::square(&weights, problems)?;
-    let lengths =
+    let mut lengths =
         lengths.unwrap_or_else(|| UncheckedMatrix::new(Matrix::zeros(n_nodes, n_nodes), &spec.place));
     checks::same_labels(&weights, &lengths, problems);
+    let unknown_lengths = checks::clear_unknown_lengths(&mut lengths.matrix, &weights.matrix);
     // All checks run, so that all faults are reported at once.
     let passed = [
         check_declared_count(spec, n_nodes, &weights, problems),
@@ -84,16 +93,24 @@ fn assemble(
     if passed.contains(&None) {
         return None;
     }
-    let labels = labels(spec, n_nodes, regions.labels, &weights.place, problems);
+    let matrix_labels = if weights.labels.is_empty() { &lengths.labels } else { &weights.labels }.clone();
+    let labels =
+        labels(spec, n_nodes, if regions.labels.is_empty() { &matrix_labels } else { &regions.labels });
     checks::same_order(&weights, &labels, problems)?;
-    let matrix_labels = if weights.labels.is_empty() { lengths.labels } else { weights.labels };
-    let matrices = Matrices { weights: weights.matrix, lengths: lengths.matrix };
-    let Matrices { weights, lengths } = transform::apply_all(spec, matrices, problems)?;
+    let UncheckedMatrix { matrix: weights, place: weights_place, file: weights_file, .. } = weights;
+    let UncheckedMatrix { matrix: lengths, place: lengths_place, file: lengths_file, .. } = lengths;
+    let Matrices { weights, lengths } = transform::apply_all(spec, Matrices { weights, lengths }, problems)?;
+    checks::still_unused(&unknown_lengths, &weights, &lengths, &lengths_place, problems)?;
+    if matches!(spec.connections, Connections::Weights(_) | Connections::DataFile | Connections::Bids) {
+        doubts::half_of_weights(&weights, &weights_place, problems);
+    }
+    if own_delays.is_empty() {
+        doubts::half_of_lengths(&weights, &lengths, &lengths_place, problems);
+    }
 
     let pairs = || weights.entries().map(|(target, source, _)| (target, source));
     let is_aligned = weights.row_starts() == lengths.row_starts() && weights.indices() == lengths.indices();
     let node = |id: usize| spec.nodes.get(id).or(spec.node_template.as_ref());
-    let position = |id: usize| node(id).and_then(|node| node.position).or(regions.positions.get(id).copied());
     Some(Network {
         connection_lengths: if is_aligned {
             None
@@ -109,7 +126,8 @@ fn assemble(
         labels,
         matrix_labels,
         recorded: (0..n_nodes).map(|id| node(id).is_none_or(|node| !node.hidden)).collect(),
-        positions: (0..n_nodes).map(position).collect::<Option<_>>().unwrap_or_default(),
+        weights_file,
+        lengths_file,
         stores: MatrixStores::of(spec),
         weights,
         lengths,
@@ -134,7 +152,7 @@ fn check_declared_count(
         && spec.nodes.len() != n_nodes
     {
         let listed = spec.nodes.len();
-        let origin = &weights.origin;
+        let origin = weights.origin();
         problems
             .error(
                 &last.place,
@@ -147,28 +165,10 @@ fn check_declared_count(
 }
 
 /// Joins the spec's labels with those `stored` in the file. The spec's win.
-fn labels(
-    spec: &spec::Network,
-    n_nodes: usize,
-    mut stored: Vec<String>,
-    place: &Place,
-    problems: &mut Problems,
-) -> Vec<String> {
-    if !stored.is_empty() && stored.len() != n_nodes {
-        problems
-            .warning(
-                place,
-                format!(
-                    "the connectome has {} labels for {n_nodes} nodes, so they are not used",
-                    stored.len()
-                ),
-            )
-            .help("give each node one label, in the order of the matrix");
-        stored.clear();
-    }
+fn labels(spec: &spec::Network, n_nodes: usize, stored: &[String]) -> Vec<String> {
     let own = |id: usize| spec.nodes.get(id).or(spec.node_template.as_ref())?.label.as_ref();
     if (0..n_nodes).all(|id| own(id).is_none()) {
-        return stored;
+        return stored.to_vec();
     }
     (0..n_nodes).map(|id| own(id).or(stored.get(id)).cloned().unwrap_or_else(|| default_label(id))).collect()
 }

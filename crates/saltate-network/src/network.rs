@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use saltate_io::Matrix;
+use saltate_base::ArrayFile;
+use saltate_io::{KnownNodes, Matrix};
 use saltate_spec::{Located, Place, Problems};
 
 use crate::files::{self, MatrixStores};
@@ -25,7 +26,9 @@ pub struct Network {
     /// The labels in the margins of a matrix's text file, if it has any.
     pub(crate) matrix_labels: Vec<String>,
     pub(crate) recorded: Vec<bool>,
-    pub(crate) positions: Vec<[f64; 3]>,
+    /// Where the weights and the lengths were read, if in a file.
+    pub(crate) weights_file: Option<ArrayFile>,
+    pub(crate) lengths_file: Option<ArrayFile>,
     pub(crate) stores: MatrixStores,
 }
 
@@ -81,9 +84,12 @@ impl Network {
         self.labels.get(node).map_or_else(|| default_label(node).into(), Cow::from)
     }
 
-    /// The lists of names by which a user may know the nodes: their labels, and those in a matrix's margins.
-    pub fn namings(&self) -> impl Iterator<Item = &[String]> {
-        [&self.labels[..], &self.matrix_labels].into_iter().filter(|names| names.len() == self.n_nodes())
+    /// The lists of names by which a user may know the nodes: their labels, those in a matrix's margins, and last
+    /// the default ones, which they always have.
+    pub fn namings(&self) -> Vec<Vec<String>> {
+        let given =
+            [&self.labels, &self.matrix_labels].into_iter().filter(|names| names.len() == self.n_nodes());
+        given.cloned().chain([(0..self.n_nodes()).map(default_label).collect()]).collect()
     }
 
     pub fn labels(&self) -> Vec<String> {
@@ -93,11 +99,6 @@ impl Network {
     /// For each node, whether it belongs in the result.
     pub fn recorded(&self) -> &[bool] {
         &self.recorded
-    }
-
-    /// The position of each node, or empty unless all are known.
-    pub fn positions(&self) -> &[[f64; 3]] {
-        &self.positions
     }
 
     /// The weights after the transforms; [`Matrix::to_dense`] gives all N x N.
@@ -122,7 +123,11 @@ impl Network {
 
     /// `network.observations.NAME`, as N x N values row by row: a measure in the BIDS folder, or else in the data file.
     pub fn further_matrix(&self, name: &Located<String>, problems: &mut Problems) -> Option<Vec<f64>> {
-        let matrix = self.stores.matrix(name, problems)?;
+        let matrix = self.stores.matrix(
+            name,
+            KnownNodes { count: Some(self.n_nodes()), labels: &self.labels },
+            problems,
+        )?;
         crate::checks::same_shape(&matrix, &format!("the values of `{name}`"), self.n_nodes(), problems)?;
         dense(&matrix.matrix, &name.place, problems)
     }

@@ -1,6 +1,7 @@
 //! Matrices as a spec, a file or a generator gives them, before any check.
 
 use rustc_hash::FxHashMap;
+use saltate_base::ArrayFile;
 use saltate_io::{Matrix, Regions};
 use saltate_spec::Place;
 
@@ -8,15 +9,19 @@ use saltate_spec::Place;
 pub(crate) struct UncheckedMatrix {
     pub matrix: Matrix,
     pub place: Place,
-    /// A phrase for messages, such as " in `a.csv`". It is empty if the place is enough.
-    pub origin: String,
+    pub file: Option<ArrayFile>,
     /// The names in its file's header.
     pub labels: Vec<String>,
 }
 
 impl UncheckedMatrix {
     pub(crate) fn new(matrix: Matrix, place: &Place) -> Self {
-        Self { matrix, place: place.clone(), origin: String::new(), labels: Vec::new() }
+        Self { matrix, place: place.clone(), file: None, labels: Vec::new() }
+    }
+
+    /// A phrase for messages, such as " in `a.csv`". It is empty if the place is enough.
+    pub(crate) fn origin(&self) -> String {
+        self.file.as_ref().map_or(String::new(), |file| format!(" in `{file}`"))
     }
 }
 

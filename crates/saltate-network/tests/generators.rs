@@ -68,15 +68,15 @@ fn regular_graphs_of_every_degree() {
 /// With one source a node, the mean length has a closed form. The narrow kernel is served by the race.
 #[test]
 fn spatial_sources_follow_the_kernel() {
+    // The points depend only on the seed, so with all pairs connected this has every distance.
+    let complete = network(&keys("Spatial", &[("n", 400.0), ("k", 399.0)], ""));
     for scale in [30.0, 8.0, 2.0] {
-        let network = network(&keys("Spatial", &[("n", 1200.0), ("k", 1.0), ("scale", scale)], ""));
-        let points = network.positions();
+        let network = network(&keys("Spatial", &[("n", 400.0), ("k", 1.0), ("scale", scale)], ""));
         let mut mean = 0.0;
         let mut variance = 0.0;
-        for a in points {
-            let mut moments = [0.0; 3];
-            for b in points.iter().filter(|b| a != *b) {
-                let distance = (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2]);
+        for node in 0..complete.n_nodes() {
+            let mut moments = [0.0f64; 3];
+            for (_, distance) in complete.length_matrix().row(node) {
                 let chance = (-distance / scale).exp();
                 moments = [
                     moments[0] + chance,

@@ -12,7 +12,7 @@ fn load_in(folder: &Path, keys: &str) -> (Option<Network>, Problems) {
     let text = format!(
         "dynamics: {{name: D, state_variables: {{x: {{equation: {{rhs: -x}}}}}}}}\nnetwork: {{{keys}}}"
     );
-    let mut loaded = load_text(&text, "test.yaml", folder, Options::default());
+    let mut loaded = load_text(&text, "test.yaml", folder, &Options::default());
     assert!(!loaded.problems.has_errors(), "{}", loaded.problems);
     (Network::load(&loaded.spec.network.unwrap_or_default(), &mut loaded.problems), loaded.problems)
 }

@@ -55,7 +55,7 @@ fn files_give_weights_labels_and_further_matrices() {
     assert_eq!(named("fc").unwrap(), [1.0, 0.5, 0.25, 1.0]);
     assert_eq!(named("length").unwrap(), [0.0, 30.0, 60.0, 0.0]);
     assert_eq!(named("absent"), None);
-    assert!(problems.to_string().contains("meas-absent_relmat"));
+    assert!(problems.to_string().contains("it has no `absent`"));
 
     let (old, problems) = load_in(folder.path(), "edge_matrix_files: [old.csv]");
     assert_eq!(dense(&old.unwrap()), [0.0, 4.0, 4.0, 0.0]);

@@ -1,9 +1,7 @@
 //! What the caller knows of the run, and what it wants from it.
 
-use std::path::Path;
-
-use saltate_base::Diagnostic;
-use saltate_written::{Function, Located, Observation, Step};
+use saltate_base::{ArrayFile, Diagnostic};
+use saltate_written::{DataSource, Function, Located, Observation, Step};
 use serde::{Deserialize, Serialize};
 
 /// The run that is observed.
@@ -42,8 +40,10 @@ pub trait Resources {
 /// Where an array comes from.
 #[derive(Clone, Copy, Debug)]
 pub enum ArraySource<'a> {
-    /// `key` picks an array of an `.npz`.
-    File { path: &'a Path, key: Option<&'a str> },
+    /// A file of finite numbers.
+    File(&'a ArrayFile),
+    /// A file in which numbers may be missing.
+    Recording(&'a DataSource),
     /// A whole name, such as `network.edges.weight`.
     Network(&'a str),
 }

@@ -143,7 +143,7 @@ fn prepare(planned: Planned) -> Prepared {
 
 fn spec_in(folder: &Path, sections: &str) -> Spec {
     let text = format!("dynamics: {{state_variables: {{x: {{equation: {{rhs: '0'}}}}}}}}\n{sections}");
-    let loaded = load_text(&text, "spec.yaml", folder, Default::default());
+    let loaded = load_text(&text, "spec.yaml", folder, &Default::default());
     assert!(!loaded.problems.has_errors(), "{}", loaded.problems);
     loaded.spec
 }
@@ -235,8 +235,8 @@ impl Resources for TestResources {
             ArraySource::Network(name) => {
                 return Err(format!("`{name}`: the network has no such matrix").into());
             }
-            ArraySource::File { path, key: Some(key) } => saltate_io::Npz::open(path)?.numbers(key)?,
-            ArraySource::File { path, key: None } => saltate_io::read_samples(path)?.value,
+            ArraySource::File(file) => saltate_io::read_samples(file)?.value,
+            ArraySource::Recording(source) => saltate_io::read_recording(&source.file)?.value,
         };
         Ok(Data { shape: array.shape, values: array.values })
     }

@@ -8,7 +8,7 @@
 //! use saltate_spec::{Options, load_text};
 //!
 //! let text = "state_variables: {x: {equation: -x, intial_value: 1}}";
-//! let loaded = load_text(text, "decay.yaml", ".".as_ref(), Options::default());
+//! let loaded = load_text(text, "decay.yaml", ".".as_ref(), &Options::default());
 //! assert_eq!(loaded.spec.dynamics.unwrap().states[0].name, "x");
 //! assert!(loaded.problems.to_string().contains("did you mean `initial_value`?"));
 //! ```

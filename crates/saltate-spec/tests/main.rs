@@ -16,7 +16,7 @@ use saltate_spec::{Loaded, Options, Spec, load_path, load_text};
 const MODEL: &str = "dynamics: {name: Leak, parameters: {k: 1}, state_variables: {x: {equation: -k*x}}}\n";
 
 fn loaded(text: &str) -> Loaded {
-    load_text(text, "spec.yaml", Path::new("here"), Options::default())
+    load_text(text, "spec.yaml", Path::new("here"), &Options::default())
 }
 
 #[track_caller]
@@ -44,7 +44,7 @@ fn load_files(files: &[(&str, &str)]) -> (Loaded, tempfile::TempDir) {
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, text).unwrap();
     }
-    (load_path(&folder.path().join(files[0].0), Options::default()), folder)
+    (load_path(&folder.path().join(files[0].0), &Options::default()), folder)
 }
 
 #[track_caller]

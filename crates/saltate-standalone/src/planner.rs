@@ -44,8 +44,8 @@ pub struct Keeping<'a> {
 
 fn key_of(source: ArraySource) -> String {
     match source {
-        ArraySource::File { path, key: None } => path.display().to_string(),
-        ArraySource::File { path, key: Some(key) } => format!("{}: {key}", path.display()),
+        ArraySource::File(file) => file.to_string(),
+        ArraySource::Recording(source) => source.file.to_string(),
         ArraySource::Network(name) => format!("the network's {name}"),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use saltate_base::ArrayFile;
 use serde::{Deserialize, Serialize};
 
 use crate::{About, Argument, Equation, Literal};
@@ -136,6 +137,9 @@ pub struct ClassReference {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct DataSource {
-    pub path: Located<PathBuf>,
-    pub key: Option<Located<String>>,
+    pub file: Located<ArrayFile>,
+    /// The model time between its samples, if it is a series. It is positive.
+    pub sample_period: Option<f64>,
+    /// Whether numbers may be missing without a warning.
+    pub allows_missing: bool,
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use saltate_base::ArrayFile;
 use serde::{Deserialize, Serialize};
 
 use crate::{Formula, Located, Place};
@@ -165,6 +166,7 @@ pub enum Literal {
     Bool(bool),
     Text(String),
     List(Vec<Literal>),
+    File(ArrayFile),
 }
 
 /// A named value, or a name that is declared without one.

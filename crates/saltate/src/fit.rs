@@ -45,7 +45,7 @@ impl Optimization {
         self
     }
 
-    /// The same from a file of text, `.npy`, `.npz` or `.mat`.
+    /// The same from a file. `FILE:KEY` picks one of its arrays, and `FILE[INDEX]` one part of a stack.
     pub fn data_file(mut self, argument: impl Into<String>, path: impl Into<PathBuf>) -> Self {
         self.0.files.push((argument.into(), path.into()));
         self

@@ -65,6 +65,8 @@ pub use progress::Progress;
 pub use report::Report;
 pub use results::Results;
 #[doc(hidden)]
+pub use saltate_base::ArrayFile;
+#[doc(hidden)]
 pub use saltate_runtime::{parse_assignment, parts_of};
 pub use settings::{Backend, Precision, Settings};
 pub use show::Stage;

@@ -1,10 +1,11 @@
 //! What the caller says beside the spec. Each setting wins over the spec, as a flag of the command line does.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ndarray::Array2;
-use saltate_experiment::{InitialStates, Transient};
+use saltate_base::ArrayFile;
+use saltate_experiment::{Given, InitialStates, Transient};
 
 /// The arithmetic of states, history and coupling sums. Time and observations are always in double precision.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,10 +107,19 @@ impl Settings {
     }
 
     /// Gives a parameter a value for each node, or for each mode.
-    pub fn set_each(mut self, path: impl Into<String>, values: impl Into<Vec<f64>>) -> Self {
-        let path = path.into();
+    pub fn set_each(self, path: impl Into<String>, values: impl Into<Vec<f64>>) -> Self {
+        self.give(path.into(), Given::Numbers(values.into()))
+    }
+
+    /// Gives a parameter a value for each node from a file, by label if that has labels. `FILE:KEY` picks one of its
+    /// arrays or columns, and `FILE[INDEX]` one part of a stack.
+    pub fn set_from_file(self, path: impl Into<String>, file: impl AsRef<Path>) -> Self {
+        self.give(path.into(), Given::File(ArrayFile::of_flag(file.as_ref())))
+    }
+
+    fn give(mut self, path: String, values: Given) -> Self {
         self.0.values.retain(|(earlier, _)| *earlier != path);
-        self.0.values.push((path, values.into()));
+        self.0.values.push((path, values));
         self
     }
 

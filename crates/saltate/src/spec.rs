@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use saltate_base::ArrayFile;
 use saltate_experiment::{LoadedSpec, assemble, check_part, connectome_as_part, introspect};
 use saltate_spec::{Loaded, Options};
 
@@ -104,33 +105,52 @@ impl Loader {
         self
     }
 
+    /// Replaces the connections of each spec by those of a connectome in any format, or of a BIDS folder. `FILE:KEY`
+    /// picks the weights among its arrays, and `FILE[INDEX]` one subject of a stack.
+    pub fn network(mut self, file: impl AsRef<Path>) -> Self {
+        self.options.network = Some(ArrayFile::of_flag(file.as_ref()));
+        self
+    }
+
+    /// Replaces the lengths of each spec by a matrix, which is named as for [`Loader::network`].
+    pub fn lengths(mut self, file: impl AsRef<Path>) -> Self {
+        self.options.lengths = Some(ArrayFile::of_flag(file.as_ref()));
+        self
+    }
+
     /// Reads the file of this name or, if there is none, the library's entry.
     pub fn load(&self, file_or_name: impl AsRef<Path>) -> Result<Spec> {
-        Spec::assemble(saltate_spec::load(file_or_name.as_ref(), self.options))
+        Spec::assemble(saltate_spec::load(file_or_name.as_ref(), &self.options))
     }
 
     /// Reads YAML in any common encoding. Messages call it `name`, and its paths are relative to `folder`.
     pub fn read(&self, yaml: impl Read, name: &str, folder: impl AsRef<Path>) -> Result<Spec> {
-        Spec::assemble(saltate_spec::load_reader(yaml, name, folder.as_ref(), self.options))
+        Spec::assemble(saltate_spec::load_reader(yaml, name, folder.as_ref(), &self.options))
     }
 
     /// Loads a spec and gives its [`Spec::check`]. It also takes what cannot run alone: the file of a network, a
-    /// coupling, an observation or an integration, and a connectome (`.h5`, `.zip`, `.npz`, a matrix or a BIDS folder).
+    /// coupling, an observation or an integration, and a connectome in any format.
     pub fn check(&self, file_or_name: impl AsRef<Path>, settings: &Settings) -> Result<Vec<Warning>> {
-        let path = file_or_name.as_ref();
-        if let Some(part) = connectome_as_part(path, self.options) {
-            return warnings_or_error(check_part(part));
-        }
-        let loaded = saltate_spec::load(path, self.options);
-        if loaded.spec.is_part {
-            return warnings_or_error(check_part(saltate_spec::load_part(path, self.options)));
-        }
-        Spec::assemble(loaded)?.check(settings)
+        self.examine(file_or_name.as_ref(), settings).map(|(warnings, _)| warnings)
+    }
+
+    /// Does what [`Loader::check`] does. If the file is a connectome or a network, it also describes that.
+    #[doc(hidden)]
+    pub fn examine(&self, path: &Path, settings: &Settings) -> Result<(Vec<Warning>, Option<String>)> {
+        let part = match connectome_as_part(path, &self.options) {
+            Some(part) => part,
+            None => match saltate_spec::load(path, &self.options) {
+                loaded if loaded.spec.is_part => saltate_spec::load_part(path, &self.options),
+                loaded => return Ok((Spec::assemble(loaded)?.check(settings)?, None)),
+            },
+        };
+        let (problems, network) = check_part(part);
+        Ok((warnings_or_error(problems)?, network.map(|network| network.summary())))
     }
 
     /// Reads what a program has put together. The spec is called `name` unless it names itself.
     #[doc(hidden)]
     pub fn build(&self, document: Document, name: &str) -> Result<Spec> {
-        Spec::assemble(saltate_spec::load_document(document.0, name, self.options))
+        Spec::assemble(saltate_spec::load_document(document.0, name, &self.options))
     }
 }

@@ -155,6 +155,28 @@ integration: {steps: 7, parameters: {dt: 0.1}}";
 }
 
 #[test]
+fn the_defaults_that_tvbo_saves_change_nothing() {
+    let data = |event: &str, noise: &str| {
+        let spec = format!(
+            "
+dynamics:
+  state_variables: {{x: {{equation: '1', noise: {{parameters: {{sigma: 0.1}}, {noise}}}}}}}
+  events: {{back: {{condition: x > 2, affect: x = 0, {event}}}}}
+integration: {{step_size: 0.1, duration: 10}}
+execution: {{random_seed: 7}}"
+        );
+        let mut simulation = Spec::from_yaml(&spec).unwrap().compile(&Settings::new()).unwrap();
+        assert_eq!(joined(&simulation.warnings()), "");
+        simulation.run().unwrap().data().to_owned()
+    };
+    let saved = data(
+        "event_type: stimulus, sampling_rate: 1.0, interpolation: linear",
+        "noise_type: gaussian, gaussian: false, correlated: false, seed: 42",
+    );
+    assert_eq!(saved, data("", ""));
+}
+
+#[test]
 fn time_that_is_rounded_beside_a_state_is_warned_of() {
     let single = Settings::new().precision(Precision::F32).dt(0.1).duration(1e5);
     let warnings = |rhs: &str| {

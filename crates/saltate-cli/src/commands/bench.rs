@@ -4,6 +4,7 @@ use std::io::{Write, stdout};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use saltate::Loader;
 use saltate::{Backend, Settings, Spec};
 use serde_json::json;
 
@@ -59,7 +60,12 @@ pub(crate) fn main(args: Args) -> Outcome {
         [] => SUITE.iter().map(|(name, yaml)| Ok((name.to_string(), Spec::from_yaml(yaml)?))).collect(),
         paths => paths
             .iter()
-            .map(|path| Ok((path.display().to_string(), load(path, args.allow_unknown_keys)?)))
+            .map(|path| {
+                Ok((
+                    path.display().to_string(),
+                    load(path, &Loader::new().allow_unknown_keys(args.allow_unknown_keys))?,
+                ))
+            })
             .collect(),
     };
     let specs = specs?;

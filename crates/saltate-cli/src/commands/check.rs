@@ -3,10 +3,10 @@
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
-use saltate::{Loader, Settings};
+use saltate::Settings;
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::load;
+use crate::flags::{LoadFlags, load};
 use crate::terminal::{say, warn};
 
 #[derive(clap::Args)]
@@ -14,9 +14,8 @@ pub(crate) struct Args {
     /// YAML files, connectomes, `-` for standard input, or names of library entries
     #[arg(value_name = "SPEC", required = true)]
     specs: Vec<PathBuf>,
-    /// Warn of an unknown key, rather than fail
-    #[arg(long)]
-    allow_unknown_keys: bool,
+    #[command(flatten)]
+    reading: LoadFlags,
     /// Print only the problems
     #[arg(long, short)]
     quiet: bool,
@@ -24,26 +23,27 @@ pub(crate) struct Args {
 
 pub(crate) fn main(args: Args) -> Outcome {
     let mut outcome = Ok(());
+    let loader = args.reading.loader();
     for path in &args.specs {
         let checked = if path.as_os_str() == "-" {
-            load(path, args.allow_unknown_keys).and_then(|spec| spec.check(&Settings::new()))
+            load(path, &loader).and_then(|spec| Ok((spec.check(&Settings::new())?, None)))
         } else {
-            Loader::new().allow_unknown_keys(args.allow_unknown_keys).check(path, &Settings::new())
+            loader.examine(path, &Settings::new())
         };
         let verdict = match checked {
-            Ok(warnings) => {
+            Ok((warnings, summary)) => {
                 warn(&warnings);
-                "ok"
+                format!("ok\n{}", summary.unwrap_or_default())
             }
             Err(error) => {
                 say(format_args!("{error}\n"));
                 outcome = Err(Failure::Reported);
-                "has errors"
+                "has errors\n".into()
             }
         };
         if !args.quiet {
             // The exit status must not depend on whether anyone reads this.
-            let _ = writeln!(stdout(), "{}: {verdict}", path.display());
+            let _ = write!(stdout(), "{}: {verdict}", path.display());
         }
     }
     outcome

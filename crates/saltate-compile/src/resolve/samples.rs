@@ -1,9 +1,8 @@
 //! The samples of data inputs, read and checked.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use saltate_base::Diagnostic;
+use saltate_base::{ArrayFile, Diagnostic};
 use saltate_expr::Expr;
 use saltate_network::Network;
 use saltate_plan::{Owner, ParameterId, Samples, Times, Values};
@@ -112,7 +111,7 @@ fn in_order_of_nodes(
     if columns == 1 || table.header.len() != columns {
         return Some(table.values.clone());
     }
-    let order = columns_of_nodes(&table.header, place, network, draft)?;
+    let order = columns_of_nodes(&table.header, place, network, draft.problems)?;
     Some(table.values.chunks(columns).flat_map(|row| order.iter().map(|&column| row[column])).collect())
 }
 
@@ -154,7 +153,7 @@ impl<'a> Table<'a> {
                 let values = matrix.values.clone();
                 Self { key, place, values, rows: matrix.rows, columns: matrix.columns, header: Vec::new() }
             }
-            Array::File(path) => Self::read(key, path, place, problems)?,
+            Array::File(file) => Self::read(key, file, place, problems)?,
             Array::Sparse(_) => {
                 problems.error(place, format!("`{key}` is a sparse matrix")).help("give a dense array");
                 return None;
@@ -163,8 +162,8 @@ impl<'a> Table<'a> {
         table.if_finite(problems)
     }
 
-    fn read(key: &'static str, path: &Path, place: &'a Place, problems: &mut Problems) -> Option<Self> {
-        let loaded = saltate_io::read_samples(path)
+    fn read(key: &'static str, file: &ArrayFile, place: &'a Place, problems: &mut Problems) -> Option<Self> {
+        let loaded = saltate_io::read_samples(file)
             .map_err(|error| {
                 problems.error(place, Diagnostic::from(error).during(format_args!("cannot read `{key}`")))
             })

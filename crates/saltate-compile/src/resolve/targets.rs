@@ -103,7 +103,12 @@ fn find_nodes(
             Vec::new()
         }
         NodeRef::Label(label) => {
-            let found = by_label.get(label.as_str()).cloned().unwrap_or_default();
+            // A node also answers to its default label, which a spec may use whatever its connectome calls it.
+            let numbered = label
+                .strip_prefix("node_")
+                .and_then(|node| node.parse().ok())
+                .filter(|&node| node < labels.len());
+            let found = by_label.get(label.as_str()).cloned().unwrap_or(Vec::from_iter(numbered));
             if found.is_empty() {
                 let message = format!(
                     "`{name}` lists `{label}` among its `target_regions`, but no node has that label"

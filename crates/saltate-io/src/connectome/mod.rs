@@ -1,142 +1,176 @@
-//! A file or folder that holds a whole connectome enters; its matrices leave by name, each when it is asked for.
+//! A file or folder that holds a connectome, or one matrix of it, enters; its matrices leave, each when it is asked for.
 
-mod bids;
 mod regions;
-mod tvb;
-mod tvbo;
-mod unique;
-
-use std::path::{Path, PathBuf};
 
 pub use regions::Regions;
+use saltate_base::ArrayFile;
 
+use crate::container::{Container, Role};
 use crate::format::FileFormat;
-use crate::{Error, Loaded, Matrix, Npz, Result};
+use crate::member::Content;
+use crate::table::TableKind;
+use crate::{Error, KnownNodes, Loaded, Matrix, Result};
 
-/// TVB's zip, an `.npz`, TVBO's HDF5 or a BIDS folder. It holds no open file, and threads can share it.
-#[derive(Debug, Clone)]
+/// An open file of any format, or a BIDS folder.
 pub struct Connectome {
-    path: PathBuf,
     container: Container,
-    /// The names of the matrices.
-    names: Vec<String>,
+    /// The members that have been read as matrices.
+    taken: Vec<usize>,
 }
 
-#[derive(Debug, Clone, Copy)]
-enum Container {
-    Tvb,
-    Npz,
-    Hdf5,
-    Bids,
+/// A matrix whose shape and values are unchecked.
+#[derive(Debug)]
+pub struct Taken {
+    pub matrix: Loaded<Matrix>,
+    /// The file, with the key and the index that lead to the matrix.
+    pub from: ArrayFile,
 }
 
 impl Connectome {
-    pub fn open(path: &Path) -> Result<Self> {
-        let (container, names) = match FileFormat::of(path)? {
-            FileFormat::Hdf5 => (Container::Hdf5, tvbo::names(path)),
-            FileFormat::Zip => match Npz::open(path)?.names() {
-                [] => (Container::Tvb, tvb::names(path)),
-                names => (Container::Npz, Ok(names.to_vec())),
-            },
-            _ => {
-                return Err(Error::new("it is not a connectome in TVB's .zip, an .npz or TVBO's .h5")
-                    .with_help("give a single matrix as `weights`")
-                    .in_file(path));
+    pub fn open(file: &ArrayFile, known: KnownNodes) -> Result<Self> {
+        Self::open_as(file, TableKind::Weights, known)
+    }
+
+    fn open_as(file: &ArrayFile, kind: TableKind, known: KnownNodes) -> Result<Self> {
+        Ok(Self { container: Container::open(file, kind, known)?, taken: Vec::new() })
+    }
+
+    /// Reads the matrix of a file that is given for its lengths alone.
+    pub fn read_lengths(file: &ArrayFile, known: KnownNodes) -> Result<Taken> {
+        Self::open_as(file, TableKind::Lengths, known)?.choose(
+            Role::Lengths,
+            Role::Weights,
+            TableKind::Lengths,
+        )
+    }
+
+    /// The matrix that the file's `key` names, else the one with a usual name for weights, else the only one.
+    pub fn weights(&mut self) -> Result<Taken> {
+        self.choose(Role::Weights, Role::Lengths, TableKind::Weights)
+    }
+
+    /// Reads the matrix for a `role`, with a warning if its name is that of the `other`.
+    fn choose(&mut self, role: Role, other: Role, kind: TableKind) -> Result<Taken> {
+        let member = self.container.choose(role)?;
+        let mut taken = self.take(member, self.container.file.index, kind)?;
+        if self.container.file.key.is_none() && self.container.by_role(other) == Ok(Some(member)) {
+            let doubt = Error::new(format!(
+                "it is taken for the {}, but is named like {}",
+                role.noun(),
+                other.noun()
+            ));
+            taken.matrix.warnings.push(
+                doubt.with_help("if that is meant, name it with `key`").within(&taken.from.to_string()),
+            );
+        }
+        Ok(taken)
+    }
+
+    /// Does what [`Self::weights`] does, but in the formats that have a convention, a matrix of another name is not enough.
+    pub fn named_weights(&mut self) -> Result<Taken> {
+        let container = &self.container;
+        let has_convention =
+            matches!(container.format, FileFormat::Zip | FileFormat::Hdf5 | FileFormat::Folder);
+        if has_convention
+            && container.file.key.is_none()
+            && !container.is_single()
+            && container.by_role(Role::Weights)?.is_none()
+        {
+            return Err(container.lacks("`weights`"));
+        }
+        self.weights()
+    }
+
+    pub fn has_lengths(&self) -> bool {
+        self.container.by_role(Role::Lengths) != Ok(None)
+    }
+
+    /// The matrix with a usual name for lengths, if there is one. An empty table gives one without rows.
+    pub fn lengths(&mut self) -> Result<Option<Taken>> {
+        let found = self.container.by_role(Role::Lengths)?.filter(|member| !self.taken.contains(member));
+        let Some(member) = found else { return Ok(None) };
+        match self.take_beside(member) {
+            Err(_)
+                if self.container.format == FileFormat::Zip
+                    && self.container.strings(member) == Ok(Vec::new()) =>
+            {
+                Ok(Some(Taken { matrix: Matrix::zeros(0, 0).into(), from: self.origin(member, None) }))
             }
+            taken => taken.map(Some),
+        }
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.container.by_key(name).is_ok()
+    }
+
+    /// The matrix of this name.
+    pub fn matrix(&mut self, name: &str) -> Result<Taken> {
+        self.take_beside(self.container.by_key(name)?)
+    }
+
+    /// Describes the matrices of `n_nodes` rows that have not been read. With `only_lengths`, they must also be named so.
+    pub fn spare_matrices(&mut self, n_nodes: usize, only_lengths: bool) -> Option<String> {
+        /// Tables have to be parsed to learn their shape, so not all are tried.
+        const MAX_TABLES: usize = 16;
+        let mut spare = if only_lengths {
+            self.container.by_role(Role::Lengths).ok().flatten().into_iter().collect()
+        } else {
+            self.container.squares()
         };
-        Ok(Self { path: path.into(), container, names: names.map_err(|error| error.in_file(path))? })
+        // The centres of three nodes are square too.
+        let of_regions = self.container.called(&regions::NAMES);
+        spare.retain(|member| !self.taken.contains(member) && !of_regions.contains(member));
+        let mut n_tables = 0;
+        spare.retain(|&member| match &self.container.members[member].content {
+            Content::Numbers(shape) | Content::Cells { shape, .. } => {
+                shape.windows(2).any(|sides| sides == [n_nodes; 2])
+            }
+            _ if self.container.format == FileFormat::Folder => true,
+            _ => {
+                n_tables += 1;
+                n_tables <= MAX_TABLES
+                    && self
+                        .container
+                        .matrix(member, None, TableKind::Lengths)
+                        .is_ok_and(|matrix| matrix.value.rows() == n_nodes)
+            }
+        });
+        (!spare.is_empty()).then(|| self.container.list(&spare))
     }
 
-    pub fn open_bids(folder: &Path) -> Result<Self> {
-        let names = bids::names(folder).map_err(|error| error.in_file(folder))?;
-        Ok(Self { path: folder.into(), container: Container::Bids, names })
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// The names of the matrices: members without their ending, arrays, edge labels or measures.
-    pub fn names(&self) -> &[String] {
-        &self.names
-    }
-
-    /// The name under which the weights are kept.
-    pub fn weights_name(&self) -> Result<&str> {
-        let usual: &[&str] = match self.container {
-            Container::Tvb => &["weights"],
-            Container::Npz => &["weights", "weight"],
-            Container::Hdf5 => &["weight", "weights", "sc"],
-            Container::Bids => &["streamlineCount", "streamlineDensity", "weight", "weights"],
-        };
-        self.find(usual).ok_or_else(|| self.lacks(usual[0]))
+    pub fn regions(&mut self, n_nodes: usize) -> Loaded<Regions> {
+        self.container.regions(n_nodes)
     }
 
     /// The number of vertices, if it holds a surface and no matrix.
     pub fn bare_mesh(&self) -> Option<usize> {
-        if matches!(self.container, Container::Hdf5) && self.names.is_empty() {
-            tvbo::mesh_vertices(&self.path)
-        } else {
-            None
+        let members = &self.container.members;
+        let vertices = members.iter().find(|member| member.key == "mesh/vertices")?;
+        let has_matrix = members.iter().any(|member| member.key.starts_with("edges/"))
+            || self.container.by_role(Role::Weights) != Ok(None);
+        match &vertices.content {
+            Content::Numbers(shape) if !has_matrix => shape.first().copied(),
+            _ => None,
         }
     }
 
-    /// The name under which the lengths are kept, if there are any.
-    pub fn lengths_name(&self) -> Option<&str> {
-        self.find(&["tract_lengths", "tractLength", "length", "lengths"])
-    }
-
-    /// Reads a matrix. Its name may differ in case; its shape and values are unchecked.
-    pub fn matrix(&self, name: &str) -> Result<Loaded<Matrix>> {
-        let name = self.find(&[name]).ok_or_else(|| self.lacks(name))?;
-        let matrix = match self.container {
-            Container::Npz => return Npz::open(&self.path)?.matrix(name).map(Loaded::from),
-            Container::Bids => return bids::matrix(&self.path, name),
-            Container::Tvb => tvb::matrix(&self.path, name),
-            Container::Hdf5 => tvbo::matrix(&self.path, name).map(Loaded::from),
+    /// Reads a further matrix. Beside a stack of weights, it may be a stack too, or serve all subjects.
+    fn take_beside(&mut self, member: usize) -> Result<Taken> {
+        let is_stack = match &self.container.members[member].content {
+            Content::Numbers(shape) => shape.len() > 2,
+            content => matches!(content, Content::Cells { .. }),
         };
-        Loaded::within(matrix, &self.path.to_string_lossy())
+        self.take(member, self.container.file.index.filter(|_| is_stack), TableKind::Lengths)
     }
 
-    pub fn regions(&self) -> Result<Regions> {
-        let labelled = |labels| Regions { labels, positions: Vec::new() };
-        let regions = match self.container {
-            Container::Npz => return self.npz_labels().map(labelled),
-            Container::Bids => return bids::labels(&self.path).map(labelled),
-            Container::Tvb => tvb::regions(&self.path),
-            Container::Hdf5 => {
-                tvbo::positions(&self.path).map(|positions| Regions { labels: Vec::new(), positions })
-            }
-        };
-        regions.map_err(|error| error.in_file(&self.path))
+    fn take(&mut self, member: usize, index: Option<usize>, kind: TableKind) -> Result<Taken> {
+        self.taken.push(member);
+        Ok(Taken { matrix: self.container.matrix(member, index, kind)?, from: self.origin(member, index) })
     }
 
-    fn npz_labels(&self) -> Result<Vec<String>> {
-        let Some(name) = self.find(&["region_labels"]) else { return Ok(Vec::new()) };
-        let mut npz = Npz::open(&self.path)?;
-        let labels = npz.reader(name)?;
-        if labels.kind().is_text() {
-            return labels.strings();
-        }
-        Ok(labels.numbers()?.values.iter().map(f64::to_string).collect())
-    }
-
-    fn find(&self, wanted: &[&str]) -> Option<&str> {
-        let names = || self.names.iter().map(String::as_str);
-        wanted.iter().find_map(|wanted| {
-            names()
-                .find(|name| name == wanted)
-                .or_else(|| names().find(|name| name.eq_ignore_ascii_case(wanted)))
-        })
-    }
-
-    fn lacks(&self, name: &str) -> Error {
-        let what = match self.container {
-            Container::Tvb => format!("member `{name}.txt`"),
-            Container::Npz => format!("array `{name}`"),
-            Container::Hdf5 => format!("matrix `/edges/{name}`"),
-            Container::Bids => format!("file `*meas-{name}_relmat*.tsv`"),
-        };
-        Error::lacks(what, &self.names).in_file(&self.path)
+    fn origin(&self, member: usize, index: Option<usize>) -> ArrayFile {
+        let key = &self.container.members[member].key;
+        ArrayFile { key: (!key.is_empty()).then(|| key.clone()), index, ..self.container.file.clone() }
     }
 }

@@ -1,159 +1,167 @@
-//! MAT format 5, which MATLAB writes with `-v6` and `-v7`: tagged elements, perhaps compressed.
+//! MAT format 5: lists the variables, the fields of structs and the cells, and reads one when it is asked for.
 
-use std::borrow::Cow;
-use std::io::Read;
-use std::ops::RangeInclusive;
-use std::path::Path;
+use std::rc::Rc;
 
-use flate2::bufread::ZlibDecoder;
-
-use super::variable::{MatValue, MatVariable, choose};
-use crate::limits::{self, MAX_MAT_BYTES};
-use crate::matrix::Sparse;
-use crate::{Error, Kind, Matrix, Result};
+use super::elements::{
+    CELL_CLASS, COMPRESSED, Element, Elements, MATRIX, STRUCT_CLASS, TEXT_CLASS, cut_short,
+};
+use crate::limits::{MAX_DEPTH, MAX_MAT_BYTES};
+use crate::member::{self, Content, Contents, Member, MemberReader, Stored};
+use crate::table::TableKind;
+use crate::{Error, Loaded, Result};
 
 const HEADER_BYTES: usize = 128;
-const TAG_BYTES: usize = 8;
 /// This many bytes are enough for the flags, dimensions and name of a variable.
 const DESCRIPTION_BYTES: u64 = 4096;
-const MATRIX: u32 = 14;
-const COMPRESSED: u32 = 15;
-const SPARSE_CLASS: u32 = 5;
-const NUMERIC_CLASSES: RangeInclusive<u32> = SPARSE_CLASS..=15;
-const COMPLEX_FLAG: u32 = 0x800;
-const LOGICAL_FLAG: u32 = 0x200;
 
-pub(super) fn read(path: &Path, fits: fn(&[usize]) -> bool) -> Result<MatValue> {
-    limits::check_bytes(path.metadata()?.len(), MAX_MAT_BYTES)?;
-    let bytes = std::fs::read(path)?;
-    let (header, rest) = bytes.split_at_checked(HEADER_BYTES).ok_or_else(cut_short)?;
-    let mut file = Elements { rest, big_endian: header.ends_with(b"MI") };
-    let mut elements = Vec::new();
-    let mut variables = Vec::new();
-    while !file.rest.is_empty() {
-        let element = file.next()?;
-        let start = file.unpack(element, DESCRIPTION_BYTES)?;
-        let (_, variable) = Elements { rest: &start, ..file }.describe()?;
-        // MATLAB keeps the data of objects in a variable without a name.
-        if !variable.name.is_empty() {
-            elements.push(element);
-            variables.push(variable);
-        }
-    }
-    let chosen = choose(&variables, fits)?;
-    let content = file.unpack(elements[chosen], u64::MAX);
-    let numbers = content.and_then(|content| Elements { rest: &content, ..file }.variable());
-    numbers.map_err(|error| error.within(&variables[chosen].name))
-}
-
-fn cut_short() -> Error {
-    Error::damaged("an element runs past the end")
-}
-
-#[derive(Clone, Copy)]
-struct Element<'a> {
-    /// The code of its type, such as [`MATRIX`].
-    kind: u32,
-    data: &'a [u8],
-}
-
-/// A cursor on a sequence of elements.
-#[derive(Clone, Copy)]
-struct Elements<'a> {
-    rest: &'a [u8],
+/// A variable, a field or a cell, in the file or in what was unpacked from it.
+#[derive(Clone)]
+struct Variable {
+    bytes: Rc<Vec<u8>>,
+    element: Element,
     big_endian: bool,
 }
 
-impl<'a> Elements<'a> {
-    fn word(&self, bytes: &[u8], index: usize) -> Result<u32> {
-        let word = *bytes.as_chunks().0.get(index).ok_or_else(cut_short)?;
-        Ok(if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })
-    }
+#[derive(Default)]
+struct Listing {
+    members: Vec<Member>,
+    /// For each member, its one variable, or one for each cell.
+    variables: Vec<Vec<Variable>>,
+}
 
-    fn next(&mut self) -> Result<Element<'a>> {
-        let first = self.word(self.rest, 0)?;
-        // A small element packs its size into the upper half of its first word.
-        let (kind, start, size) = match first >> 16 {
-            0 => (first, TAG_BYTES, self.word(self.rest, 1)?),
-            small => (first & 0xffff, TAG_BYTES / 2, small),
-        };
-        let end = start + size as usize;
-        let data = self.rest.get(start..end).ok_or_else(cut_short)?;
-        let padded = if kind == COMPRESSED { end } else { end.next_multiple_of(8) };
-        self.rest = self.rest.get(padded..).unwrap_or_default();
-        Ok(Element { kind, data })
-    }
+struct Reader(Vec<Vec<Variable>>);
 
-    /// Returns the content of a variable's element. A compressed one is unpacked only to `wanted` bytes.
-    fn unpack(&self, element: Element<'a>, wanted: u64) -> Result<Cow<'a, [u8]>> {
-        let Element { kind, data } = element;
-        match kind {
-            MATRIX => Ok(data.into()),
-            COMPRESSED => {
-                let mut stream = ZlibDecoder::new(data);
-                let mut tag = [0; TAG_BYTES];
-                let mut content = Vec::new();
-                stream.read_exact(&mut tag)?;
-                let size = wanted.min(self.word(&tag, 1)?.into());
-                limits::check_bytes(size, MAX_MAT_BYTES)?;
-                // One byte more reaches the stream's checksum.
-                stream.take(size + 1).read_to_end(&mut content)?;
-                Ok(content.into())
+pub(super) fn contents(bytes: Vec<u8>) -> Result<Contents> {
+    let big_endian = bytes.get(..HEADER_BYTES).ok_or_else(cut_short)?.ends_with(b"MI");
+    let file = Variable {
+        element: Element { kind: MATRIX, data: HEADER_BYTES..bytes.len() },
+        bytes: bytes.into(),
+        big_endian,
+    };
+    let mut listing = Listing::default();
+    let mut room = MAX_MAT_BYTES;
+    for variable in file.parts(file.elements())? {
+        let description = variable.unpacked(DESCRIPTION_BYTES)?.elements().describe()?;
+        // MATLAB keeps the data of objects in a variable without a name.
+        if description.name.is_empty() {
+            continue;
+        }
+        if description.is_numeric() {
+            listing
+                .add(Member::new(&description.name, Content::Numbers(description.shape)), vec![variable])?;
+            continue;
+        }
+        // What a struct holds shows only when it is unpacked. A fault in it matters only to one who asks for it.
+        let listed = variable.unpacked(room).and_then(|whole| {
+            if variable.element.kind == COMPRESSED {
+                room = room.saturating_sub(whole.bytes.len() as u64);
             }
-            _ => Err(Error::damaged(format!("an element of type {kind} stands where a variable should"))),
+            listing.search(&[], &description.name, vec![whole])
+        });
+        if listed.is_err() {
+            listing.add(Member::new(&description.name, Content::Other), vec![variable])?;
         }
     }
+    Ok(Contents { members: listing.members, reader: Box::new(Reader(listing.variables)) })
+}
 
-    fn numbers(&mut self) -> Result<Vec<f64>> {
-        let Element { kind, data } = self.next()?;
-        let kind = match kind {
-            1 => Kind::I8,
-            2 => Kind::U8,
-            3 => Kind::I16,
-            4 => Kind::U16,
-            5 => Kind::I32,
-            6 => Kind::U32,
-            7 => Kind::F32,
-            9 => Kind::F64,
-            12 => Kind::I64,
-            13 => Kind::U64,
-            _ => return Err(Error::damaged(format!("numbers of type {kind}"))),
+impl Listing {
+    fn add(&mut self, member: Member, variables: Vec<Variable>) -> Result<()> {
+        self.variables.push(variables);
+        member::add(&mut self.members, member)
+    }
+
+    /// Lists what stands under one name: one variable, or one for each cell or each element of a struct array.
+    fn search(&mut self, parents: &[String], name: &str, variables: Vec<Variable>) -> Result<()> {
+        // An empty cell or field has no description.
+        let Some(first) = variables.iter().find(|variable| !variable.element.data.is_empty()) else {
+            return Ok(());
         };
-        limits::count_values(&[data.len() / kind.size()])?;
-        let mut values = Vec::new();
-        kind.widen(data, self.big_endian, &mut values);
-        Ok(values)
+        let mut elements = first.elements();
+        let description = elements.describe()?;
+        let content = match description.class() {
+            _ if parents.len() >= MAX_DEPTH => Content::Other,
+            STRUCT_CLASS => return self.search_fields(&[parents, &[name.to_owned()]].concat(), &variables),
+            CELL_CLASS if variables.len() == 1 => {
+                let cells = first.parts(elements)?;
+                let holds_cells =
+                    |cell: &Variable| cell.elements().describe().is_ok_and(|own| own.class() == CELL_CLASS);
+                if !cells.iter().any(holds_cells) {
+                    return self.search(parents, name, cells);
+                }
+                Content::Other
+            }
+            TEXT_CLASS => Content::Names,
+            _ if !description.is_numeric() => Content::Other,
+            _ if variables.len() == 1 => Content::Numbers(description.shape),
+            _ => Content::Cells { count: variables.len(), shape: description.shape },
+        };
+        self.add(Member::nested(parents, ".", name, content), variables)
     }
 
-    /// Reads the flags, the dimensions and the name.
-    fn describe(&mut self) -> Result<(u32, MatVariable)> {
-        const OBJECT_CLASS: u32 = 17;
-        let flags = self.next()?.data;
-        let flags = self.word(flags, 0)?;
-        let dimensions = if flags & 0xff == OBJECT_CLASS { Vec::new() } else { self.numbers()? };
-        let name = String::from_utf8_lossy(self.next()?.data).into_owned();
-        let shape = dimensions.iter().map(|&axis| axis as usize).collect();
-        Ok((flags, MatVariable { name, shape: NUMERIC_CLASSES.contains(&(flags & 0xff)).then_some(shape) }))
+    fn search_fields(&mut self, path: &[String], structs: &[Variable]) -> Result<()> {
+        let mut fields: Vec<(String, Vec<Variable>)> = Vec::new();
+        for variable in structs {
+            let mut elements = variable.elements();
+            elements.describe()?;
+            let names = elements.field_names()?;
+            if fields.is_empty() {
+                fields = names.iter().map(|name| (name.clone(), Vec::new())).collect();
+            }
+            if !fields.iter().map(|(name, _)| name).eq(&names) {
+                return Err(Error::new("its structs have different fields"));
+            }
+            for (value, field) in variable.parts(elements)?.into_iter().zip((0..names.len()).cycle()) {
+                fields[field].1.push(value);
+            }
+        }
+        fields.into_iter().try_for_each(|(name, values)| self.search(path, &name, values))
+    }
+}
+
+impl Variable {
+    fn elements(&self) -> Elements<'_> {
+        Elements { bytes: &self.bytes, rest: self.element.data.clone(), big_endian: self.big_endian }
     }
 
-    fn variable(mut self) -> Result<MatValue> {
-        let (flags, variable) = self.describe()?;
-        let shape = variable.shape.unwrap_or_default();
-        if flags & COMPLEX_FLAG != 0 {
-            return Err(Error::new("it holds complex numbers").with_help("save `real(...)` or `abs(...)`"));
+    /// The variables that remain under a cursor on its elements.
+    fn parts(&self, mut elements: Elements) -> Result<Vec<Self>> {
+        let mut parts = Vec::new();
+        while !elements.rest.is_empty() {
+            let element = elements.next()?;
+            if ![MATRIX, COMPRESSED].contains(&element.kind) {
+                return Err(Error::damaged(format!(
+                    "an element of type {} stands where a variable should",
+                    element.kind
+                )));
+            }
+            member::check_count(parts.len() + 1)?;
+            parts.push(Self { element, ..self.clone() });
         }
-        if flags & 0xff != SPARSE_CLASS {
-            return MatValue::from_column_major(shape, self.numbers()?);
+        Ok(parts)
+    }
+
+    /// A compressed variable is unpacked only to `wanted` bytes.
+    fn unpacked(&self, wanted: u64) -> Result<Self> {
+        if self.element.kind != COMPRESSED {
+            return Ok(self.clone());
         }
-        // MATLAB may store room for more values than the matrix has.
-        let mut indices = self.numbers()?;
-        let starts = self.numbers()?;
-        indices.truncate(starts.last().map_or(0, |&count| count as usize));
-        // MATLAB tags the single bytes of a logical matrix as doubles.
-        let mut values = if flags & LOGICAL_FLAG != 0 { vec![1.0; indices.len()] } else { self.numbers()? };
-        values.truncate(indices.len());
-        let shape: Vec<f64> = shape.iter().map(|&axis| axis as f64).collect();
-        Matrix::from_sparse(&shape, Sparse::Columns { starts: &starts, indices: &indices }, &values)
-            .map(MatValue::Sparse)
+        let bytes = self.elements().unpack(&self.element, wanted)?;
+        Ok(Self { element: Element { kind: MATRIX, data: 0..bytes.len() }, bytes: bytes.into(), ..*self })
+    }
+}
+
+impl MemberReader for Reader {
+    fn numbers(&mut self, member: usize, cell: usize, _: TableKind) -> Result<Loaded<Stored>> {
+        let variable = &self.0[member][cell];
+        if variable.element.data.is_empty() {
+            return Err(Error::new("it is empty"));
+        }
+        variable.unpacked(u64::MAX)?.elements().variable().map(Loaded::from)
+    }
+
+    fn strings(&mut self, member: usize) -> Result<Vec<String>> {
+        let texts = self.0[member].iter().map(|variable| variable.unpacked(u64::MAX)?.elements().text());
+        Ok(texts.collect::<Result<Vec<_>>>()?.concat())
     }
 }

@@ -10,6 +10,9 @@ use super::rows::{TableKind, TextTable};
 use crate::error::quote;
 use crate::{Error, Result};
 
+/// The most words that a title is expected to have.
+const LONGEST_TITLE: usize = 12;
+
 impl TextTable<'_> {
     /// Works out what the line above the numbers is, and drops the index column that a header announces.
     pub(super) fn read_margins(&mut self, kind: TableKind) -> Result<()> {
@@ -27,17 +30,21 @@ impl TextTable<'_> {
         let names = &cells[cells.len().saturating_sub(self.columns)..];
         let is_numbered =
             label_columns == 1 && is_numbering(names.iter().map(|name| number(name).unwrap_or(-1.0)));
+        if !kind.is_matrix() && self.has_blank_labels() && cells.len() > self.columns && !is_corner(cells[0])
+        {
+            return Err(TextCell { line: self.first_line, column: 0, text: "" }.not_a_number());
+        }
         // A square is complete without the line, whatever it holds.
-        let may_be_data = kind == TableKind::Samples || self.rows() != self.columns;
+        let may_be_data = !kind.is_matrix() || self.rows() != self.columns;
         if fits && !is_numbered && may_be_data && is_damaged_row(names) {
-            if is_adjacent || kind == TableKind::Matrix {
+            if is_adjacent || kind.is_matrix() {
                 return Err(first_fault(line, &cells, label_columns));
             }
             self.report_title(line);
             return Ok(());
         }
         let n_names = line.text.trim_end_matches([',', ';', '\t']).split([',', ';', '\t']).count();
-        if kind == TableKind::Samples
+        if !kind.is_matrix()
             && is_adjacent
             && n_names > self.columns + label_columns
             && !line.text.contains('"')
@@ -58,17 +65,28 @@ impl TextTable<'_> {
     }
 
     /// Refuses samples whose first column was taken for labels but looks like damaged numbers.
-    pub(super) fn check_row_labels(&self) -> Result<()> {
-        let is_damaged = |cell: &&str| match self.rows() {
+    pub(super) fn check_row_labels(&mut self) -> Result<()> {
+        let rows = self.rows();
+        let is_damaged = |cell: &&str| match rows {
             1 => resembles_number(cell) || words(cell).last().and_then(number).is_some(),
             _ => resembles_number(cell) && !unquote(cell).is_empty(),
         };
+        if self.has_blank_labels() && self.header.is_empty() {
+            self.warn(
+                "its first column is empty, and is skipped",
+                "write `n/a` for a region that is missing",
+            );
+        }
         match self.row_labels.first() {
             Some(text) if self.row_labels.iter().all(is_damaged) => {
                 Err(TextCell { line: self.first_line, column: 0, text }.not_a_number())
             }
             _ => Ok(()),
         }
+    }
+
+    fn has_blank_labels(&self) -> bool {
+        !self.row_labels.is_empty() && self.row_labels.iter().all(|cell| unquote(cell).is_empty())
     }
 
     fn report_title(&mut self, line: Line<'_>) {
@@ -78,7 +96,6 @@ impl TextTable<'_> {
 
     /// Whether a header says that the first column of numbers only names the rows.
     fn announces_index(&self, header: &[&str]) -> bool {
-        const CORNERS: [&str; 4] = ["", "index", "id", "Unnamed: 0"];
         if !self.row_labels.is_empty() || self.columns < 2 {
             return false;
         }
@@ -92,10 +109,10 @@ impl TextTable<'_> {
             return false;
         }
         let ids = || header[1..].iter().map(|cell| number(cell).unwrap_or(f64::NAN));
-        let is_corner = CORNERS.iter().any(|corner| unquote(header[0]).eq_ignore_ascii_case(corner));
         let is_framed_square =
             self.rows() + 1 == self.columns && self.rows() > 1 && ids().eq(self.first_column());
-        is_framed_square || is_corner && (has_names(&header[1..]) || is_numbered && is_numbering(ids()))
+        is_framed_square
+            || is_corner(header[0]) && (has_names(&header[1..]) || is_numbered && is_numbering(ids()))
     }
 
     pub(super) fn labels(&self, kind: TableKind) -> Result<Vec<String>> {
@@ -104,7 +121,7 @@ impl TextTable<'_> {
             if are_names { cells.iter().map(|cell| label_of(cell)).collect() } else { Vec::new() }
         };
         let header = texts(&self.header[self.header.len().saturating_sub(self.columns)..]);
-        if kind == TableKind::Samples {
+        if matches!(kind, TableKind::Samples | TableKind::Recording) {
             return Ok(header);
         }
         let rows = texts(&self.row_labels);
@@ -112,10 +129,15 @@ impl TextTable<'_> {
             return Err(Error::new("its rows and its columns list the nodes in different orders")
                 .with_help("sort both the same way"));
         }
-        // Between blanks, a title of N words cannot be told from a header.
-        let is_certain = self.separator != Separator::Blanks && header.len() > 1;
+        // Between blanks, a title of N words can be told from a header only where N is large.
+        let is_certain = header.len() > if self.separator == Separator::Blanks { LONGEST_TITLE } else { 1 };
         Ok(if rows.is_empty() && is_certain { header } else { rows })
     }
+}
+
+/// Whether a cell is what programs write above a column that only numbers the rows.
+fn is_corner(cell: &str) -> bool {
+    ["", "index", "id", "Unnamed: 0"].iter().any(|corner| unquote(cell).eq_ignore_ascii_case(corner))
 }
 
 /// Whether a line that is not all numbers is still more like a row of data than like a header.

@@ -4,11 +4,13 @@
 
 pub(crate) mod cells;
 mod margins;
+mod missing;
 pub(crate) mod number;
 mod number_reader;
 mod numbering;
 mod plain;
 pub(crate) mod quotes;
+pub(crate) mod records;
 mod rows;
 mod samples;
 
@@ -18,31 +20,34 @@ pub(crate) use plain::plain_matrix;
 pub(crate) use rows::TableKind;
 use rows::TextTable;
 
-use crate::{Array, Error, Loaded, Matrix, Result, limits, text};
+use crate::member::Stored;
+use crate::{Array, Error, Loaded, Result, limits, text};
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     text::decode_borrowed(bytes).map_err(|error| Error::new(format!("it {error}")))
 }
 
-pub(crate) fn parse_matrix(bytes: &[u8]) -> Result<Loaded<Matrix>> {
-    let Loaded { value, labels, warnings } = parse(bytes, TableKind::Matrix)?;
-    Ok(Loaded { value: value.to_matrix()?, labels, warnings })
+/// The lines of a text that are neither empty nor comments.
+pub(crate) fn lines_of(bytes: &[u8]) -> Result<Vec<String>> {
+    Ok(cells::lines(&decode(bytes)?).take(limits::MAX_SIDE).map(|line| line.text.to_owned()).collect())
 }
 
 /// Parses a table into an array of two dimensions.
-pub(crate) fn parse(bytes: &[u8], kind: TableKind) -> Result<Loaded<Array>> {
-    let text = decode(bytes)?;
-    if kind == TableKind::Matrix {
-        check_height(&text)?;
+pub(crate) fn parse(text: &str, kind: TableKind) -> Result<Loaded<Stored>> {
+    if kind.is_matrix() {
+        check_height(text)?;
     }
+    let may_lack = matches!(kind, TableKind::Lengths | TableKind::Recording);
+    let text = if may_lack { missing::as_nan(text) } else { text.into() };
     let mut table = TextTable::read(&text)?;
     table.read_margins(kind)?;
     match kind {
-        TableKind::Matrix => table.make_square()?,
-        TableKind::Samples => table.check_samples(&text)?,
+        TableKind::Weights | TableKind::Lengths => table.make_square()?,
+        TableKind::Samples | TableKind::Recording => table.check_samples(&text)?,
+        TableKind::Values => table.check_values(&text)?,
     }
     let labels = table.labels(kind)?;
-    let value = Array { shape: vec![table.rows(), table.columns], values: table.values };
+    let value = Stored::Dense(Array { shape: vec![table.rows(), table.columns], values: table.values });
     Ok(Loaded { value, labels, warnings: table.warnings })
 }
 
@@ -52,7 +57,7 @@ fn check_height(text: &str) -> Result<()> {
     if cells::lines(text).nth(2 * max_rows).is_some() {
         return Err(Error::new(format!("it is past the limit of {max_rows} rows for a matrix in text"))
             .with_help(
-                "store a large network, or a list of edges, as a sparse matrix in HDF5, .mat or .npz",
+                "store a large network as a list of edges, or as a sparse matrix in HDF5, .mat or .npz",
             ));
     }
     Ok(())

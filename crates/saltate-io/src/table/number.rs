@@ -23,6 +23,11 @@ pub(super) fn respelled(cell: &str) -> Option<f64> {
     std::str::from_utf8(&plain[..length]).ok()?.parse().ok()
 }
 
+/// Whether a cell says, as BIDS, R and spreadsheets do, that its number is missing.
+pub(super) fn is_missing_mark(cell: &str) -> bool {
+    ["n/a", "NA", "#N/A"].iter().any(|mark| unquote(cell).eq_ignore_ascii_case(mark))
+}
+
 /// Whether a cell is a number, a number with something around it, or a mark for a missing one.
 pub(super) fn resembles_number(cell: &str) -> bool {
     let cell = unquote(cell);

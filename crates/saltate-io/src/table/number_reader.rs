@@ -15,14 +15,16 @@ pub(super) struct TextCell<'a> {
 }
 
 impl TextCell<'_> {
-    fn error(self, fault: &str) -> Error {
+    pub(super) fn error(self, fault: &str) -> Error {
         Error::new(format!("row {}, column {}: {fault}", self.line, self.column + 1))
     }
 
     pub(super) fn not_a_number(self) -> Error {
         let text = unquote(self.text);
         if text.is_empty() {
-            return self.error("the cell is empty").with_help("write 0 where there is nothing");
+            return self
+                .error("the cell is empty")
+                .with_help("write 0 where there is nothing, or `n/a` for what a recording lacks");
         }
         let help = if text.contains(',') || text.split_whitespace().filter_map(number).count() > 1 {
             "use one separator throughout; write a decimal point, not a decimal comma, and no thousands separator"

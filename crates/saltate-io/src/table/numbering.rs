@@ -52,7 +52,7 @@ impl TextTable<'_> {
             let help = match (rows, columns) {
                 _ if extra_row => format!("if the first row is a header, {HOW_TO_SAVE}"),
                 _ if extra_column => format!("if the first column is an index, {HOW_TO_SAVE}"),
-                (5.., 2 | 3) => "a list of edges is not read; write one row and one column a node".into(),
+                (5.., 2 | 3) => "for a list of edges, head it `source,target,weight`".into(),
                 _ if columns == 2 * rows => "if it has decimal commas, write decimal points".into(),
                 _ => "a matrix has one row and one column a node".into(),
             };
@@ -64,12 +64,14 @@ impl TextTable<'_> {
     /// Refuses or warns of samples that look numbered. They have no fixed shape, so their spelling decides.
     pub(super) fn check_sample_numbering(&mut self) -> Result<()> {
         let is_headless = self.header.is_empty() && self.rows() > 1;
-        if is_headless && self.first_row_is_whole && self.values[0] == 0.0 && is_numbering(self.first_row()) {
+        if is_headless && self.first_row_is_whole && is_numbering(self.first_row()) {
             let doubt = "the first row may be samples, or a header that numbers the columns";
-            let help = format!("if it is samples, write 0.0 for its 0; otherwise {HOW_TO_SAVE}");
+            let first = self.values[0];
+            let help = format!("if it is samples, write {first}.0 for its {first}; otherwise {HOW_TO_SAVE}");
             let later_cells = self.values.len() - self.columns;
             match self.columns {
                 3.. if self.fractional_cells > 0 => return Err(Error::new(doubt).with_help(help)),
+                1 if first == 1.0 => {}
                 1 | 2 if self.fractional_cells < later_cells => {}
                 _ => self.warn(&format!("{doubt}; it is read as samples"), &help),
             }

@@ -10,8 +10,20 @@ use crate::{Error, Result};
 /// What a table is read as.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TableKind {
-    Matrix,
+    Weights,
+    /// A square matrix in which numbers may be missing.
+    Lengths,
     Samples,
+    /// Samples in which numbers may be missing.
+    Recording,
+    /// A value for each node or connection, in a row, a column or a square.
+    Values,
+}
+
+impl TableKind {
+    pub(crate) fn is_matrix(self) -> bool {
+        matches!(self, Self::Weights | Self::Lengths)
+    }
 }
 
 pub(super) struct TextTable<'a> {

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 impl TextTable<'_> {
     pub(super) fn check_samples(&mut self, text: &str) -> Result<()> {
-        pub(super) const TIMES: [&str; 5] = ["t", "time", "times", "timestamp", "onset"];
+        const TIMES: [&str; 5] = ["t", "time", "times", "timestamp", "onset"];
         let first = self.header.first().map(|cell| unquote(cell)).unwrap_or_default();
         let name = first.split(|character: char| !character.is_alphanumeric()).next().unwrap_or_default();
         if self.columns > 1 && TIMES.iter().any(|time| name.eq_ignore_ascii_case(time)) {
@@ -16,7 +16,7 @@ impl TextTable<'_> {
                 "its first column, {}, holds times and not samples",
                 quote(first)
             ))
-            .with_help("keep the times and the values in a file each"));
+            .with_help("pick a column with `{path: FILE, key: NAME}`, or keep the times and the values in a file each"));
         }
         self.check_row_labels()?;
         if self.may_be_decimal_commas && self.header.len() != 2 && self.columns == 2 {
@@ -38,6 +38,18 @@ impl TextTable<'_> {
             self.warn(&message, "remove the row, or fill in the missing sample");
         }
         self.check_sample_numbering()
+    }
+
+    pub(super) fn check_values(&mut self, text: &str) -> Result<()> {
+        let rows = self.rows();
+        if rows > 1 && self.columns > 1 {
+            return self.make_square().map_err(|_| {
+                Error::new(format!("it has {rows} rows and {} columns", self.columns)).with_help(
+                    "give one column; or pick one by its header with `{path: FILE, key: NAME}`, or `FILE:NAME` in a flag",
+                )
+            });
+        }
+        self.check_samples(text)
     }
 
     /// The first line among the numbers that may stand for a missing sample.

@@ -8,7 +8,7 @@ mod settings;
 mod spatial;
 
 use random::Random;
-use saltate_io::{Matrix, Regions};
+use saltate_io::Matrix;
 use saltate_spec::{Generator, Problems};
 use settings::{GeneratorSettings, GraphKind};
 
@@ -29,11 +29,9 @@ pub(crate) fn generate(
     let pairs = match kind {
         GraphKind::Complete => return Some(UncheckedNetwork::new(given(classic::complete(n)))),
         GraphKind::Spatial => {
-            let spatial::SpatialGraph { weights, lengths, positions } = spatial::generate(&settings, random);
-            let regions = Regions { labels: Vec::new(), positions };
+            let spatial::SpatialGraph { weights, lengths } = spatial::generate(&settings, random);
             return Some(UncheckedNetwork {
                 lengths: Some(given(lengths)),
-                regions,
                 ..UncheckedNetwork::new(given(weights))
             });
         }

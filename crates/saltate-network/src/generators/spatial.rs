@@ -18,7 +18,6 @@ const TRIALS_PER_SOURCE: usize = 32;
 pub(super) struct SpatialGraph {
     pub weights: Matrix,
     pub lengths: Matrix,
-    pub positions: Vec<Position>,
 }
 
 pub(super) fn generate(settings: &GeneratorSettings, random: &mut Random) -> SpatialGraph {
@@ -47,7 +46,7 @@ pub(super) fn generate(settings: &GeneratorSettings, random: &mut Random) -> Spa
             sampler.sources.iter().map(|&source| (source, distance(positions[target], positions[source]))),
         );
     }
-    SpatialGraph { weights, lengths, positions }
+    SpatialGraph { weights, lengths }
 }
 
 fn in_unit_ball(random: &mut Random) -> Position {

@@ -10,6 +10,9 @@ pub(super) const VALUE: Var = Var(0);
 pub(super) const LENGTH: Var = Var(1);
 pub(super) const ROW_SUM: Var = Var(2);
 pub(super) const COLUMN_SUM: Var = Var(3);
+/// The value and the length of the entry across the diagonal.
+pub(super) const MIRRORED_VALUE: Var = Var(4);
+pub(super) const MIRRORED_LENGTH: Var = Var(5);
 
 pub(super) enum Refusal {
     TooDense,
@@ -45,10 +48,15 @@ impl<'a> Entries<'a> {
         is_allowed: impl Fn(f64) -> bool,
     ) -> Result<Matrix, Refusal> {
         let n_nodes = self.matrix.rows();
-        let uses_lengths = graph.vars(&[root]).contains(&LENGTH);
+        let used = graph.vars(&[root]);
+        let mirrored = |var: Var, matrix: &Matrix| used.contains(&var).then(|| matrix.transposed());
+        let mirrored_values = mirrored(MIRRORED_VALUE, self.matrix);
+        let mirrored_lengths = mirrored(MIRRORED_LENGTH, self.lengths);
+        let lengths = used.contains(&LENGTH).then_some(self.lengths);
         // Only the entries that these matrices store are visited. `None` stands for all N x N.
         let patterns = if keeps_zero(graph, root) {
-            Some(if uses_lengths { vec![self.matrix, self.lengths] } else { vec![self.matrix] })
+            let read = [Some(self.matrix), lengths, mirrored_values.as_ref(), mirrored_lengths.as_ref()];
+            Some(read.into_iter().flatten().collect())
         } else if n_nodes * n_nodes > MAX_CONNECTIONS {
             Some(vec![needed.ok_or(Refusal::TooDense)?])
         } else {
@@ -73,9 +81,15 @@ impl<'a> Entries<'a> {
                 visited.extend((0..n_nodes).map(|column| (column, 0.0)));
             }
             for &mut (column, ref mut value) in &mut visited {
-                let length = if uses_lengths { self.lengths.get(row, column) } else { 0.0 };
-                let inputs =
-                    [self.matrix.get(row, column), length, self.row_sums[row], self.column_sums[column]];
+                let entry = |matrix: Option<&Matrix>| matrix.map_or(0.0, |matrix| matrix.get(row, column));
+                let inputs = [
+                    self.matrix.get(row, column),
+                    entry(lengths),
+                    self.row_sums[row],
+                    self.column_sums[column],
+                    entry(mirrored_values.as_ref()),
+                    entry(mirrored_lengths.as_ref()),
+                ];
                 *value = evaluator.evaluate(|var| inputs[var.index()]).next().expect("there is one root");
                 if !is_allowed(*value) {
                     return Err(Refusal::Value(BadEntry { row, column, value: *value }));
@@ -107,7 +121,7 @@ fn keeps_zero(graph: &Graph, root: Expr) -> bool {
         let node = graph.node(expr);
         let value_of = |operand: Expr| known[operand.index()];
         known[expr.index()] = match node {
-            Node::Var(var) => [VALUE, LENGTH].contains(&var).then_some(0.0),
+            Node::Var(var) => [VALUE, LENGTH, MIRRORED_VALUE, MIRRORED_LENGTH].contains(&var).then_some(0.0),
             _ if node.operands().all(|operand| value_of(operand).is_some()) => {
                 Some(node.evaluate(|_| 0.0, |operand| value_of(operand).unwrap_or_default()))
             }

@@ -10,6 +10,9 @@ use saltate_spec::{self as spec, Callable, MatrixKind, Place, Problems, Transfor
 use crate::MAX_CONNECTIONS;
 use crate::checks::{self, BadEntry};
 
+const LAPLACIAN: &str = "graph_laplacian";
+const NORMALIZED: &str = "normalized_graph_laplacian";
+
 pub(crate) struct Matrices {
     pub weights: Matrix,
     pub lengths: Matrix,
@@ -31,7 +34,10 @@ pub(crate) fn apply_all(
         let (changed, place) = match &transform.rule {
             TransformRule::Callable(callable) => {
                 check_callable(callable, transform, problems)?;
-                (laplacian(matrices.of(kind), kind), &callable.name.place)
+                let matrix = matrices.of(kind);
+                let unit =
+                    if *callable.name == NORMALIZED { entries::extreme(matrix, f64::max) } else { 1.0 };
+                (laplacian(matrix, unit, kind), &callable.name.place)
             }
             TransformRule::Equation(equation) => {
                 let entries = Entries::new(matrices.of(kind), &matrices.lengths);
@@ -78,33 +84,31 @@ fn report(refusal: Refusal, kind: MatrixKind, place: &Place, problems: &mut Prob
 }
 
 fn check_callable(callable: &Callable, transform: &spec::Transform, problems: &mut Problems) -> Option<()> {
-    const LAPLACIAN: &str = "normalized_graph_laplacian";
-    if callable.name.value != LAPLACIAN {
+    if ![LAPLACIAN, NORMALIZED].contains(&callable.name.as_str()) {
         problems
             .error(
                 &callable.name.place,
                 format!("the transform `{}` is Python code, which is not run", callable.name),
             )
-            .help(format!("write it as an `equation`; of the callables only `{LAPLACIAN}` is built in"));
+            .help(format!("write it as an `equation`; of the callables only `{LAPLACIAN}` and `{NORMALIZED}` are built in"));
         return None;
     }
     if let Some(argument) = transform.arguments.iter().find(|argument| argument.value.is_some()) {
-        problems.error(&argument.place, format!("`{LAPLACIAN}` takes no argument `{}`", argument.name));
+        problems.error(&argument.place, format!("`{}` takes no argument `{}`", callable.name, argument.name));
         return None;
     }
     Some(())
 }
 
-/// `A - diag(rowsum(A))` with `A = W / max(W)`.
-fn laplacian(matrix: &Matrix, kind: MatrixKind) -> Result<Matrix, Refusal> {
-    let largest = entries::extreme(matrix, f64::max);
-    if largest == 0.0 {
+/// `A - diag(rowsum(A))` with `A = W / unit`.
+fn laplacian(matrix: &Matrix, unit: f64, kind: MatrixKind) -> Result<Matrix, Refusal> {
+    if unit == 0.0 {
         return Err(Refusal::Value(BadEntry { row: 0, column: 0, value: f64::NAN }));
     }
     let mut changed = Matrix::zeros(0, matrix.columns());
     for row in 0..matrix.rows() {
-        let scaled = matrix.row(row).map(|(column, value)| (column, value / largest));
-        let diagonal = matrix.get(row, row) / largest - scaled.clone().map(|(_, value)| value).sum::<f64>();
+        let scaled = matrix.row(row).map(|(column, value)| (column, value / unit));
+        let diagonal = matrix.get(row, row) / unit - scaled.clone().map(|(_, value)| value).sum::<f64>();
         let before = scaled.clone().filter(|&(column, _)| column < row);
         let after = scaled.filter(|&(column, _)| column > row);
         changed.push_row(before.chain([(row, diagonal)]).chain(after));

@@ -1,10 +1,10 @@
 //! A transform's equation enters; an expression in the entry, its length and its sums leaves.
 
-use saltate_expr::{Expr, Fault, Graph, Resolver, Scope, Syntax, Var, parse, resolve};
+use saltate_expr::{Expr, Fault, Form, Graph, Resolver, Scope, Syntax, Var, parse, resolve};
 use saltate_io::Matrix;
 use saltate_spec::{self as spec, Equation, Formula, Literal, Parameter, Problems, Transform};
 
-use super::entries::{COLUMN_SUM, Entries, LENGTH, ROW_SUM, VALUE, extreme};
+use super::entries::{COLUMN_SUM, Entries, LENGTH, MIRRORED_LENGTH, MIRRORED_VALUE, ROW_SUM, VALUE, extreme};
 
 pub(super) fn compile(
     equation: &Equation,
@@ -54,7 +54,7 @@ fn constants<'a>(
         let value = match argument.value.as_ref()?.value {
             Literal::Number(number) => Some(number),
             Literal::Bool(flag) => Some(f64::from(flag)),
-            Literal::Text(_) | Literal::List(_) => None,
+            Literal::Text(_) | Literal::List(_) | Literal::File(_) => None,
         };
         Some((&argument.name, &argument.place, value))
     });
@@ -117,8 +117,15 @@ impl Scope for TransformScope<'_> {
             .collect()
     }
 
-    /// With one argument, `max`, `min`, `sum` and `mean` run over all N x N entries.
+    /// `W.T` is the transpose. With one argument, `max`, `min`, `sum` and `mean` run over all N x N entries.
     fn special(&mut self, resolver: &mut Resolver, syntax: &Syntax) -> Option<Expr> {
+        if let Some(matrix) = transposed(syntax) {
+            return Some(match matrix.name() {
+                Some("W" | "M") => resolver.graph.var(MIRRORED_VALUE),
+                Some("L") => resolver.graph.var(MIRRORED_LENGTH),
+                _ => resolver.fail(Fault::new(&matrix.span, "only `W`, `M` and `L` can be transposed")),
+            });
+        }
         let (name, arguments) = syntax.call().filter(|(_, arguments)| arguments.len() == 1)?;
         let reduce: fn(&Matrix) -> f64 = match name {
             "max" | "Max" => |matrix| extreme(matrix, f64::max),
@@ -140,6 +147,15 @@ impl Scope for TransformScope<'_> {
             Err(_) => resolver
                 .fail(Fault::new(&syntax.span, "this needs all N x N entries, which is past the limit")),
         })
+    }
+}
+
+/// The `X` of `X.T` or `transpose(X)`.
+fn transposed(syntax: &Syntax) -> Option<&Syntax> {
+    match (&syntax.form, syntax.call()) {
+        (Form::Attribute(matrix, name), _) if name == "T" => Some(matrix),
+        (_, Some(("transpose" | "Transpose", [only]))) => Some(&only.value),
+        _ => None,
     }
 }
 

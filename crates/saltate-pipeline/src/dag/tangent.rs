@@ -175,6 +175,11 @@ fn variables_needed(graph: &Graph, output: Expr, next: impl Fn(usize) -> Option<
 /// Refuses a formula that is flat only because it is a staircase, and one whose slope is unknown.
 fn check_slope(formula: &ElementFormula, is_flat: bool, moves: impl Fn(usize) -> bool) -> Outcome<()> {
     let graph = &formula.graph;
+    // A test for NaN is rightly flat, since it does not change as a number moves.
+    let tests_for_nan = |&root: &Expr| matches!(graph.node(root), Node::Binary(op, left, right) if op.gives_truth() && left == right);
+    if formula.roots.iter().all(tests_for_nan) {
+        return Ok(());
+    }
     for expr in graph.reachable(&formula.roots) {
         let name = match graph.node(expr) {
             Node::Unary(Unary::Gamma, _) => "`Gamma`".into(),

@@ -7,6 +7,7 @@ use super::Lowerer;
 use super::scope::{Offered, PipelineFrame};
 use super::step_text::mentions;
 use crate::Resources;
+use crate::array::Value;
 use crate::failure::{Failure, Outcome, refuse};
 
 /// TVB's monitors that have an entry of the same name.
@@ -160,7 +161,18 @@ impl Lowerer<'_> {
         let subject = format!("model `{}`", model.stages[model.stages.len() - 1].name);
         let place = &model.name.place;
         self.dag.origin = self.dag.origin.with_part(&subject, place);
-        let signal = frame.signal.clone();
+        let signal = match &frame.signal {
+            // Every model but those that compare two matrices takes a series, so a table of data is one.
+            Some(Value::Array(table))
+                if frame.sources.len() < 2
+                    && table.rank() == 2
+                    && table.time_axis().is_none()
+                    && !self.dag.reads_run(table.node) =>
+            {
+                Some(self.as_series(table, f64::NAN)?.into())
+            }
+            other => other.clone(),
+        };
         let transient = frame.transient.clone();
         let mut inner = PipelineFrame {
             result: signal.clone(),

@@ -5,6 +5,7 @@ use saltate_written::{Formula, Literal};
 
 use super::Lowerer;
 use super::scope::StepScope;
+use crate::ArraySource;
 use crate::array::{Array, Value};
 use crate::failure::{Failure, Outcome, refuse};
 
@@ -102,6 +103,7 @@ impl Lowerer<'_> {
             Literal::Number(number) => self.dag.scalar(*number)?,
             Literal::Bool(truth) => Array { is_truth: true, ..self.dag.scalar(f64::from(*truth))? },
             Literal::Text(word) => return text(self, word),
+            Literal::File(file) => self.outside(ArraySource::File(file))?,
             Literal::List(items) => match items.iter().map(number).collect::<Option<Vec<f64>>>() {
                 Some(numbers) => self.dag.vector(&numbers)?,
                 None => {

@@ -5,6 +5,7 @@ use saltate_written::{Aggregation, Argument, Observation};
 use super::models::PredefinedModel;
 use super::scope::{Offered, PipelineFrame, samples};
 use super::{LoweredObservation, Lowerer};
+use crate::ArraySource;
 use crate::array::{Array, ArrayFn, Index, Statistic, Value};
 use crate::dag::{MAX_LEN, Origin, Owner};
 use crate::failure::{Outcome, refuse};
@@ -94,9 +95,9 @@ impl Lowerer<'_> {
     pub(super) fn parameter(&mut self, parameter: &Argument, observation: &Observation) -> Outcome<Value> {
         let Some(literal) = &parameter.value else { return Ok(Value::None) };
         let value = self.setting(literal).and_then(|value| match value {
-            Value::Text(path) if parameter.name == "gain" => {
-                self.read_array(&observation.folder.join(path), None).map(Value::from)
-            }
+            Value::Text(path) if parameter.name == "gain" => self
+                .outside(ArraySource::File(&observation.folder.join(path).as_path().into()))
+                .map(Value::from),
             value => Ok(value),
         });
         value.map_err(|why| why.at(&literal.place))

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use saltate_written::Located;
 
 use crate::array::{Array, Value};
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
+use crate::routines::no_sample_period;
 
 /// A setting of an observation. It cannot be read without that being noted, so one that no step reads is known.
 pub(super) struct Offered<T> {
@@ -93,7 +94,7 @@ impl<'a> StepScope<'a> {
 
     pub(super) fn sample_period(&self) -> Outcome<f64> {
         let period = self.input.as_ref().and_then(Value::outline).and_then(Array::period);
-        period.ok_or_else(|| Failure::new("the input has no time axis, and so no sample period"))
+        period.filter(|period| !period.is_nan()).ok_or_else(no_sample_period)
     }
 }
 

@@ -20,12 +20,11 @@ impl Lowerer<'_> {
     ) -> Outcome<()> {
         let mut signal = None;
         let mut variables = Vec::new();
-        if let Some(file) = &observation.data_source {
+        if let Some(data) = &observation.data_source {
             if let Some(source) = observation.sources.first() {
                 return Err(Failure::new("it has both a `source` and a `data_source`").at(&source.place));
             }
-            let array = self.read_array(&file.path, file.key.as_deref().map(String::as_str));
-            signal = Some(array.map_err(|why| why.at(&file.path.place))?.into());
+            signal = Some(self.recording(data).map_err(|why| why.at(&data.file.place))?.into());
         } else {
             for name in self.source_names(observation, of_coupling)? {
                 let variable = self.context.variables.iter().position(|variable| *variable == *name);
@@ -74,7 +73,7 @@ impl Lowerer<'_> {
         {
             self.problems
                 .warning(&count.place, "`skip_t` has no effect: the source has no time axis")
-                .help("write a step such as `X[10:]`");
+                .help("write a step such as `X[10:]`, or give a `data_source` its `sample_period`");
         }
         let skipped = observation.skip_t.as_ref().map_or(0, |count| count.value);
         for (_, value) in &mut frame.sources {

@@ -1,9 +1,10 @@
 //! Correlations between nodes and between windows, and the distances that fits use.
 
+use saltate_base::Diagnostic;
 use saltate_signal::{Op, Segments};
 
 use super::call::RoutineCall;
-use super::statistics::{reduce_array, running_sum};
+use super::statistics::{mean_where, reduce_array, running_sum};
 use crate::array::{Array, Axis, Index, Role, Statistic, Value};
 use crate::dag::{Dag, Diagonal};
 use crate::failure::{Outcome, refuse};
@@ -17,7 +18,16 @@ fn series(dag: &mut Dag, call: &RoutineCall) -> Outcome<Array> {
         let x = given.squeezed(|_, axis| !axis.is_time());
         let x = match x.rank() {
             1 => dag.index_axis(&x, 1, &Index::NewAxis)?,
-            2 => dag.move_axis(&x, x.time_axis().unwrap_or(usize::from(by_rows)), 0)?,
+            2 => {
+                if x.time_axis().is_none() && call.get("rowvar").is_none() && x.axes[0].len > x.axes[1].len {
+                    let message = format!(
+                        "`{}` takes each of the {} rows of shape {x} for a series",
+                        call.name, x.axes[0].len
+                    );
+                    dag.doubt(Diagnostic::new(message).help("if time runs down the rows, add `rowvar=False`, or give a `data_source` its `sample_period`"));
+                }
+                dag.move_axis(&x, x.time_axis().unwrap_or(usize::from(by_rows)), 0)?
+            }
             _ => {
                 refuse!("`{}` needs series, not shape {given}", call.name; "pick one variable and mode, as in `X[:, 0]`")
             }
@@ -156,7 +166,25 @@ pub(super) fn fc_corr(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     correlation_of_pair(dag, pair)
 }
 
-fn correlation_of_pair(dag: &mut Dag, pair: [Array; 2]) -> Outcome<Value> {
+/// Where data among the operands lack no number, if they lack any. A NaN of the run is never left out, so that it shows.
+fn known_entries(dag: &mut Dag, operands: &[Array]) -> Outcome<Option<Array>> {
+    let mut known: Option<Array> = None;
+    for data in operands {
+        if !dag.reads_run(data.node) && dag.numbers(&data.clone().into())?.iter().any(|value| value.is_nan())
+        {
+            let own = dag.calculate("x == x", &[data], &[])?;
+            known = Some(dag.calculate("x & y", &[&own, known.as_ref().unwrap_or(&own)], &[])?);
+        }
+    }
+    Ok(known)
+}
+
+/// Correlates two vectors, without the entries that data lack.
+fn correlation_of_pair(dag: &mut Dag, mut pair: [Array; 2]) -> Outcome<Value> {
+    if let Some(known) = known_entries(dag, &pair)? {
+        let known = Index::Take(known);
+        pair = [dag.index_axis(&pair[0], 0, &known)?, dag.index_axis(&pair[1], 0, &known)?];
+    }
     let columns = pair.map(|x| Array::new(x.node, vec![Axis::counting(x.size()), Axis::plain(1)]));
     let both = dag.concatenate(&columns, 1)?;
     let matrix = correlation(dag, &both, None)?;
@@ -215,7 +243,10 @@ pub(super) fn rmse(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
     dag.compare_diagonals(&pair[0], &pair[1]);
     dag.pair_up(&mut pair)?;
     let squares = dag.calculate("(x - y)**2", &pair.each_ref(), &[])?;
-    let mean = reduce_array(dag, call, &squares, Statistic::MEAN)?;
+    let mean = match known_entries(dag, &pair)? {
+        Some(known) => mean_where(dag, call, &squares, &known)?,
+        None => reduce_array(dag, call, &squares, Statistic::MEAN)?,
+    };
     dag.calculate("sqrt(x)", &[&mean], &[]).map(Value::from)
 }
 

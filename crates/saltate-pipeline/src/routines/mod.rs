@@ -12,5 +12,5 @@ mod statistics;
 mod table;
 
 pub(crate) use call::{LIBRARY, Routine, RoutineCall};
-pub(crate) use monitors::samples;
+pub(crate) use monitors::{no_sample_period, samples};
 pub(crate) use table::{WORDS, canonical_module};

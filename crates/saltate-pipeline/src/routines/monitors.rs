@@ -17,12 +17,20 @@ const MOST_STRETCH: f64 = 0.01;
 
 /// How many samples a period holds. Halves go to the even number, as in Python.
 pub(crate) fn samples(period: f64, sample_period: f64) -> Outcome<usize> {
+    if sample_period.is_nan() {
+        return Err(no_sample_period());
+    }
     match (period / sample_period).round_ties_even() {
         count if count >= 1.0 => Ok((count as usize).min(MAX_LEN)),
         _ => {
             refuse!("a period of {period} is too short for samples that are {sample_period} apart"; "give a longer `period`")
         }
     }
+}
+
+pub(crate) fn no_sample_period() -> Failure {
+    Failure::new("the input has no sample period")
+        .help("a `data_source` takes one, as in `{path: bold.tsv, sample_period: 2000}`")
 }
 
 /// Runs `work` on the signal and its sample period, with the time first.

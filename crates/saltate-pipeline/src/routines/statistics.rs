@@ -57,6 +57,34 @@ pub(super) fn reduce(dag: &mut Dag, call: &RoutineCall, statistic: Statistic) ->
     dag.linear(call.signal()?, &|dag, x| reduce_array(dag, call, x, statistic))
 }
 
+/// The mean of the elements at which `counts` holds.
+pub(super) fn mean_where(dag: &mut Dag, call: &RoutineCall, x: &Array, counts: &Array) -> Outcome<Array> {
+    let kept = dag.calculate("where(y, x, 0)", &[x, counts], &[])?;
+    // Broadcasting against `x` gives the count its shape.
+    let ones = dag.calculate("y", &[x, counts], &[])?;
+    let sum = reduce_array(dag, call, &kept, Statistic::SUM)?;
+    let count = reduce_array(dag, call, &ones, Statistic::SUM)?;
+    dag.calculate("x/y", &[&sum, &count], &[])
+}
+
+pub(super) fn nanmean(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let known = dag.calculate("x == x", &[&x], &[])?;
+    mean_where(dag, call, &x, &known).map(Value::from)
+}
+
+pub(super) fn nansum(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let kept = dag.calculate("where(x == x, x, 0)", &[&x], &[])?;
+    reduce_array(dag, call, &kept, Statistic::SUM).map(Value::from)
+}
+
+pub(super) fn nan_to_num(dag: &mut Dag, call: &RoutineCall) -> Outcome<Value> {
+    let x = dag.array(call.signal()?)?;
+    let replacement = call.number(dag, "nan", Some(0.0))?;
+    dag.calculate("where(x == x, clip(x, -b, b), a)", &[&x], &[replacement, f64::MAX]).map(Value::from)
+}
+
 fn of_real(dag: &mut Dag, call: &RoutineCall, statistic: Statistic) -> Outcome<Value> {
     let x = dag.array(call.signal()?)?;
     reduce_array(dag, call, &x, statistic).map(Value::from)

@@ -269,11 +269,12 @@ class Network(Record):
 
     @classmethod
     def from_file(cls, path: Path, **fields: Any) -> "Network":
-        """The network of a `data_file`: TVB's zip, an `.npz`, or TVBO's HDF5 file or its sidecar."""
+        """The network of a `data_file`: a connectome in any format, or TVBO's sidecar."""
         return cls(data_file=os.path.abspath(path), **fields)
 
     def _adopt(self, key: str, value: Any, origin: Origin | None) -> Any:
-        if key in ("weights", "lengths") and origin is None and not isinstance(value, str | os.PathLike | None):
+        is_array = not isinstance(value, str | os.PathLike | Mapping | Node | None) or is_sparse(value)
+        if key in ("weights", "lengths") and origin is None and is_array:
             check_square((value if is_sparse(value) else _values.array(value, f"`{key}`")).shape, f"`{key}`")
         return super()._adopt(key, value, origin)
 

@@ -2,6 +2,7 @@
 
 mod connectivity;
 mod merge;
+mod replace;
 mod sidecar;
 mod unused;
 mod visit;
@@ -9,6 +10,7 @@ mod visit;
 use std::collections::HashSet;
 use std::mem;
 
+pub(crate) use replace::replace_connections;
 use saltate_written::{Place, Problems, Segment};
 use visit::{each_entry, under};
 

@@ -11,8 +11,10 @@ use crate::document::{Parser, YamlContent, YamlNode, read_file};
 
 pub(super) fn merge(network: &mut YamlNode, spec_has_coupling: bool, place: &Place, parser: &mut Parser) {
     let Some(pair) = network.pair("data_file") else { return };
-    let Some(name) = pair.value.as_text() else { return };
-    let path = pair.value.origin.folder().join(name);
+    let written = pair.value.get("path").unwrap_or(&pair.value);
+    let Some(name) = written.as_text() else { return };
+    let path = written.origin.folder().join(name);
+    let picking = pair.value.is_map().then(|| pair.value.clone());
     let at = pair.value_place(place);
     // `data_file` names either the sidecar itself, or the HDF5 file beside which one may lie.
     let is_named = has_ending(&path, &["yaml", "yml"]);
@@ -34,6 +36,10 @@ pub(super) fn merge(network: &mut YamlNode, spec_has_coupling: bool, place: &Pla
     };
     if is_named {
         network.retain(|key| key != "data_file");
+        if let Some((mut picking, companion)) = picking.zip(sidecar.get("data_file")) {
+            picking.insert("path", companion.clone());
+            network.insert("data_file", picking);
+        }
     }
     if network.get("conduction_speed").is_some() {
         under(&mut sidecar, "parameters", place, |all, _| all.retain(|name| name != "conduction_speed"));

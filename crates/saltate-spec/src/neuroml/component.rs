@@ -53,7 +53,7 @@ pub(super) fn instantiate(given: &Dynamics, time: Unit, problems: &mut Problems)
             .help("`saltate models` lists the point cells and generators that run");
         return None;
     };
-    let mut model = entry.load(Options::default()).spec.dynamics?;
+    let mut model = entry.load(&Options::default()).spec.dynamics?;
     model.neuroml_type = Some(Located::new(entry.name.to_owned(), kind.place.clone()));
     model.place = given.place.clone();
     if !given.name.is_empty() {

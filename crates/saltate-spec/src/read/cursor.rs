@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use saltate_base::Diagnostic;
-use saltate_written::{Literal, Located, Matrix, Place, Problem, Segment, Value};
+use saltate_written::{Located, Place, Problem, Segment, Value};
 
 use super::reader::Reader;
 use super::scalars::{self, DECIMAL_COMMA};
@@ -109,7 +109,7 @@ impl<'a> SpecCursor<'a> {
         Some(SpecCursor { reader: self.reader, node: &pair.value, place: pair.value_place(&self.place) })
     }
 
-    fn item(&self, index: usize) -> SpecCursor<'a> {
+    pub(super) fn item(&self, index: usize) -> SpecCursor<'a> {
         let node = &self.node.items()[index];
         SpecCursor { reader: self.reader, node, place: node.place(&self.place, Segment::Index(index)) }
     }
@@ -241,84 +241,5 @@ impl<'a> SpecCursor<'a> {
             return self.expected(&format!("a number from 1 to the limit of {limit}"));
         }
         Some(count)
-    }
-
-    /// Reads a list of numbers, or one number.
-    pub(super) fn numbers(&self) -> Option<Located<Vec<f64>>> {
-        if let YamlContent::Numbers(Value::List(numbers)) = &self.read().content {
-            return Some(self.with(numbers.to_vec()));
-        }
-        if !self.is_list() {
-            return Some(self.number()?.map(|number| vec![number]));
-        }
-        let items = self.node.items().iter().enumerate();
-        let numbers = items
-            .map(|(index, item)| scalars::number(item).or_else(|| self.item(index).expected("a number")));
-        numbers.collect::<Option<_>>().map(|numbers| self.with(numbers))
-    }
-
-    /// Reads a list of rows. A plain list is one column.
-    pub(super) fn matrix(&self) -> Option<Matrix> {
-        if let YamlContent::Numbers(Value::Matrix(matrix)) = &self.read().content {
-            return Some(matrix.clone());
-        }
-        if !self.has_rows() {
-            let values = self.numbers()?.value;
-            return Some(Matrix { rows: values.len(), columns: 1, values: values.into() });
-        }
-        let rows = self.node.items().len();
-        let columns = self.node.items()[0].items().len();
-        let mut values = Vec::new();
-        for row in self.items() {
-            let numbers = row.numbers()?;
-            if numbers.len() != columns {
-                let length = numbers.len();
-                return row.fail(format!(
-                    "the matrix is ragged: this row has length {length}, the first {columns}"
-                ));
-            }
-            values.extend(numbers.value);
-        }
-        Some(Matrix { rows, columns, values: values.into() })
-    }
-
-    fn has_rows(&self) -> bool {
-        self.node.items().first().is_some_and(|row| matches!(row.content, YamlContent::List(_)))
-    }
-
-    pub(super) fn value(&self) -> Option<Located<Value>> {
-        let value = if let YamlContent::Numbers(value) = &self.read().content {
-            value.clone()
-        } else if self.has_rows() {
-            Value::Matrix(self.matrix()?)
-        } else if self.is_list() {
-            Value::List(self.numbers()?.value.into())
-        } else {
-            Value::Scalar(self.number()?.value)
-        };
-        Some(self.with(value))
-    }
-
-    pub(super) fn literal(&self) -> Option<Located<Literal>> {
-        let literal = match &self.read().content {
-            YamlContent::Bool(truth) => Literal::Bool(*truth),
-            YamlContent::Text(text) => Literal::Text(text.to_string()),
-            YamlContent::Whole(_) | YamlContent::Number(_) => Literal::Number(scalars::number(self.node)?),
-            YamlContent::List(_) => {
-                Literal::List(self.items().map(|item| Some(item.literal()?.value)).collect::<Option<_>>()?)
-            }
-            YamlContent::Numbers(value) => {
-                let list =
-                    |numbers: &[f64]| Literal::List(numbers.iter().copied().map(Literal::Number).collect());
-                match value {
-                    Value::Matrix(matrix) => {
-                        Literal::List(matrix.values.chunks(matrix.columns).map(list).collect())
-                    }
-                    _ => list(value.numbers()),
-                }
-            }
-            _ => return self.expected("a number, text or a list"),
-        };
-        Some(self.with(literal))
     }
 }

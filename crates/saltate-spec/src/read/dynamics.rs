@@ -106,6 +106,12 @@ fn derived(entry: NamedEntry) -> Derived {
         };
         if equation.conditionals.is_empty() {
             equation.conditionals = fields.list("cases", |at| conditional(&at));
+        } else if fields
+            .get("cases")
+            .is_some_and(|cases| cases.items().count() == equation.conditionals.len())
+        {
+            // TVBO saves them in both spellings.
+            fields.skip(&["cases"]);
         }
         if has_expression(&equation) {
             Some((fields.about(), equation))

@@ -7,6 +7,7 @@ use saltate_written::{Equation, Formula, Located, Parameter};
 
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
+use super::files;
 use super::values::{self, DrawnThing, array, equation};
 use crate::layout::words_of;
 use crate::types::{
@@ -46,13 +47,21 @@ pub(super) fn events(parent: &Fields) -> Events {
 
 fn event(entry: &NamedEntry, fields: &Fields, events: &mut Events) {
     fields.skip(&["iri"]);
-    fields.allow(&["duration", "parameters"]);
+    fields.allow(&["event_type", "duration", "parameters"]);
     fields.skip(&["condition_states", "condition_parameters", "affect_states", "affect_parameters"]);
     for keys in [&SIGNAL_KEYS[..], &ROUTING_KEYS, &NODE_KEYS, &RESET_KEYS] {
         fields.allow(keys);
     }
     fields.refuse(&["target_component"]);
-    let kind = if fields.get("event_type").is_some() {
+    // TVBO saves these two defaults with every event.
+    fields.skip_default("sampling_rate", "1.0");
+    fields.skip_default("interpolation", "linear");
+    let has = |key| fields.at.node.get(key).is_some();
+    // It also saves every event that has no type as a stimulus.
+    if has("sampling_rate") && (has("condition") || has("trigger_times")) && !has("equation") {
+        fields.skip_default("event_type", "stimulus");
+    }
+    let kind = if has("event_type") && !fields.holds_default("event_type") {
         fields.choice("event_type", &KINDS)
     } else if fields.get("condition").is_some() {
         Some(EventKind::Discrete)
@@ -158,7 +167,7 @@ fn signal(name: &str, fields: &Fields) -> Option<Signal> {
                 rate if rate > 0.0 && rate.is_finite() => Some(rate),
                 _ => at.expected("a positive `sampling_rate`"),
             });
-            Some(Signal::Recording { file: file.path()?, sampling_rate: sampling_rate?, interpolation: interpolation() })
+            Some(Signal::Recording { file: files::file(&file)?, sampling_rate: sampling_rate?, interpolation: interpolation() })
         }
         _ => fields.at.fail(format!(
             "the input `{name}` needs exactly one signal: `equation`, `times` with `values`, or `dataLocation`"

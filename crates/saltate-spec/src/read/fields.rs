@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use saltate_written::{About, Located, Place, Severity};
 
 use super::cursor::{NamedEntry, SpecCursor};
-use super::scalars::{DECIMAL_COMMA, truth};
+use super::scalars::{DECIMAL_COMMA, number, truth};
 use crate::document::YamlNode;
 
 /// Keys that may stand anywhere, and change no number.
@@ -25,6 +25,8 @@ const DESCRIPTIVE: [&str; 10] = [
 pub(super) struct Fields<'a> {
     pub(super) at: SpecCursor<'a>,
     known: RefCell<Vec<&'static str>>,
+    /// The keys that only repeat their default.
+    defaults: RefCell<Vec<&'static str>>,
 }
 
 impl<'a> SpecCursor<'a> {
@@ -42,7 +44,11 @@ impl<'a> Fields<'a> {
         if !at.node.is_map() && !at.node.is_null() {
             return at.expected("a map of keys");
         }
-        Some(Self { at: at.clone(), known: RefCell::new(Vec::with_capacity(32)) })
+        Some(Self {
+            at: at.clone(),
+            known: RefCell::new(Vec::with_capacity(32)),
+            defaults: RefCell::default(),
+        })
     }
 
     pub(super) fn place(&self) -> Place {
@@ -87,6 +93,23 @@ impl<'a> Fields<'a> {
         self.known.borrow_mut().extend(keys);
     }
 
+    /// Accepts a key that holds its `default`, so that it is not refused or warned of where it has no meaning.
+    pub(super) fn skip_default(&self, key: &'static str, default: &str) {
+        let is_default = |node: &YamlNode| match number(node) {
+            Some(own) => default.parse() == Ok(own),
+            None => node.as_text() == Some(default),
+        };
+        if self.at.node.get(key).is_some_and(is_default) {
+            self.skip(&[key]);
+            self.defaults.borrow_mut().push(key);
+        }
+    }
+
+    /// Whether [`Self::skip_default`] has accepted the key.
+    pub(super) fn holds_default(&self, key: &str) -> bool {
+        self.defaults.borrow().contains(&key)
+    }
+
     /// Refuses keys that would change the result, unless they are empty or false.
     pub(super) fn refuse(&self, keys: &[&'static str]) {
         self.refuse_with(keys, "is not supported");
@@ -103,7 +126,7 @@ impl<'a> Fields<'a> {
     fn report_given(&self, severity: Severity, keys: &[&'static str], reason: &str) {
         self.skip(keys);
         let says_something = |node: &YamlNode| !node.is_empty() && truth(node) != Some(false);
-        for key in keys {
+        for key in keys.iter().filter(|key| !self.holds_default(key)) {
             let Some(pair) = self.at.node.pair(key).filter(|pair| says_something(&pair.value)) else {
                 continue;
             };

@@ -61,15 +61,19 @@ pub(super) fn state_noise(at: &SpecCursor) -> Option<Noise> {
 fn noise(at: &SpecCursor) -> Option<Noise> {
     at.record(|fields| {
         fields.refuse(&["correlated", "distribution", "equation", "function", "pycode", "random_state"]);
-        fields.choice("noise_type", &[("gaussian", ()), ("white", ())]);
-        if fields.flag("gaussian") == Some(false) {
-            at.error("`gaussian: false` is not supported");
+        // TVBO saves `gaussian: false` beside `noise_type: gaussian`, and goes by the type.
+        let has_type = fields.choice("noise_type", &[("gaussian", ()), ("white", ())]).is_some();
+        match fields.flag("gaussian") {
+            // The seed that it saves with them is only its default, which must not win over a `random_seed`.
+            Some(false) if has_type => fields.skip_default("seed", "42"),
+            Some(false) => drop(at.error("`gaussian: false` is not supported")),
+            _ => {}
         }
         Noise {
             place: fields.place(),
             sigma: sigma(fields),
             multiplicative: fields.flag("additive") == Some(false),
-            seed: fields.seed("seed"),
+            seed: fields.seed("seed").filter(|_| !fields.holds_default("seed")),
             targets: fields.names("targets"),
         }
     })

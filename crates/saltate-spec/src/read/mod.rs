@@ -6,9 +6,11 @@ mod dynamics;
 mod edges;
 mod events;
 mod fields;
+mod files;
 mod integration;
 mod network;
 mod nodes;
+mod numbers;
 mod observations;
 mod reader;
 mod scalars;
@@ -26,15 +28,22 @@ use crate::layout::{DYNAMICS_KEYS, NETWORK_KEYS, dynamics_key, is_experiment};
 use crate::options::Options;
 use crate::types::{Dynamics, Network, Spec};
 
-pub(crate) fn spec(root: &YamlNode, options: Options, problems: &mut Problems) -> Spec {
-    let reader = Reader::new(options);
+/// `namings` are the lists by which the nodes are known. They are empty until the network has been loaded.
+pub(crate) fn spec(
+    root: &YamlNode,
+    options: &Options,
+    namings: &[Vec<String>],
+    problems: &mut Problems,
+) -> Spec {
+    let reader = Reader::new(options.clone(), namings.to_vec());
     let at = SpecCursor::root(&reader, root);
     let spec = if is_experiment(root) { at.record(experiment) } else { bare_dynamics(&at) };
     if !problems.has_errors() && !reader.problems.borrow().has_errors() {
         unread::report(&reader, root, &at.place);
     }
     problems.extend(reader.problems.take());
-    Spec { files: reader.files.take(), ..spec.unwrap_or_default() }
+    let awaits_labels = reader.has_met_labels.get().then(|| options.clone());
+    Spec { files: reader.files.take(), awaits_labels, ..spec.unwrap_or_default() }
 }
 
 pub(crate) fn library_observation(name: &str, root: &YamlNode, problems: &mut Problems) -> Observation {

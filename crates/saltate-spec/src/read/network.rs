@@ -1,11 +1,12 @@
 //! Reads `network`: its source of connections, its speed and its transforms.
 
+use saltate_base::ArrayFile;
 use saltate_written::Located;
 
 use super::cursor::SpecCursor;
 use super::fields::Fields;
 use super::values::{self, array, setting};
-use super::{dynamics, edges, nodes, observations};
+use super::{dynamics, edges, files, nodes, observations};
 use crate::document::YamlNode;
 use crate::library::without_prefix;
 use crate::limits::MAX_NODES;
@@ -27,7 +28,7 @@ pub(super) fn network(
             about: fields.about(),
             number_of_nodes: size.and_then(|at| at.count_up_to(MAX_NODES)),
             lengths: fields.get("lengths").and_then(|at| array(&at)),
-            data_file: fields.get("data_file").and_then(|at| at.path()),
+            data_file: fields.get("data_file").and_then(|at| files::file(&at)),
             bids: bids(fields),
             transforms: fields.list("transforms", |at| transform(&at)),
             dynamics: fields.each("dynamics", |entry| {
@@ -92,7 +93,7 @@ fn names_further_matrix(node: &YamlNode) -> bool {
 fn connections(fields: &Fields, network: &Network, needs_further_matrix: bool) -> Connections {
     let edges = edges::edges(fields);
     let generator = fields.get("graph_generator").and_then(|at| generator(&at));
-    let matrix_file = fields.filled("edge_matrix_files").and_then(|files| file(&files.items().next()?));
+    let matrix_file = fields.filled("edge_matrix_files").and_then(|list| file(&list.items().next()?));
     let sources = [
         ("weights", fields.get("weights").and_then(|at| array(&at)).map(Connections::Weights)),
         ("edges", (!edges.is_empty()).then_some(Connections::Edges(edges))),
@@ -119,13 +120,16 @@ fn connections(fields: &Fields, network: &Network, needs_further_matrix: bool) -
 }
 
 /// Reads a path, bare or as TVBO's file record.
-fn file(at: &SpecCursor) -> Option<Located<std::path::PathBuf>> {
+fn file(at: &SpecCursor) -> Option<Located<ArrayFile>> {
     if !at.node.is_map() {
-        return at.path();
+        return files::file(at);
     }
     at.record(|fields| {
         fields.skip(&["type", "extension"]);
-        fields.get("path").or_else(|| fields.require("name"))?.path()
+        match fields.get("name") {
+            Some(name) if fields.get("path").is_none() => files::file(&name),
+            _ => files::picked(fields),
+        }
     })?
 }
 

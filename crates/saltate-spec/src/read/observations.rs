@@ -7,6 +7,7 @@ use saltate_written::{
 
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
+use super::files;
 use super::values::{self, has_expression, partial_equation};
 
 pub(super) fn functions(parent: &Fields) -> Vec<Function> {
@@ -70,7 +71,8 @@ fn time_range(fields: &Fields) -> TimeRange {
     let n = fields.get("n").and_then(|at| at.literal());
     fields.allow(&["step"]);
     let step = if n.is_none() { fields.get("step").and_then(|at| at.literal()) } else { None };
-    fields.refuse(&["log_scale", "explored_values"]);
+    fields.skip_default("enforce", "none");
+    fields.refuse(&["log_scale", "explored_values", "enforce"]);
     TimeRange { place: fields.place(), lo, hi, n, step }
 }
 
@@ -109,10 +111,10 @@ pub(super) fn observation(entry: NamedEntry) -> Observation {
         if class.is_some() {
             fields.skip(&["pipeline"]);
         }
-        let mut data_source = fields.get("data_source").and_then(|at| at.record(data_source)?);
+        let mut data_source = fields.get("data_source").and_then(|at| data_source(&at));
         let lists_sensors = data_source
             .as_ref()
-            .is_some_and(|file| file.path.extension().is_some_and(|ending| ending == "yaml"));
+            .is_some_and(|source| source.file.path.extension().is_some_and(|ending| ending == "yaml"));
         if class.is_some() && lists_sensors {
             data_source = None;
             fields.warn_of(
@@ -172,8 +174,18 @@ fn class_reference(fields: &Fields) -> Option<ClassReference> {
     Some(ClassReference { class: callable(fields)?, constructor_args })
 }
 
-fn data_source(fields: &Fields) -> Option<DataSource> {
-    fields.skip(&["format"]);
-    fields.refuse_with(&["loader", "preprocessing"], "needs Python; save the array as `.npy` or `.npz`");
-    Some(DataSource { key: fields.text("key"), path: fields.require("path")?.path()? })
+fn data_source(at: &SpecCursor) -> Option<DataSource> {
+    if !at.node.is_map() {
+        return Some(DataSource { file: files::file(at)?, ..DataSource::default() });
+    }
+    at.record(|fields| {
+        fields.skip(&["format"]);
+        fields.refuse_with(&["loader", "preprocessing"], "needs Python; save the array as `.npy` or `.npz`");
+        let sample_period = fields.get("sample_period").and_then(|at| match at.number()?.value {
+            period if period > 0.0 && period.is_finite() => Some(period),
+            _ => at.expected("a positive `sample_period`"),
+        });
+        let allows_missing = fields.is_set("allow_missing");
+        Some(DataSource { file: files::picked(fields)?, sample_period, allows_missing })
+    })?
 }

@@ -1,6 +1,6 @@
 //! What reading a document collects: its problems, the data files that it names, and which values were read.
 
-use std::cell::{RefCell, RefMut};
+use std::cell::{Cell, RefCell, RefMut};
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
@@ -14,6 +14,10 @@ use crate::options::Options;
 #[derive(Default)]
 pub(super) struct Reader {
     pub(super) options: Options,
+    /// The lists by which the nodes are known.
+    pub(super) namings: Vec<Vec<String>>,
+    /// Whether a file has given values with labels.
+    pub(super) has_met_labels: Cell<bool>,
     pub(super) problems: RefCell<Problems>,
     pub(super) files: RefCell<Vec<PathBuf>>,
     /// By their addresses, which do not change while the document is borrowed.
@@ -23,8 +27,8 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    pub(super) fn new(options: Options) -> Self {
-        Self { options, ..Self::default() }
+    pub(super) fn new(options: Options, namings: Vec<Vec<String>>) -> Self {
+        Self { options, namings, ..Self::default() }
     }
 
     /// Notes that all of `node` has had its effect, or needs none.

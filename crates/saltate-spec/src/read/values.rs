@@ -7,7 +7,8 @@ use saltate_written::{
 
 use super::cursor::{NamedEntry, SpecCursor};
 use super::fields::Fields;
-use crate::document::{YamlContent, YamlNode};
+use super::files;
+use crate::document::YamlContent;
 use crate::types::Array;
 
 pub(super) fn parameters(fields: &Fields) -> Vec<Parameter> {
@@ -17,7 +18,7 @@ pub(super) fn parameters(fields: &Fields) -> Vec<Parameter> {
 pub(super) fn parameter(entry: NamedEntry) -> Parameter {
     let NamedEntry { name, place, at } = entry;
     let bare = Parameter { name, place, ..Parameter::default() };
-    if !at.node.is_map() {
+    if !at.node.is_map() || files::is_file(&at) {
         let value = if at.node.is_null() { None } else { at.value() };
         return Parameter { value, ..bare };
     }
@@ -53,7 +54,7 @@ pub(super) fn parameter(entry: NamedEntry) -> Parameter {
 
 /// Reads the value of a setting, which is written like a parameter but can only be a constant.
 pub(super) fn setting<'a>(at: &SpecCursor<'a>) -> Option<SpecCursor<'a>> {
-    if !at.node.is_map() {
+    if !at.node.is_map() || files::is_file(at) {
         return (!at.node.is_null()).then(|| at.clone());
     }
     at.record(|fields| {
@@ -78,10 +79,10 @@ pub(super) fn array(at: &SpecCursor) -> Option<Located<Array>> {
         Some(at.with(Array::Inline(at.matrix()?)))
     } else if let YamlContent::Sparse(matrix) = &at.read().content {
         Some(at.with(Array::Sparse(matrix.clone())))
-    } else if at.node.as_text().is_some() {
-        Some(at.path()?.map(Array::File))
+    } else if at.node.as_text().is_some() || at.node.is_map() {
+        Some(files::file(at)?.map(Array::File))
     } else {
-        at.expected("a list or the name of a file")
+        at.expected("a list, or the name of a file")
     }
 }
 
@@ -116,9 +117,7 @@ pub(super) fn range(at: &SpecCursor) -> Option<ElementDomain> {
     at.record(|fields| {
         // A state reads `enforce` itself, and `element_domains` reads `element`.
         fields.allow(&["enforce", "element"]);
-        if fields.at.node.get("enforce").and_then(YamlNode::as_text) == Some("none") {
-            fields.skip(&["enforce"]);
-        }
+        fields.skip_default("enforce", "none");
         let n = fields.count("n").map(|n| n.value);
         fields.allow(&["step"]);
         let domain = Domain {

@@ -1,8 +1,8 @@
 //! The `events` of a model or an experiment, sorted by what they do.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
+use saltate_base::ArrayFile;
 use saltate_written::{Distribution, Equation, Formula, Located, Matrix, Parameter, Place};
 
 #[derive(Clone, Debug, Default)]
@@ -94,7 +94,7 @@ pub enum Signal {
     },
     /// `dataLocation`: sample `k` is at the parameter `onset` (or 0) plus `k / sampling_rate`; 0 outside.
     Recording {
-        file: Located<PathBuf>,
+        file: Located<ArrayFile>,
         sampling_rate: f64,
         interpolation: Interpolation,
     },
@@ -106,7 +106,7 @@ pub enum Array {
     /// Numbers written in the spec. A plain list is one column.
     Inline(Matrix),
     Sparse(Arc<saltate_io::Matrix>),
-    File(PathBuf),
+    File(ArrayFile),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use saltate_base::ArrayFile;
 use saltate_written::{About, Argument, Callable, Equation, Located, Parameter, Place, Value};
 
 use super::dynamics::Dynamics;
@@ -22,7 +23,7 @@ pub struct Network {
     /// `lengths`, which replaces those of any source of connections.
     pub lengths: Option<Located<Array>>,
     /// The companion file, also when it does not give the connections: observations may read its matrices.
-    pub data_file: Option<Located<PathBuf>>,
+    pub data_file: Option<Located<ArrayFile>>,
     /// The label of the companion file's weight matrix.
     pub primary_weight: Option<Located<String>>,
     /// The BIDS folder, also when it does not give the connections.
@@ -44,13 +45,13 @@ pub enum Connections {
     Weights(Located<Array>),
     /// The edges in file order, with the template applied. Ids are unchecked, since N may come from elsewhere.
     Edges(Vec<Edge>),
-    /// The connections are in [`Network::data_file`], which is never a sidecar: it is an `.h5`, `.zip` or `.npz`.
+    /// The connections are in [`Network::data_file`], which is never a sidecar.
     DataFile,
     /// The connections are in the folder [`Network::bids`].
     Bids,
     Generator(Generator),
     /// The first of `edge_matrix_files`: each non-zero entry is an undirected edge.
-    EdgeMatrixFile(Located<PathBuf>),
+    EdgeMatrixFile(Located<ArrayFile>),
 }
 
 #[derive(Clone, Debug, Default)]

@@ -10,6 +10,7 @@ use super::integration::{Execution, Integration};
 use super::network::{Coupling, Network};
 use super::studies::{Exploration, Optimization};
 use crate::document::Document;
+use crate::options::Options;
 
 /// An experiment. A bare dynamics is an experiment with nothing else.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +36,8 @@ pub struct Spec {
     pub execution: Execution,
     /// Whether the file was refused for holding only a part of an experiment, which `load_part` can read.
     pub is_part: bool,
+    /// How it was read, if it took values with labels from a file. See [`Spec::with_labels`].
+    pub awaits_labels: Option<Options>,
     /// The data files that it names.
     pub files: Vec<std::path::PathBuf>,
     /// The document, with includes, merges and library entries expanded.

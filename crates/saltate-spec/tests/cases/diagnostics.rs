@@ -87,7 +87,7 @@ fn only_the_first_problems_are_shown() {
 
 #[test]
 fn unknown_keys_can_be_warnings() {
-    let options = Options { allow_unknown_keys: true };
+    let options = &Options { allow_unknown_keys: true, ..Options::default() };
     let problems = load_text(&format!("{MODEL}colour: red"), "a", "".as_ref(), options).problems;
     assert!(!problems.has_errors() && problems.to_string().starts_with("warning: unknown key `colour`"));
 }

@@ -54,7 +54,7 @@ fn method_names() {
 
 #[test]
 fn a_spec_merges_over_its_library_model() {
-    let base = clean(load_library("generic2doscillator", Options::default())).dynamics.unwrap();
+    let base = clean(load_library("generic2doscillator", &Options::default())).dynamics.unwrap();
     for parameters in ["{a: 7}", "{a: {value: 7}, b: }", "[{name: a, value: 7}]"] {
         let spec = spec(&format!("dynamics: {{iri: 'tvbo:Generic2dOscillator', parameters: {parameters}}}"));
         let mut expected = values(&base.parameters);
@@ -93,8 +93,8 @@ fn every_library_entry_reads_without_problems() {
         assert!(!entry.summary().is_empty(), "{} has no description", entry.name);
         let name = entry.name;
         let problems = match entry.kind {
-            Kind::Dynamics | Kind::Experiment => clean(entry.load(Options::default())).study_problems(),
-            Kind::NeuroMl => entry.load(Options::default()).problems,
+            Kind::Dynamics | Kind::Experiment => clean(entry.load(&Options::default())).study_problems(),
+            Kind::NeuroMl => entry.load(&Options::default()).problems,
             Kind::Coupling => experiment(&format!("coupling: {name}")).study_problems(),
             Kind::Input => experiment(&format!("events: {{e: {{iri: 'tvbo:{name}'}}}}")).study_problems(),
             Kind::Observation => {
@@ -130,7 +130,7 @@ stimulation: {equation: {rhs: a, parameters: {a: 2}}}",
     else {
         panic!()
     };
-    assert_eq!(file.value, std::path::Path::new("here/a.npy"));
+    assert_eq!(file.path, std::path::Path::new("here/a.npy"));
     assert_eq!((stimuli[2].legacy, values(&stimuli[2].parameters)[0].0), (true, "a"));
     assert_eq!(rhs(&triggers[0].waveform), "exp(-tau)*(tau <= 3)");
 }

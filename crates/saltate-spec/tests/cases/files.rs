@@ -13,7 +13,7 @@ fn paths_and_places_belong_to_the_included_file() {
     let Connections::Weights(Located { value: Array::File(path), place }) = network.connections else {
         panic!()
     };
-    assert_eq!(path, folder.path().join("parts/w.csv"));
+    assert_eq!(path.path, folder.path().join("parts/w.csv"));
     let position = place.position().unwrap();
     assert!(position.file.ends_with("net.yaml"));
     assert_eq!((position.line, position.column, place.path().as_str()), (3, 10, "network.weights"));
@@ -45,7 +45,7 @@ fn a_sidecar_is_merged_under_the_network() {
         assert_eq!(spec.couplings[0].name, "Difference");
         let network = spec.network.unwrap();
         assert!(matches!(network.connections, Connections::DataFile));
-        assert_eq!(network.data_file.unwrap().value, folder.path().join("data/brain.h5"));
+        assert_eq!(network.data_file.unwrap().path, folder.path().join("data/brain.h5"));
         assert_eq!(network.conduction_speed.unwrap().value, 5.0);
         assert_eq!((network.transforms.len(), network.transforms[0].matrix), (1, MatrixKind::Length));
         assert_eq!((network.nodes[1].id, network.nodes[0].parameters.len()), (1, 1));
@@ -62,5 +62,5 @@ fn an_experiment_is_not_the_sidecar_of_its_data() {
 fn utf_16_with_crlf_reads_as_the_clean_file() {
     let text = "\u{feff}name: τ\r\nstate_variables:\r\n  x: {equation: -x}\r\n";
     let bytes: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(clean(load_reader(&bytes[..], "-", "".as_ref(), Options::default())).name, "τ");
+    assert_eq!(clean(load_reader(&bytes[..], "-", "".as_ref(), &Options::default())).name, "τ");
 }

@@ -21,7 +21,7 @@ fn aliases() {
 
 #[test]
 fn size() {
-    assert_error(&load_reader(std::io::repeat(b' '), "-", "".as_ref(), Options::default()), "64 MiB");
+    assert_error(&load_reader(std::io::repeat(b' '), "-", "".as_ref(), &Options::default()), "64 MiB");
     assert_error(&loaded(&format!("[{}]", "1,".repeat(4_000_001))), "4000000 values");
     assert_error(&loaded(&format!("{MODEL}network: {{number_of_nodes: 1e12}}")), "limit");
 }

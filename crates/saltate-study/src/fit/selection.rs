@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use saltate_experiment::LoadedSpec;
-use saltate_pipeline::Data;
-use saltate_spec::{Optimization, Place, Problems, Stage};
+use saltate_base::ArrayFile;
+use saltate_experiment::{LoadedSpec, Surroundings};
+use saltate_pipeline::{ArraySource, Data, Resources};
+use saltate_spec::{DataSource, Located, Optimization, Place, Problems, Stage};
 
 use crate::choose::choose;
 
@@ -42,14 +43,14 @@ impl Selection {
         let mut all = self.data.clone();
         let place = Place::flag("--data");
         for (name, path) in &self.files {
-            let loaded = saltate_io::read_samples(path)
-                .and_then(|loaded| loaded.in_order_of(&spec.network.labels()))
-                .map_err(|error| problems.error(&place, error))
-                .ok()?;
-            for doubt in loaded.warnings {
+            let source =
+                DataSource { file: Located::nowhere(ArrayFile::of_flag(path)), ..DataSource::default() };
+            let mut doubts = Vec::new();
+            let read = Surroundings(&spec.network).array(ArraySource::Recording(&source), &mut doubts);
+            all.push((name.clone(), read.map_err(|error| problems.error(&place, error)).ok()?));
+            for doubt in doubts {
                 problems.warning(&place, doubt);
             }
-            all.push((name.clone(), Data { shape: loaded.value.shape, values: loaded.value.values }));
         }
         Some(all)
     }

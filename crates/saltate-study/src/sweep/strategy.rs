@@ -50,7 +50,7 @@ impl ScanSettings {
         if self.signal.is_none() {
             return Vec::new();
         }
-        saltate_spec::load_text(SIGNAL_OBSERVATIONS, "adiabatic_scan", "".as_ref(), Options::default())
+        saltate_spec::load_text(SIGNAL_OBSERVATIONS, "adiabatic_scan", "".as_ref(), &Options::default())
             .spec
             .observations
     }
