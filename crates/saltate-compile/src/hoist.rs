@@ -29,11 +29,12 @@ pub struct Programs {
     pub lane_clock: Program,
     pub sources: Program,
     pub step: Program,
+    pub weightings: Vec<Program>,
     pub pairwise: Vec<Program>,
     /// For each uniform, whether it holds no free parameter.
     pub fixed_uniforms: Vec<bool>,
-    /// Whether members that differ in [`Variation::per_lane`] can lie in one batch, whose lanes share one search through
-    /// samples.
+    /// Whether members that differ in [`Variation::per_lane`] can lie in one batch, whose lanes share their weights
+    /// and one search through samples.
     pub members_share_lanes: bool,
 }
 
@@ -41,6 +42,7 @@ impl Programs {
     pub fn all(&self) -> impl Iterator<Item = &Program> {
         [&self.shared_setup, &self.lane_setup, &self.clock, &self.lane_clock, &self.sources, &self.step]
             .into_iter()
+            .chain(&self.weightings)
             .chain(&self.pairwise)
     }
 }
@@ -127,18 +129,25 @@ pub fn hoist(step: &mut Step, variation: &Variation, precision: Precision) -> Pr
     step_program.shape =
         Shape { constants: constants.len(), clocks: clocks.len(), inputs: feeds.len(), ..step_program.shape };
     let cost = step_program.graph.nodes().iter().map(cost).sum();
-    let mut onsets = step.model.samples.iter().filter_map(|recording| recording.samples.onset());
+    let mut plan = Plan { per_lane, feeds, clock_feeds, variables, cost, ..describe(step) };
+    let (weightings, weighting_programs) = step.weightings().into_iter().unzip();
+    let (pairwise, pairwise_programs) = step.pairwise.iter().map(|sum| sum.for_network(&plan)).unzip();
+    plan.weightings = weightings;
+    plan.pairwise = pairwise;
+    let onsets = step.model.samples.iter().filter_map(|recording| recording.samples.onset());
+    let mut of_batch = onsets.chain(step.graph.parameters_in(&step.weight_factors));
     Programs {
-        plan: Arc::new(Plan { per_lane, feeds, clock_feeds, variables, cost, ..describe(step) }),
+        plan: Arc::new(plan),
         shared_setup: split.program("shared_setup", &[], &uniforms, &setup_slots),
         lane_setup,
         lane_clock,
         clock: split.program("clock", &[], &clocks, &clock_slots),
         sources: sources_program,
         step: step_program,
-        pairwise: step.pairwise.iter().map(|sum| sum.program.clone()).collect(),
+        weightings: weighting_programs,
+        pairwise: pairwise_programs,
         fixed_uniforms: uniforms.iter().map(|uniform| split.inputs[uniform] & FREE == 0).collect(),
-        members_share_lanes: !onsets.any(|onset| variation.per_lane.contains(&onset)),
+        members_share_lanes: !of_batch.any(|id| variation.per_lane.contains(&id)),
     }
 }
 
@@ -195,7 +204,6 @@ fn describe(step: &Step) -> Plan {
         samples: model.samples.iter().map(|recording| recording.samples.clone()).collect(),
         drives: model.drives.len(),
         sources: step.sources.iter().map(|source| plan::Source { delayed: source.delayed }).collect(),
-        pairwise: step.pairwise.iter().map(|sum| sum.plan.clone()).collect(),
         wiring: model.wiring.clone(),
         lagging: step.lagging,
         ..Plan::default()

@@ -13,5 +13,6 @@ pub use influence::{Influence, influences};
 pub use model::*;
 pub use resolve::{Extras, node_dynamics, resolve_model};
 pub use step::{
-    CouplingForm, Grouping, Integrator, PairwiseSum, Source, Stages, StateVector, Step, tangent_name,
+    CouplingForm, Grouping, HistoryLayout, Integrator, PairwiseSum, Source, Stages, StateVector, Step,
+    tangent_name,
 };

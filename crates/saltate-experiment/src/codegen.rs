@@ -11,13 +11,13 @@ use saltate_jit::{Backend, Options};
 use saltate_kernel::{Frame, Kernel, LANES, Precision, Real, Tile};
 use saltate_pipeline::Planned;
 use saltate_plan::Plan;
-use saltate_runtime::{Job, KernelSet, Kernels, Observer};
+use saltate_runtime::{GATHERED_TILES, Job, KernelSet, Kernels, Observer};
 use saltate_signal::Prepared;
 
 use crate::lower::Lowered;
 use crate::lower_step::LoweredStep;
 
-/// The runtime hands a kernel at most this many lanes at once.
+/// More lanes than this need no other code.
 const MOST_LANES: usize = 32 * LANES;
 
 /// Keeps the kernels that it made last, since the next job mostly needs the same.
@@ -90,8 +90,9 @@ impl Compiler {
     }
 
     /// For a loop over connections.
-    pub(crate) fn pairwise_options(&self) -> Options {
-        Options { lanes: LANES, ..self.wide_options() }
+    pub(crate) fn pairwise_options(&self, plan: &Plan, index: usize) -> Options {
+        let tiles = if plan.pairwise[index].is_dense { MOST_LANES / LANES } else { GATHERED_TILES };
+        Options { lanes: plan.nodes.next_multiple_of(LANES).min(tiles * LANES), ..self.wide_options() }
     }
 
     /// With the values of the uniforms that hold no free parameter.
@@ -112,7 +113,12 @@ impl Compiler {
 
     fn kernel_set<T: Real>(&self, step: &LoweredStep, lanes: usize) -> Result<KernelSet<T>, Diagnostic> {
         let programs = &step.programs;
-        let pairwise = programs.pairwise.iter().map(|program| kernel(program, &self.pairwise_options()));
+        let pairwise = programs
+            .pairwise
+            .iter()
+            .enumerate()
+            .map(|(index, program)| kernel(program, &self.pairwise_options(&programs.plan, index)));
+        let weightings = programs.weightings.iter().map(|program| interpreted(program, MOST_LANES));
         Ok(KernelSet {
             shared_setup: interpreted(&programs.shared_setup, 1)?,
             lane_setup: interpreted(&programs.lane_setup, MOST_LANES)?,
@@ -120,6 +126,7 @@ impl Compiler {
             lane_clock: self.if_needed(&programs.lane_clock)?,
             sources: interpreted(&programs.sources, MOST_LANES)?,
             step: kernel(&programs.step, &self.step_options(step, lanes)?)?,
+            weightings: weightings.collect::<Result<_, _>>()?,
             pairwise: pairwise.collect::<Result<_, _>>()?,
         })
     }

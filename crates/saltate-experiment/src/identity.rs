@@ -3,7 +3,7 @@
 
 use crate::identity_entry::Entry;
 use saltate_base::{hash_numbers, stable_hash};
-use saltate_compile::Fingerprint;
+use saltate_compile::{Fingerprint, HistoryLayout};
 use saltate_plan::VariableId;
 use saltate_runtime::Identity;
 
@@ -31,6 +31,9 @@ impl Experiment {
         parameters.push((Identity::STRUCTURE.into(), *structure));
         parameters.push((Entry::Draws.key(), *draws));
         parameters.push((Entry::Nodes.key(), *nodes));
+        if lowered.step.request.history == HistoryLayout::Current {
+            parameters.push((Entry::History.key(), 0));
+        }
         parameters.extend(samples.iter().map(|(name, hash)| (Entry::Samples(name).key(), *hash)));
         let observed = &lowered.observations.plan.variables;
         for (position, (name, hash)) in self.hashes_of_variables(lowered.variables()).into_iter().enumerate()

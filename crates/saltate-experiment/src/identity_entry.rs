@@ -1,5 +1,8 @@
 //! The names under which an identity lists the hashes of its parts.
 
+use saltate_compile::HistoryLayout;
+use saltate_runtime::Identity;
+
 /// What an entry of [`Identity::parameters`] is the hash of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Entry<'a> {
@@ -9,6 +12,8 @@ pub(crate) enum Entry<'a> {
     Observed(&'a str),
     Draws,
     Nodes,
+    /// It is there if the history has the current layout.
+    History,
 }
 
 impl<'a> Entry<'a> {
@@ -21,6 +26,7 @@ impl<'a> Entry<'a> {
             Entry::Observed(name) => format!("<observed> {name}"),
             Entry::Draws => "<draws> ".into(),
             Entry::Nodes => "<nodes> ".into(),
+            Entry::History => "<history> ".into(),
         }
     }
 
@@ -31,7 +37,13 @@ impl<'a> Entry<'a> {
             Some(("<observed>", name)) => Entry::Observed(name),
             Some(("<draws>", _)) => Entry::Draws,
             Some(("<nodes>", _)) => Entry::Nodes,
+            Some(("<history>", _)) => Entry::History,
             _ => Entry::Parameter(key),
         }
     }
+}
+
+pub(crate) fn history_layout(saved: &Identity) -> HistoryLayout {
+    let is_current = saved.parameters.iter().any(|(key, _)| Entry::of_key(key) == Entry::History);
+    if is_current { HistoryLayout::Current } else { HistoryLayout::First }
 }

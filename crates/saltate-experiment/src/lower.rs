@@ -1,5 +1,7 @@
 //! An experiment and a request enter; all that a job needs but machine code leaves.
 
+use crate::identity_entry::history_layout;
+use saltate_compile::HistoryLayout;
 use std::sync::Arc;
 
 use saltate_pipeline::Planned;
@@ -39,6 +41,11 @@ pub fn lower(experiment: &Experiment, request: &Request, problems: &mut Problems
         variation: request.variation.clone(),
         varied_by_trials: experiment.trials.varied(),
         derivatives: request.derivatives.clone(),
+        history: match request.start {
+            Start::Checkpoint(saved) => history_layout(&saved.identity),
+            Start::State { history, .. } => history,
+            Start::Initial | Start::Chained => HistoryLayout::Current,
+        },
     };
     let step = match request.earlier {
         Some(earlier) if earlier.request == step_request && earlier.serves(&experiment.values) => {

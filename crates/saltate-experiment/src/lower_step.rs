@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use saltate_compile::{self as compile, Grouping, Integrator, Model, Programs, Step, hoist};
+use saltate_compile::{self as compile, Grouping, HistoryLayout, Integrator, Model, Programs, Step, hoist};
 use saltate_kernel::Precision;
 use saltate_plan::{Changes, ParameterId, ParameterValues, Spread, VariableId};
 use saltate_spec::Problems;
@@ -40,6 +40,7 @@ pub(crate) struct StepRequest {
     pub variation: Variation,
     pub varied_by_trials: Vec<ParameterId>,
     pub derivatives: Derivatives,
+    pub history: HistoryLayout,
 }
 
 #[derive(Debug)]
@@ -65,7 +66,8 @@ impl Derivatives {
 
 impl PartialEq for StepRequest {
     fn eq(&self, other: &Self) -> bool {
-        let Self { model, integrator, precision, wanted, variation, varied_by_trials, derivatives } = self;
+        let Self { model, integrator, precision, wanted, variation, varied_by_trials, derivatives, history } =
+            self;
         Arc::ptr_eq(model, &other.model)
             && *integrator == other.integrator
             && *precision == other.precision
@@ -73,6 +75,7 @@ impl PartialEq for StepRequest {
             && *variation == other.variation
             && *varied_by_trials == other.varied_by_trials
             && *derivatives == other.derivatives
+            && *history == other.history
     }
 }
 
@@ -83,8 +86,14 @@ impl LoweredStep {
         values: ParameterValues,
         problems: &mut Problems,
     ) -> Option<Self> {
-        let mut step =
-            Step::new(request.model.clone(), values, request.integrator, &request.wanted, problems);
+        let mut step = Step::new(
+            request.model.clone(),
+            values,
+            request.integrator,
+            &request.wanted,
+            request.history,
+            problems,
+        );
         if problems.has_errors() {
             return None;
         }

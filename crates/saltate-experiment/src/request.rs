@@ -1,5 +1,6 @@
 //! All that runs, checks, sweeps, fits and exports differ in.
 
+use saltate_compile::HistoryLayout;
 use std::sync::Arc;
 
 use saltate_pipeline::{Extra, Resources};
@@ -33,6 +34,7 @@ pub enum Start<'a> {
     State {
         step: u64,
         seed: Option<Seed>,
+        history: HistoryLayout,
     },
     /// As one of a chain of runs, before which the warm-up is taken only once.
     Chained,

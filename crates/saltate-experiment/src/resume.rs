@@ -78,6 +78,7 @@ pub(crate) fn compare(path: &Path, saved: &Checkpoint, now: &Identity, seed: See
                 paths.push(path);
                 continue;
             }
+            Entry::History => continue,
             Entry::Observed(name) => {
                 let reason =
                     format!("`{name}` had another equation, so an observation of it would mix two models");

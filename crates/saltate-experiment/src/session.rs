@@ -1,5 +1,6 @@
 //! An experiment that is compiled once and run many times, and the state in which its last run ended.
 
+use crate::identity_entry::history_layout;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -156,7 +157,11 @@ impl Session {
     /// The run that `goes_on` from the last state, or else starts from the checkpoint or the initial state.
     pub(crate) fn prepared(&mut self, goes_on: bool) -> Result<Arc<PreparedRun>, Error> {
         if goes_on && let Some(state) = &self.state {
-            let start = Start::State { step: state.snapshot.step, seed: state.seed };
+            let start = Start::State {
+                step: state.snapshot.step,
+                seed: state.seed,
+                history: history_layout(&state.identity),
+            };
             return self.prepare(start, self.resolved.clone()).map(Arc::new);
         }
         self.first_run()

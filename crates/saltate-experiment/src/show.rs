@@ -57,8 +57,8 @@ fn all_code(stage: Stage, experiment: &Experiment, lowered: &Lowered) -> Result<
     let of_states = if experiment.precision == Precision::F64 { code::<f64> } else { code::<f32> };
     let mut text =
         of_states(stage, &programs.step, &compiler.step_options(&lowered.step, experiment.model.nodes)?)?;
-    for program in &programs.pairwise {
-        text += &of_states(stage, program, &compiler.pairwise_options())?;
+    for (index, program) in programs.pairwise.iter().enumerate() {
+        text += &of_states(stage, program, &compiler.pairwise_options(&programs.plan, index))?;
     }
     for program in [&programs.clock].into_iter().chain(&lowered.observations.programs) {
         if !program.roots().is_empty() {

@@ -35,7 +35,7 @@ impl Trials {
             );
             return Self { members: vec![Member::default()], axis: None };
         }
-        let members = (0..count as u32).map(|trial| Member { changes: Vec::new(), trial }).collect();
+        let members = (0..count as u32).map(|trial| Member { trial, ..Member::default() }).collect();
         let mut trials = Self { members, axis };
         for given in &settings.initial_states {
             trials.start_at(given, model, problems);

@@ -2,7 +2,9 @@
 
 use std::array::from_fn;
 
-use crate::{LANES, Real, Tile};
+#[cfg(target_arch = "x86_64")]
+use crate::vector::x86::Zero;
+use crate::{LANES, Real, Tile, VectorLoop, WordLoop};
 
 /// A set of instructions that this processor is known to have. All give the same bits, as long as a loop
 /// spells out its `mul_add`s and its order of summation.
@@ -16,6 +18,31 @@ enum Level {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+}
+
+/// Calls `work.run` with the first vector of a processor.
+macro_rules! with_zero {
+    ($cpu:expr, $real:ty, $work:expr) => {
+        match $cpu.0 {
+            Level::Portable => $work.run(Tile::<$real>::default()),
+            // SAFETY: `available` makes this level only where the processor has these features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe {
+                with_avx2(
+                    #[inline(always)]
+                    || $work.run(<$real as Real>::Avx2::zero()),
+                )
+            },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe {
+                with_avx512(
+                    #[inline(always)]
+                    || $work.run(<$real as Real>::Avx512::zero()),
+                )
+            },
+        }
+    };
 }
 
 impl Cpu {
@@ -76,6 +103,17 @@ impl Cpu {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { with_avx512(work) },
         }
+    }
+
+    /// Runs a loop with the vectors of these instructions.
+    #[inline(always)]
+    pub fn run_vectors<T: Real>(self, work: impl VectorLoop<T>) {
+        with_zero!(self, T, work)
+    }
+
+    #[inline(always)]
+    pub fn run_words(self, work: impl WordLoop) {
+        with_zero!(self, f64, work)
     }
 }
 

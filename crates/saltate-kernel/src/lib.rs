@@ -7,8 +7,11 @@ pub mod math;
 mod real;
 #[cfg(target_arch = "x86_64")]
 mod transpose;
+mod vector;
 
 pub use cpu::{Cpu, prefetch};
 pub use frame::{Frame, Kernel, Shape};
 pub use math::Lanes;
 pub use real::{LANES, Precision, Real, Tile};
+
+pub use vector::{Interleaved, Vector, VectorLoop, WordLoop, Words};

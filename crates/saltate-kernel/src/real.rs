@@ -5,6 +5,9 @@ use std::ops::{Add, Div, Index, IndexMut, Mul, Neg, Sub};
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(target_arch = "x86_64")]
+use crate::vector::x86;
+
 /// Lanes in a [`Tile`]. A lane is a node, or a node of one point in a batch.
 pub const LANES: usize = 8;
 
@@ -36,6 +39,10 @@ pub trait Real:
     const ZERO: Self;
     /// An empty type with the alignment of a whole tile, so that no vector straddles a cache line.
     type Alignment: Copy + Debug + Default + Send + Sync;
+    #[cfg(target_arch = "x86_64")]
+    type Avx2: x86::Zero<Lane = Self>;
+    #[cfg(target_arch = "x86_64")]
+    type Avx512: x86::Zero<Lane = Self>;
 
     fn from_f64(value: f64) -> Self;
     fn to_f64(self) -> f64;
@@ -59,13 +66,17 @@ mod sealed {
 }
 
 macro_rules! real {
-    ($float:ty, $precision:ident, $alignment:ident) => {
+    ($float:ty, $precision:ident, $alignment:ident, $avx2:ident, $avx512:ident) => {
         impl sealed::Sealed for $float {}
 
         impl Real for $float {
             const PRECISION: Precision = Precision::$precision;
             const ZERO: Self = 0.0;
             type Alignment = sealed::$alignment;
+            #[cfg(target_arch = "x86_64")]
+            type Avx2 = x86::$avx2;
+            #[cfg(target_arch = "x86_64")]
+            type Avx512 = x86::$avx512;
 
             #[inline(always)]
             fn from_f64(value: f64) -> Self {
@@ -95,8 +106,8 @@ macro_rules! real {
     };
 }
 
-real!(f64, F64, Align64);
-real!(f32, F32, Align32);
+real!(f64, F64, Align64, Avx2Double, Avx512Double);
+real!(f32, F32, Align32, Avx2Single, Avx512Single);
 
 /// One value for each of [`LANES`] lanes, aligned to its own size and without padding.
 #[derive(Clone, Copy, Debug, Default)]

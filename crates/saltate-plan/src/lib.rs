@@ -12,8 +12,8 @@ mod wiring;
 
 pub use ids::{ParameterId, SourceId, StateId, VariableId};
 pub use parameters::{Changes, Owner, Parameter, Parameters, Values};
-pub use plan::{ClockFeed, Feed, Moment, Pairwise, Plan, Source, State, Variable};
-pub use random::{LaneIds, Law, Seed, Seeding, Stream};
+pub use plan::{ClockFeed, Feed, Moment, Pairwise, Plan, Source, State, Variable, Weighting};
+pub use random::{DrawIds, Law, Seed, Seeding, Stream};
 pub use samples::{Blend, Cursor, Samples, Times};
 pub use schedule::{MAX_STEPS, Schedule, ScheduleFault};
 pub use span::{Span, count_steps};

@@ -34,6 +34,7 @@ pub struct Plan {
     pub drives: usize,
     /// What other nodes read. These are the step kernel's first outputs, computed from the new state.
     pub sources: TiVec<SourceId, Source>,
+    pub weightings: Vec<Weighting>,
     pub pairwise: Vec<Pairwise>,
     pub wiring: Arc<Wiring>,
     /// What the step gives for each row: the recorded variables first.
@@ -46,6 +47,12 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Whether each member of a batch starts a tile of its own. That leaves some lanes idle, but lets members share
+    /// their weights and their noise.
+    pub fn aligns_members(&self) -> bool {
+        self.nodes >= if self.wiring.weights.is_empty() { 64 } else { 12 }
+    }
+
     /// The labels along a result's node axis.
     pub fn recorded_labels(&self) -> Vec<String> {
         match &self.recorded_nodes {
@@ -108,8 +115,14 @@ pub enum ClockFeed {
 /// A value for each step and lane.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Feed {
-    /// The weighted sum of a source over the incoming connections.
-    Sum(SourceId),
+    /// The weighted sum of a source over the incoming connections. The weights are the network's, or else those of an
+    /// entry of [`Plan::weightings`].
+    Sum {
+        source: SourceId,
+        weighting: Option<usize>,
+    },
+    /// The sum of such an entry's weights over the incoming connections.
+    TotalWeight(usize),
     /// A sum that an entry of [`Plan::pairwise`] computes.
     Pairwise {
         index: usize,
@@ -128,6 +141,13 @@ pub struct Source {
     pub delayed: bool,
 }
 
+/// The network's weights, each times a factor that parameters of its connection give. The kernel that computes the
+/// factor has connections for lanes, and these parameters for inputs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Weighting {
+    pub parameters: Vec<ParameterId>,
+}
+
 /// Sums over connections of an expression that does not factor. Its kernel takes one step for each connection
 /// of a target. The states are the sums, the constants are `at_target`, and the inputs are the weight, then
 /// `at_source`, then `per_connection`.
@@ -137,4 +157,7 @@ pub struct Pairwise {
     pub at_target: Vec<SourceId>,
     pub at_source: Vec<SourceId>,
     pub per_connection: Vec<ParameterId>,
+    /// Whether the kernel takes a step for every node instead, as the source of all targets at once. `at_source` are
+    /// then its clocks, and not among its inputs.
+    pub is_dense: bool,
 }

@@ -4,7 +4,8 @@
 use std::f64::consts::TAU;
 
 use saltate_base::stable_hash;
-use saltate_kernel::{Cpu, LANES, Lanes};
+use saltate_kernel::math::Number;
+use saltate_kernel::{Cpu, Tile, Words};
 use serde::{Deserialize, Serialize};
 
 /// The seed of a run. Checkpoints and the fingerprints of sweeps hold it, so its fields must stay.
@@ -41,13 +42,13 @@ pub enum Seeding {
     Fixed(u64),
 }
 
-type Words = [u64; LANES];
-
-/// The node and the trial of each lane of a tile.
-#[derive(Clone, Copy, Debug)]
-pub struct LaneIds {
-    pub nodes: Words,
-    pub trials: Words,
+/// What a number is a function of, beside its step. Each is a whole number in the bits of a lane.
+#[derive(Clone, Copy)]
+pub struct DrawIds<W> {
+    /// See [`Stream::key`].
+    pub key: W,
+    pub node: W,
+    pub trial: W,
 }
 
 impl Stream {
@@ -58,11 +59,12 @@ impl Stream {
 
     /// The number for a node, in a stream that does not change with time.
     pub fn draw(&self, seed: Seed, trial: u32, node: usize) -> f64 {
-        let lanes = LaneIds { nodes: [node as u64; LANES], trials: [trial.into(); LANES] };
-        let key = self.key(seed);
+        let word = |bits: u64| Tile::splat(f64::from_bits(bits));
+        let node = if self.shared { 0 } else { node as u64 };
+        let ids = DrawIds { key: word(self.key(seed)), node: word(node), trial: word(trial.into()) };
         Cpu::detect().run(
             #[inline(always)]
-            || self.pair(key, [0; LANES], &lanes)[0][0],
+            || self.law.pair(word(0), ids)[0][0],
         )
     }
 
@@ -75,46 +77,53 @@ impl Stream {
         };
         scramble(scramble(value) ^ self.id)
     }
+}
 
+impl Law {
     /// The numbers of steps `2*pair` and `2*pair + 1`.
     #[inline(always)]
-    pub fn pair(&self, key: u64, pairs: Words, lanes: &LaneIds) -> [[f64; LANES]; 2] {
-        let nodes = if self.shared { [0; LANES] } else { lanes.nodes };
-        let mut first = [0.0; LANES];
-        let mut second = [0.0; LANES];
-        for lane in 0..LANES {
-            let words = philox([pairs[lane], pairs[lane] >> 32, nodes[lane], lanes.trials[lane]], key);
-            first[lane] = unit_interval(words[0], words[1]);
-            second[lane] = unit_interval(words[2], words[3]);
+    pub fn pair<W: Words>(self, pair: W, ids: DrawIds<W>) -> [W; 2] {
+        let [a, b, c, d] = philox([pair, pair.shift_right(32), ids.node, ids.trial], ids.key);
+        let first = unit_interval(a, b);
+        let second = unit_interval(c, d);
+        if self == Law::Uniform {
+            return [first.0, second.0];
         }
-        if self.law == Law::Uniform {
-            return [first, second];
-        }
-        let constant = Lanes::<f64>::splat;
-        let radius = (constant(-2.0) * (constant(1.0) - Lanes::new(first)).log()).sqrt();
-        let angle = constant(TAU) * Lanes::new(second);
-        let (sin, cos) = angle.reduced_sin_cos();
-        [(radius * cos).tile().lanes, (radius * sin).tile().lanes]
+        let radius = (-2.0 * (1.0 - first).log_of_normal()).sqrt();
+        let (sin, cos) = (TAU * second).reduced_sin_cos();
+        [(radius * cos).0, (radius * sin).0]
     }
 }
 
 const LOW: u64 = 0xffff_ffff;
 
-/// Words are 32 bits in the low half of a `u64`, as vector multiplications take them; the high half is junk.
 #[inline(always)]
-fn philox(mut counter: [u64; 4], key: u64) -> [u64; 4] {
-    for round in 0..10 {
-        let a = (counter[0] & LOW) * 0xD251_1F53;
-        let b = (counter[2] & LOW) * 0xCD9E_8D57;
-        let keys = [(key & LOW) + round * 0x9E37_79B9, (key >> 32) + round * 0xBB67_AE85];
-        counter = [(b >> 32) ^ counter[1] ^ keys[0], b, (a >> 32) ^ counter[3] ^ keys[1], a];
+fn word<W: Words>(like: W, bits: u64) -> W {
+    like.constant(f64::from_bits(bits))
+}
+
+/// Words are 32 bits in the low half of a lane, as vector multiplications take them; the high half is junk.
+#[inline(always)]
+fn philox<W: Words>(mut counter: [W; 4], key: W) -> [W; 4] {
+    let mut keys = [key, key.shift_right(32)];
+    for _ in 0..10 {
+        let a = counter[0].mul_halves(word(key, 0xD251_1F53));
+        let b = counter[2].mul_halves(word(key, 0xCD9E_8D57));
+        counter = [
+            b.shift_right(32).xor(counter[1].xor(keys[0])),
+            b,
+            a.shift_right(32).xor(counter[3].xor(keys[1])),
+            a,
+        ];
+        keys = [keys[0].int_add(word(key, 0x9E37_79B9)), keys[1].int_add(word(key, 0xBB67_AE85))];
     }
     counter
 }
 
 #[inline(always)]
-fn unit_interval(high: u64, low: u64) -> f64 {
-    f64::from_bits(1f64.to_bits() | (high << 32 | low & LOW) >> 12) - 1.0
+fn unit_interval<W: Words>(high: W, low: W) -> Number<W> {
+    let fraction = high.shift_left(32).or(low.and(word(low, LOW))).shift_right(12);
+    Number(fraction.or(fraction.constant(1.0))) - 1.0
 }
 
 /// The finaliser of SplitMix64.
@@ -130,10 +139,9 @@ mod tests {
 
     #[test]
     fn philox_gives_the_published_test_vectors() {
-        assert_eq!(philox([0; 4], 0).map(|w| w as u32), [0x6627_e8d5, 0xe169_c58d, 0xbc57_ac4c, 0x9b00_dbd8]);
-        assert_eq!(
-            philox([LOW; 4], u64::MAX).map(|w| w as u32),
-            [0x408f_276d, 0x41c8_3b0e, 0xa20b_c7c6, 0x6d54_51fd]
-        );
+        let word = |bits| Tile::splat(f64::from_bits(bits));
+        let of = |counter, key| philox([word(counter); 4], word(key)).map(|tile| tile[0].to_bits() as u32);
+        assert_eq!(of(0, 0), [0x6627_e8d5, 0xe169_c58d, 0xbc57_ac4c, 0x9b00_dbd8]);
+        assert_eq!(of(LOW, u64::MAX), [0x408f_276d, 0x41c8_3b0e, 0xa20b_c7c6, 0x6d54_51fd]);
     }
 }

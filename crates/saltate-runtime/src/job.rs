@@ -38,6 +38,9 @@ pub struct Observer {
 pub struct Member {
     pub changes: Changes,
     pub trial: u32,
+    /// In place of the job's. Only a point of a sweep has one, and points are not stored as members.
+    #[serde(skip)]
+    pub seed: Option<Seed>,
 }
 
 impl Job {
@@ -56,7 +59,7 @@ impl Job {
         Batch {
             values: members.iter().map(|member| shared.with(&member.changes)).collect(),
             trials: members.iter().map(|member| member.trial).collect(),
-            seed: self.seed,
+            seeds: members.iter().map(|member| member.seed.unwrap_or(self.seed)).collect(),
             threads,
             cpu: Cpu::detect(),
         }

@@ -20,6 +20,8 @@ pub struct KernelSet<T: Real> {
     /// Computes the plan's `sources` from a state, which it leaves as it is.
     pub sources: Arc<dyn Kernel<T>>,
     pub step: Arc<dyn Kernel<T>>,
+    /// For each of the plan's entries of these names.
+    pub weightings: Vec<Arc<dyn Kernel<f64>>>,
     pub pairwise: Vec<Arc<dyn Kernel<T>>>,
 }
 

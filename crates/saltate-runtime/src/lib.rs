@@ -14,6 +14,7 @@ mod flags;
 mod identity;
 mod job;
 mod kernels;
+mod lanes;
 mod machine;
 mod noise;
 mod output;
@@ -21,6 +22,7 @@ mod recorder;
 mod scheduler;
 
 pub use checkpoint::Checkpoint;
+pub use coupling::GATHERED_TILES;
 pub use doubts::Doubts;
 pub use engine::{
     Batch, Divergence, Engine, Outgrown, Rows, Snapshot, check_memory, conduction_speed, fits_in_memory,

@@ -1,101 +1,201 @@
-//! Fills the inputs of a step kernel with random numbers, a vector at a time.
+//! Fills the inputs of a step kernel with random numbers. Tiles that would get the same numbers draw them once.
 
 use std::array::from_fn;
+use std::collections::HashMap;
 use std::ops::Range;
 
-use saltate_kernel::{Cpu, LANES, Real, Tile};
-use saltate_plan::{LaneIds, Seed, Stream};
+use saltate_kernel::{Cpu, Interleaved, LANES, Real, Tile, Vector, WordLoop, Words};
+use saltate_plan::{DrawIds, Law, Seed, Stream};
 
-/// One input of a kernel, within cells that are `[step][tile][width]`.
-pub(crate) struct FeedColumn<'a, T: Real> {
-    pub cells: &'a mut [Tile<T>],
-    pub width: usize,
-    pub column: usize,
-}
+use crate::coupling::Feeds;
 
-/// The lanes that get numbers.
+/// Whose numbers a lane gets.
 #[derive(Clone, Copy)]
-pub(crate) struct NoisyLanes<'a> {
-    pub tiles: &'a [LaneIds],
-    /// The lanes after these are padding, and need not be written.
-    pub count: usize,
+pub(crate) struct Drawer {
+    pub seed: Seed,
+    pub trial: u32,
+    pub node: usize,
 }
 
-pub(crate) fn fill<T: Real>(
-    cpu: Cpu,
-    stream: Stream,
-    seed: Seed,
-    lanes: NoisyLanes,
+/// One feed of random numbers, for the tiles of one lane block.
+pub(crate) struct Noise {
+    feed: usize,
+    law: Law,
+    /// The tiles that draw, each with its position.
+    drawing: Vec<(usize, DrawIds<Tile<f64>>)>,
+    /// Each of the other tiles, and the earlier one that it repeats.
+    repeating: Vec<(usize, usize)>,
+    /// The lanes after these are idle, and need not be written.
+    lanes: usize,
+}
+
+impl Noise {
+    /// There is a drawer for each lane of each tile.
+    pub(crate) fn new(feed: usize, stream: Stream, drawers: &[Drawer], lanes: usize) -> Self {
+        let mut noise = Self { feed, law: stream.law, drawing: Vec::new(), repeating: Vec::new(), lanes };
+        let mut known = HashMap::new();
+        let ids_of = |own: Drawer| {
+            [stream.key(own.seed), if stream.shared { 0 } else { own.node as u64 }, own.trial.into()]
+        };
+        for (tile, drawers) in drawers.as_chunks::<LANES>().0.iter().enumerate() {
+            let ids = drawers.map(ids_of);
+            let first = *known.entry(ids).or_insert(tile);
+            if first == tile {
+                let [key, node, trial] = from_fn(|kind| Tile::new(ids.map(|own| f64::from_bits(own[kind]))));
+                noise.drawing.push((tile, DrawIds { key, node, trial }));
+            } else {
+                noise.repeating.push((tile, first));
+            }
+        }
+        noise
+    }
+
+    /// `feeds` begins at the first of the `steps`.
+    pub(crate) fn fill<T: Real>(&self, cpu: Cpu, steps: Range<u64>, feeds: &mut Feeds<T>) {
+        let count = (steps.end - steps.start) as usize;
+        cpu.run_words(Drawing { noise: self, steps, feeds });
+        if self.repeating.is_empty() {
+            return;
+        }
+        cpu.run(
+            #[inline(always)]
+            || {
+                for step in 0..count {
+                    for &(tile, first) in &self.repeating {
+                        *feeds.at(step, tile, self.feed) = *feeds.at(step, first, self.feed);
+                    }
+                }
+            },
+        );
+    }
+}
+
+struct Drawing<'a, 'b, T: Real> {
+    noise: &'a Noise,
     steps: Range<u64>,
-    into: FeedColumn<T>,
-) {
-    let NoisyLanes { tiles, count } = lanes;
-    let FeedColumn { cells, width, column } = into;
-    let key = stream.key(seed);
-    let pairs = steps.start / 2..steps.end.div_ceil(2);
-    let cell = |step: u64, tile: usize| {
-        steps.contains(&step).then(|| ((step - steps.start) as usize * tiles.len() + tile) * width + column)
-    };
-    cpu.run(
-        #[inline(always)]
-        || {
-            if count > LANES / 2 {
-                for pair in pairs {
-                    for (tile, ids) in tiles.iter().enumerate() {
-                        for (step, numbers) in (2 * pair..).zip(stream.pair(key, [pair; LANES], ids)) {
-                            if let Some(at) = cell(step, tile) {
-                                cells[at] = Tile::new(numbers.map(T::from_f64));
+    feeds: &'a mut Feeds<'b, T>,
+}
+
+impl<T: Real> WordLoop for Drawing<'_, '_, T> {
+    /// A number takes long from its counter to its value, so as many are under way as the registers hold.
+    #[inline(always)]
+    fn run<V: Vector<Lane = f64> + Words>(self, zero: V) {
+        match V::REGISTERS {
+            32.. => self.draw::<V, WAYS512>(zero),
+            16.. => self.draw::<V, WAYS256>(zero),
+            _ => self.draw::<V, 1>(zero),
+        }
+    }
+}
+
+const WAYS512: usize = 4;
+const WAYS256: usize = 4;
+
+impl<T: Real> Drawing<'_, '_, T> {
+    #[inline(always)]
+    fn draw<V: Vector<Lane = f64> + Words, const WAYS: usize>(self, zero: V) {
+        let Self { noise, steps, feeds } = self;
+        let pairs = steps.start / 2..steps.end.div_ceil(2);
+        let word = |bits: u64| zero.splat(f64::from_bits(bits));
+        // Where there are too few lanes to fill a vector, steps fill it.
+        let is_along_steps = 2 * noise.lanes <= V::WIDTH;
+        let pairs_in_vector = if is_along_steps { V::WIDTH } else { 1 };
+        let counting: [f64; LANES] = from_fn(|lane| f64::from_bits((lane % pairs_in_vector) as u64));
+        for (tile, ids) in &noise.drawing {
+            for lane in (0..LANES.min(noise.lanes)).step_by(V::WIDTH / pairs_in_vector) {
+                let [key, node, trial] = [&ids.key, &ids.node, &ids.trial];
+                let ids = DrawIds {
+                    key: spread::<V, WAYS>(zero, key, lane, is_along_steps),
+                    node: spread(zero, node, lane, is_along_steps),
+                    trial: spread(zero, trial, lane, is_along_steps),
+                };
+                for first in pairs.clone().step_by(WAYS * pairs_in_vector) {
+                    let mut counters = [zero; WAYS];
+                    for (way, counter) in counters.iter_mut().enumerate() {
+                        *counter = word(first + (way * pairs_in_vector) as u64).int_add(zero.load(&counting));
+                    }
+                    let numbers = noise.law.pair(Interleaved(counters), ids);
+                    for way in 0..WAYS {
+                        for (half, numbers) in numbers.iter().enumerate() {
+                            let mut values = [0.0; LANES];
+                            numbers.0[way].store(&mut values);
+                            let step = 2 * (first + (way * pairs_in_vector) as u64) + half as u64;
+                            let mut put = |step: u64, values: &[f64]| {
+                                if steps.contains(&step) {
+                                    let cell = feeds.at((step - steps.start) as usize, *tile, noise.feed);
+                                    for (place, &value) in
+                                        cell.lanes[lane..][..values.len()].iter_mut().zip(values)
+                                    {
+                                        *place = T::from_f64(value);
+                                    }
+                                }
+                            };
+                            if is_along_steps {
+                                for (later, value) in (0..).step_by(2).zip(&values[..V::WIDTH]) {
+                                    put(step + later, &[*value]);
+                                }
+                            } else {
+                                put(step, &values[..V::WIDTH]);
                             }
                         }
                     }
                 }
-                return;
             }
-            // There are too few lanes to fill a vector, so steps fill it.
-            for (lane, &node) in tiles[0].nodes[..count].iter().enumerate() {
-                let ids = LaneIds { nodes: [node; LANES], trials: [tiles[0].trials[lane]; LANES] };
-                for first in pairs.clone().step_by(LANES) {
-                    let numbers = stream.pair(key, from_fn(|k| first + k as u64), &ids);
-                    for k in 0..2 * LANES {
-                        if let Some(at) = cell(2 * first + k as u64, 0) {
-                            cells[at][lane] = T::from_f64(numbers[k % 2][k / 2]);
-                        }
-                    }
-                }
-            }
-        },
-    );
+        }
+    }
+}
+
+/// The ids of a tile from `lane` on, or with `is_one` those of that lane alone.
+#[inline(always)]
+fn spread<V: Vector<Lane = f64>, const WAYS: usize>(
+    zero: V,
+    ids: &Tile<f64>,
+    lane: usize,
+    is_one: bool,
+) -> Interleaved<V, WAYS> {
+    Interleaved([if is_one { zero.splat(ids[lane]) } else { zero.load(&ids.lanes[lane..]) }; WAYS])
 }
 
 #[cfg(test)]
 mod tests {
-    use saltate_plan::{Law, Seeding};
+    use saltate_plan::Seeding;
 
     use super::*;
 
-    fn normals(cpu: Cpu, count: usize, steps: Range<u64>) -> Vec<Tile<f64>> {
-        let tiles = &[LaneIds { nodes: from_fn(|node| node as u64), trials: [3; LANES] }];
-        let mut cells = vec![Tile::default(); (steps.end - steps.start) as usize];
-        let stream = Stream::named("x", Law::Normal, Seeding::FromRun);
-        let into = FeedColumn { cells: &mut cells, width: 1, column: 0 };
-        fill(cpu, stream, Seed { value: 9, explicit: true }, NoisyLanes { tiles, count }, steps, into);
+    const SEED: Seed = Seed { value: 9, explicit: true };
+
+    fn stream() -> Stream {
+        Stream::named("x", Law::Normal, Seeding::FromRun)
+    }
+
+    /// Two tiles for the same nodes.
+    fn normals(cpu: Cpu, lanes: usize, steps: Range<u64>) -> Vec<Tile<f64>> {
+        let drawers: [Drawer; 2 * LANES] =
+            from_fn(|lane| Drawer { seed: SEED, trial: 3, node: lane % LANES });
+        let mut cells = vec![Tile::default(); 2 * (steps.end - steps.start) as usize];
+        Noise::new(0, stream(), &drawers, lanes).fill(
+            cpu,
+            steps,
+            &mut Feeds { cells: &mut cells, tiles: 2, width: 1 },
+        );
         cells
     }
 
     #[test]
     fn numbers_do_not_depend_on_how_they_are_drawn() {
-        let whole = normals(Cpu::PORTABLE, 8, 0..60);
+        let whole = normals(Cpu::PORTABLE, 16, 0..160);
+        assert_eq!(whole[1][5], stream().draw(SEED, 3, 5));
         for cpu in Cpu::available() {
-            for lanes in [2, 8] {
-                let part = normals(cpu, lanes, 7..41);
-                assert!(part.iter().zip(&whole[7..]).all(|(a, b)| a.lanes[..lanes] == b.lanes[..lanes]));
+            for lanes in [1, 2, 3, 8] {
+                let part = normals(cpu, lanes, 7..141);
+                assert!(part.iter().zip(&whole[14..]).all(|(a, b)| a.lanes[..lanes] == b.lanes[..lanes]));
             }
         }
     }
 
     #[test]
     fn normals_have_the_right_moments_and_no_memory() {
-        let cells = normals(Cpu::detect(), 8, 0..5000);
+        let cells: Vec<_> = normals(Cpu::detect(), 8, 0..5000).into_iter().step_by(2).collect();
         let x = Tile::flatten(&cells);
         let mean = |f: &dyn Fn(usize) -> f64| (8..x.len()).map(f).sum::<f64>() / (x.len() - 8) as f64;
         assert!(mean(&|i| x[i]).abs() < 0.02);

@@ -41,6 +41,7 @@ fn kernels<T: Real>() -> KernelSet<T> {
         lane_clock: nothing,
         sources: Arc::new(ByHand::<T>(shape, |frame| frame.outputs.copy_from_slice(frame.state))),
         step: Arc::new(ByHand::<T>(Shape { inputs: 1, ..shape }, step)),
+        weightings: Vec::new(),
         pairwise: Vec::new(),
     }
 }
@@ -68,7 +69,7 @@ fn plan(every: usize, longest_delay: usize) -> Plan {
         parameters: values.parameters().clone(),
         per_lane: vec![initial],
         states: vec![State { name: "x".into(), checked: true }].into(),
-        feeds: vec![Feed::Sum(0.into())],
+        feeds: vec![Feed::Sum { source: 0.into(), weighting: None }],
         sources: vec![Source { delayed: true }].into(),
         variables: vec![Variable { name: "x".into(), outputs: vec![0], watched: false }],
         wiring: wiring.into(),
@@ -89,11 +90,12 @@ fn by_definition(plan: &Plan, steps: usize) -> Vec<f64> {
     states[1..].concat()
 }
 
-fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, chunks: &[usize]) -> Vec<f64> {
+/// The rows of the last of the `members`.
+fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, members: usize, chunks: &[usize]) -> Vec<f64> {
     let batch = Batch {
-        values: vec![ParameterValues::new(plan.parameters.clone()); 2],
-        trials: vec![0; 2],
-        seed: Seed::default(),
+        values: vec![ParameterValues::new(plan.parameters.clone()); members],
+        trials: vec![0; members],
+        seeds: vec![Seed::default(); members],
         threads: 1,
         cpu,
     };
@@ -101,7 +103,7 @@ fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, chunks: &[usize]) -> Vec<
     let mut rows = Vec::new();
     for &count in chunks {
         engine.advance(count, &[]);
-        engine.read(1, &[0], Rows { first: 0, stride: 1, count }, &mut rows);
+        engine.read(members - 1, &[0], Rows { first: 0, stride: 1, count }, &mut rows);
     }
     rows
 }
@@ -110,7 +112,7 @@ fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, chunks: &[usize]) -> Vec<
 fn every_instruction_set_and_chunking_gives_the_same_right_sums() {
     for plan in [plan(1, 0), plan(11, 0), plan(2, 5), plan(3, 100), plan(3, 170)] {
         for (kernels, tolerance) in [(Kernels::F64(kernels()), 1e-13), (Kernels::F32(kernels()), 1e-4)] {
-            let portable = by_engine(&plan, &kernels, Cpu::PORTABLE, &[32; 6]);
+            let portable = by_engine(&plan, &kernels, Cpu::PORTABLE, 1, &[32; 6]);
             assert!(
                 portable
                     .iter()
@@ -118,10 +120,13 @@ fn every_instruction_set_and_chunking_gives_the_same_right_sums() {
                     .all(|(got, want)| (got - want).abs() < tolerance)
             );
             for cpu in Cpu::available() {
-                assert!(
-                    by_engine(&plan, &kernels, cpu, &[1, 31, 7, 32, 19, 32, 32, 6, 32]) == portable,
-                    "{cpu:?}"
-                );
+                for members in [1, 2, 4, 8, 11] {
+                    let chunks = [1, 31, 7, 32, 19, 32, 32, 6, 32];
+                    assert!(
+                        by_engine(&plan, &kernels, cpu, members, &chunks) == portable,
+                        "{cpu:?} {members}"
+                    );
+                }
             }
         }
     }

@@ -113,7 +113,11 @@ pub fn kernel<T: Real, const C: usize, const S: usize, const I: usize, const O: 
 }
 
 /// Every coefficient is a node's own, so that any parameter can be given a value for each node.
-pub fn kernel_set<M: Model>(plan: &Plan, pairwise: Vec<Arc<dyn Kernel<M::Real>>>) -> KernelSet<M::Real> {
+pub fn kernel_set<M: Model>(
+    plan: &Plan,
+    weightings: Vec<Arc<dyn Kernel<f64>>>,
+    pairwise: Vec<Arc<dyn Kernel<M::Real>>>,
+) -> KernelSet<M::Real> {
     let none = Shape::default();
     let entries = plan.per_lane.clone();
     let parameters = M::Parameters::COUNT;
@@ -178,6 +182,7 @@ pub fn kernel_set<M: Model>(plan: &Plan, pairwise: Vec<Arc<dyn Kernel<M::Real>>>
                 row.store(&mut cell.outputs[M::Sources::COUNT..]);
             },
         ),
+        weightings,
         pairwise,
     }
 }

@@ -90,11 +90,11 @@ impl PointRunner {
         keep: &mut dyn FnMut(MemberResult) -> Result<(), Error>,
     ) -> Result<Outcome, Error> {
         let source = |index: usize| {
-            let Member { changes: of_trial, trial } = &self.trials[index % self.trials()];
+            let Member { changes: of_trial, trial, .. } = &self.trials[index % self.trials()];
             let mut changes = changes(index / self.trials());
             let job = self.job_for(&changes)?;
             changes.extend_from_slice(of_trial);
-            Ok((job, Member { changes, trial: *trial }))
+            Ok((job, Member { changes, trial: *trial, seed: None }))
         };
         let work = Work {
             source: &source,

@@ -45,7 +45,11 @@ impl SymbolNames<'_> {
             | Symbol::Clock(ClockFeed::Samples(index, _))
             | Symbol::Feed(Feed::Samples(index, _)) => format!("{}_samples", self.model.samples[index].name),
             Symbol::Clock(ClockFeed::InSteps(_)) => "is_due".into(),
-            Symbol::Feed(Feed::Sum(source)) => format!("sum_{}", source.index()),
+            Symbol::Feed(Feed::Sum { source, weighting: None }) => format!("sum_{}", source.index()),
+            Symbol::Feed(Feed::Sum { source, weighting: Some(own) }) => {
+                format!("sum_{}_by_{own}", source.index())
+            }
+            Symbol::Feed(Feed::TotalWeight(own)) => format!("total_weight_{own}"),
             Symbol::Feed(Feed::Pairwise { index, component }) => format!("pairwise_{index}_{component}"),
             Symbol::Feed(Feed::Random(stream)) if stream.law == Law::Normal => "normal".into(),
             Symbol::Feed(Feed::Random(_)) => "uniform".into(),

@@ -5,7 +5,7 @@ use saltate_plan::{Feed, Pairwise, Parameter, SourceId, Spread, Values, Variable
 use saltate_spec::Problems;
 
 use super::factor::{Ends, Product, ends, factor};
-use super::types::{CouplingForm, PairwiseSum, Source, Step};
+use super::types::{CouplingForm, HistoryLayout, PairwiseSum, Source, Step};
 use crate::model::{Gather, Replacement, Symbol};
 
 /// A factor of more nodes is not printed: shared parts are printed each time, which can take exponential room.
@@ -19,7 +19,7 @@ enum End {
 
 impl Step {
     /// Gives a sum to each of the model's gathers that the dynamics or the `wanted` variables use.
-    pub(super) fn connect(&mut self, wanted: &[VariableId], problems: &mut Problems) {
+    pub(super) fn connect(&mut self, wanted: &[VariableId], history: HistoryLayout, problems: &mut Problems) {
         let model = self.model.clone();
         let mut total_weight = None;
         for index in self.used_gathers(wanted, problems) {
@@ -37,7 +37,13 @@ impl Step {
             }
             self.summed_parameters.extend(self.graph.parameters_in(&[expanded]));
             let ends = self.ends(pre);
-            let products = if gather.may_be_factored { factor(&mut self.graph, pre, &ends) } else { None };
+            let is_in_history = gather.delayed && !model.wiring.lags.is_empty();
+            let stays_whole = history == HistoryLayout::First && is_in_history && ends[&pre].connection;
+            let products = if gather.may_be_factored && !stays_whole {
+                factor(&mut self.graph, pre, &ends)
+            } else {
+                None
+            };
             let texts = products
                 .as_ref()
                 .map(|products| products.iter().map(|product| self.texts(product)).collect());
@@ -90,7 +96,7 @@ impl Step {
         })
     }
 
-    /// The target's and the source's factor.
+    /// The factors outside and inside the sum.
     fn texts(&self, product: &Product) -> (String, String) {
         let text = |expr: Expr| {
             if self.graph.reachable(&[expr]).len() > MOST_PRINTED {
@@ -101,7 +107,8 @@ impl Step {
                 symbol => self.name_of(symbol),
             })
         };
-        (text(product.target), product.source.map_or("1".into(), text))
+        let inside: Vec<String> = product.connection.into_iter().chain(product.source).map(text).collect();
+        (text(product.target), if inside.is_empty() { "1".into() } else { inside.join(")*(") })
     }
 
     /// A value at either end of a connection, as the node at that end computes it.
@@ -121,6 +128,14 @@ impl Step {
             .unwrap_or_else(|| self.sources.push_and_get_key(source))
     }
 
+    /// The place of a factor among the step's [`Step::weight_factors`].
+    pub(super) fn weighting(&mut self, factor: Expr) -> usize {
+        self.weight_factors.iter().position(|&known| known == factor).unwrap_or_else(|| {
+            self.weight_factors.push(factor);
+            self.weight_factors.len() - 1
+        })
+    }
+
     /// `total_weight` is made when the first product needs it.
     fn factored_sum(
         &mut self,
@@ -130,13 +145,15 @@ impl Step {
     ) -> Expr {
         let mut terms = Vec::new();
         for product in products {
-            let sum = match product.source {
-                Some(source) => {
+            let weighting = product.connection.map(|factor| self.weighting(factor));
+            let sum = match (product.source, weighting) {
+                (Some(source), _) => {
                     let source = self.only_if_connected(source, End::Source);
                     let source = self.source(source, gather.delayed);
-                    self.graph.symbol(Symbol::Feed(Feed::Sum(source)))
+                    self.graph.symbol(Symbol::Feed(Feed::Sum { source, weighting }))
                 }
-                None => *total_weight.get_or_insert_with(|| self.total_weight()),
+                (None, Some(weighting)) => self.graph.symbol(Symbol::Feed(Feed::TotalWeight(weighting))),
+                (None, None) => *total_weight.get_or_insert_with(|| self.total_weight()),
             };
             let target = self.only_if_connected(product.target, End::Target);
             let target = self.at_start(target);

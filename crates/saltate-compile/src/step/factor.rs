@@ -1,5 +1,6 @@
 //! Writes `pre(x_i, x_j)` as a sum of (target factor) x (source factor), where that is possible and as accurate.
-//! Each source factor is then computed once a node, and the work for a connection is a multiply-add.
+//! Each source factor is then computed once a node, and the work for a connection is a multiply-add. A third factor,
+//! which holds only parameters of the connection, goes into its weight.
 
 use saltate_expr::{Binary, Expr, ExprMap, Graph, Node, Unary, Var};
 
@@ -42,6 +43,7 @@ pub(super) struct Product {
     pub target: Expr,
     /// `None` for 1.
     pub source: Option<Expr>,
+    pub connection: Option<Expr>,
     /// Whether `target` is the same at every node, and so could join the source.
     is_uniform: bool,
 }
@@ -55,15 +57,21 @@ struct Sum {
 }
 
 pub(super) fn factor(graph: &mut Graph, pre: Expr, ends: &ExprMap<Ends>) -> Option<Vec<Product>> {
-    let is_one_sided = |expr: Expr| ends[&expr].is_one_sided();
+    // A product is taken apart, so that a parameter that all connections share stays out of their weights.
+    let is_factor = |graph: &Graph, expr: Expr| match ends[&expr] {
+        Ends { connection: true, source: false, target: false } => {
+            !matches!(graph.node(expr), Node::Binary(Binary::Mul | Binary::Div, ..))
+        }
+        own => own.is_one_sided(),
+    };
+    let one = Product { target: graph.constant(1.0), source: None, connection: None, is_uniform: true };
     let mut sums: ExprMap<Sum> = ExprMap::default();
-    for expr in graph.reachable_until(&[pre], is_one_sided) {
-        let sum = if is_one_sided(expr) {
+    for expr in graph.reachable_until(&[pre], |expr| is_factor(graph, expr)) {
+        let sum = if is_factor(graph, expr) {
             let product = match ends[&expr] {
-                Ends { source: true, .. } => {
-                    Product { target: graph.constant(1.0), source: Some(expr), is_uniform: true }
-                }
-                Ends { target, .. } => Product { target: expr, source: None, is_uniform: !target },
+                Ends { connection: true, .. } => Product { connection: Some(expr), ..one },
+                Ends { source: true, .. } => Product { source: Some(expr), ..one },
+                Ends { target, .. } => Product { target: expr, is_uniform: !target, ..one },
             };
             Sum { products: vec![product], cancels: false }
         } else {
@@ -90,9 +98,13 @@ fn combine(graph: &mut Graph, node: Node, sums: &ExprMap<Sum>) -> Option<Sum> {
             }
             let pairs = a.products.iter().flat_map(|a| b.products.iter().map(move |b| (a, b)));
             let one = graph.constant(1.0);
+            let join = |graph: &mut Graph, a: Option<Expr>, b: Option<Expr>| {
+                b.map(|b| graph.binary(op, a.unwrap_or(one), b)).or(a)
+            };
             let product = |(a, b): (&Product, &Product)| Product {
                 target: graph.binary(op, a.target, b.target),
-                source: b.source.map(|source| graph.binary(op, a.source.unwrap_or(one), source)).or(a.source),
+                source: join(graph, a.source, b.source),
+                connection: join(graph, a.connection, b.connection),
                 is_uniform: a.is_uniform && b.is_uniform,
             };
             Sum { products: pairs.map(product).collect(), cancels: a.cancels || b.cancels }
@@ -113,6 +125,7 @@ fn sine_or_cosine(graph: &mut Graph, op: Unary, angle: &Sum) -> Option<Sum> {
     let mut at_source = Vec::new();
     for product in &angle.products {
         match product.source {
+            _ if product.connection.is_some() => return None,
             None => at_target.push(product.target),
             Some(source) if product.is_uniform => at_source.push(graph.mul(product.target, source)),
             Some(_) => return None,
@@ -131,7 +144,12 @@ fn sine_or_cosine(graph: &mut Graph, op: Unary, angle: &Sum) -> Option<Sum> {
     } else {
         [(cos_i, cos_j), (graph.neg(sin_i), sin_j)]
     };
-    let products = pairs.map(|(target, source)| Product { target, source: Some(source), is_uniform: false });
+    let products = pairs.map(|(target, source)| Product {
+        target,
+        source: Some(source),
+        connection: None,
+        is_uniform: false,
+    });
     Some(Sum { products: products.into(), cancels: false })
 }
 
@@ -139,12 +157,15 @@ fn sine_or_cosine(graph: &mut Graph, op: Unary, angle: &Sum) -> Option<Sum> {
 fn merged(graph: &mut Graph, sum: Sum) -> Option<Sum> {
     let mut products: Vec<Product> = Vec::new();
     for new in sum.products {
-        if let Some(old) = products.iter_mut().find(|old| old.source == new.source) {
+        if let Some(old) =
+            products.iter_mut().find(|old| (old.source, old.connection) == (new.source, new.connection))
+        {
             old.target = graph.add(old.target, new.target);
             old.is_uniform &= new.is_uniform;
         } else if let Some(source) = new.source
-            && let Some(old) =
-                products.iter_mut().find(|old| old.target == new.target && old.source.is_some())
+            && let Some(old) = products.iter_mut().find(|old| {
+                (old.target, old.connection) == (new.target, new.connection) && old.source.is_some()
+            })
         {
             old.source = Some(graph.add(old.source?, source));
         } else {

@@ -5,6 +5,7 @@ mod expressions;
 mod factor;
 mod grouping;
 mod integrate;
+mod loops;
 mod rates;
 mod resets;
 mod stages;
@@ -21,7 +22,7 @@ use saltate_plan::{ParameterValues, TiVec, VariableId};
 use saltate_spec::Problems;
 pub use stages::Stages;
 pub use tangents::tangent_name;
-pub use types::{CouplingForm, Integrator, PairwiseSum, Source, StateVector, Step};
+pub use types::{CouplingForm, HistoryLayout, Integrator, PairwiseSum, Source, StateVector, Step};
 
 use crate::model::Model;
 
@@ -32,6 +33,7 @@ impl Step {
         values: ParameterValues,
         integrator: Integrator,
         wanted: &[VariableId],
+        history: HistoryLayout,
         problems: &mut Problems,
     ) -> Self {
         let mut step = Self {
@@ -42,6 +44,7 @@ impl Step {
             initial: model.states.iter().map(|state| state.initial).collect(),
             next_state: TiVec::new(),
             sources: TiVec::new(),
+            weight_factors: Vec::new(),
             pairwise: Vec::new(),
             forms: Vec::new(),
             summed_parameters: Vec::new(),
@@ -54,7 +57,7 @@ impl Step {
             sizes: Vec::new(),
             model,
         };
-        step.connect(wanted, problems);
+        step.connect(wanted, history, problems);
         step.simplify_rates();
         step.next_state = step.integrate();
         step.apply_resets(problems);
@@ -65,7 +68,8 @@ impl Step {
 
     fn report_unset_parameters(&self, problems: &mut Problems) {
         let per_connection = self.pairwise.iter().flat_map(|sum| &sum.plan.per_connection).copied();
-        let used = self.graph.parameters_in(&self.roots()).chain(per_connection);
+        let roots = [self.roots(), self.weight_factors.clone()].concat();
+        let used = self.graph.parameters_in(&roots).chain(per_connection);
         for id in used.filter(|&id| self.values.resolve(id).is_unset) {
             let declared = &self.model.declarations[id];
             let path = self.model.parameters[id].path();

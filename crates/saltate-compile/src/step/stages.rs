@@ -46,7 +46,9 @@ impl Step {
         self.graph.symbols_in(&[value]).any(|symbol| {
             matches!(
                 symbol,
-                Symbol::State(_) | Symbol::Start(_) | Symbol::Feed(Feed::Sum(_) | Feed::Pairwise { .. })
+                Symbol::State(_)
+                    | Symbol::Start(_)
+                    | Symbol::Feed(Feed::Sum { .. } | Feed::TotalWeight(_) | Feed::Pairwise { .. })
             )
         })
     }

@@ -19,6 +19,8 @@ struct Primal {
     sources: usize,
     variables: usize,
     pairwise: Vec<Pairwise>,
+    /// Its sums over connections that are factored.
+    sums: Vec<Feed>,
 }
 
 /// The tangent of each variable of a graph that has one.
@@ -31,7 +33,14 @@ impl Step {
     /// Adds a direction for each list of parameters. For each of those it returns a direction seed: a new parameter
     /// of the same spread, which says how fast that one moves along the direction. It is 0 until a member changes it.
     pub fn differentiate(&mut self, directions: &[Vec<ParameterId>]) -> Vec<Vec<ParameterId>> {
+        let is_sum = |feed: &&Feed| matches!(feed, Feed::Sum { .. } | Feed::TotalWeight(_));
+        let feeds = self
+            .graph
+            .symbols
+            .all()
+            .filter_map(|symbol| if let Symbol::Feed(feed) = symbol { Some(feed) } else { None });
         let primal = Primal {
+            sums: feeds.filter(is_sum).cloned().collect(),
             states: self.states.len(),
             sources: self.sources.len(),
             variables: self.variables.len(),
@@ -75,10 +84,12 @@ impl Step {
         let mut moved_sources: TiVec<SourceId, _> = vec![None; primal.sources].into();
         for (source, value) in moved_sources.keys().zip(self.tangents(&values, &known)) {
             if !self.graph.is_zero(value) {
-                let tangent = self.sources.push_and_get_key(Source { value, ..self.sources[source] });
-                self.pair(&mut known, Symbol::Feed(Feed::Sum(source)), Symbol::Feed(Feed::Sum(tangent)));
-                moved_sources[source] = Some(tangent);
+                moved_sources[source] =
+                    Some(self.sources.push_and_get_key(Source { value, ..self.sources[source] }));
             }
+        }
+        for sum in &primal.sums {
+            self.add_tangent_of_sum(sum, &moved_sources, &mut known);
         }
         for (index, plan) in primal.pairwise.iter().enumerate() {
             self.pairwise[index].add_tangent(plan, &moved_sources, seeds);
@@ -99,6 +110,33 @@ impl Step {
             values: moved.by_ref().take(variable.values.len()).collect(),
             watched: false,
         }));
+    }
+
+    /// A sum moves with its source and with its weights.
+    fn add_tangent_of_sum(
+        &mut self,
+        sum: &Feed,
+        moved_sources: &TiSlice<SourceId, Option<SourceId>>,
+        known: &mut Tangents,
+    ) {
+        let mut moved_weights = |weighting: usize| {
+            let slope = self.tangents(&[self.weight_factors[weighting]], known)[0];
+            (!self.graph.is_zero(slope)).then(|| self.weighting(slope))
+        };
+        let terms = match *sum {
+            Feed::Sum { source, weighting } => [
+                moved_sources[source].map(|source| Feed::Sum { source, weighting }),
+                weighting.and_then(moved_weights).map(|moved| Feed::Sum { source, weighting: Some(moved) }),
+            ],
+            Feed::TotalWeight(weighting) => [None, moved_weights(weighting).map(Feed::TotalWeight)],
+            _ => return,
+        };
+        let terms: Vec<Expr> =
+            terms.into_iter().flatten().map(|term| self.graph.symbol(Symbol::Feed(term))).collect();
+        if !terms.is_empty() {
+            let value = self.graph.symbol(Symbol::Feed(sum.clone()));
+            known.insert(self.graph.vars(&[value])[0], self.graph.sum(terms));
+        }
     }
 
     /// Notes that `tangent` is the tangent of `symbol`.

@@ -15,6 +15,15 @@ pub struct Integrator {
     pub dt: f64,
 }
 
+/// Which values the history of delayed signals holds. A run that goes on from a saved state must keep its layout.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum HistoryLayout {
+    #[default]
+    Current,
+    /// That of the first release, which factored no coupling with a value for each connection.
+    First,
+}
+
 /// An expression for each state.
 pub type StateVector = TiVec<StateId, Expr>;
 
@@ -30,6 +39,8 @@ pub struct Step {
     pub initial: StateVector,
     pub next_state: StateVector,
     pub sources: TiVec<SourceId, Source>,
+    /// What parameters of the connections multiply their weights by, in the sums that are factored.
+    pub weight_factors: Vec<Expr>,
     pub pairwise: Vec<PairwiseSum>,
     /// What each coupling's sums became.
     pub forms: Vec<CouplingForm>,
@@ -78,7 +89,7 @@ pub struct PairwiseSum {
 pub struct CouplingForm {
     pub gather: usize,
     pub coupling: String,
-    /// The target and source factors as text; `None` for a loop over connections.
+    /// The factors outside and inside the sum as text; `None` for a loop over connections.
     pub products: Option<Vec<(String, String)>>,
 }
 

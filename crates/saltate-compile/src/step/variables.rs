@@ -69,8 +69,9 @@ impl Step {
     /// The values at the state and time of a row.
     fn at_row(&mut self, values: &[Expr]) -> Vec<Expr> {
         let symbols: Vec<Symbol> = self.graph.symbols_in(values).cloned().collect();
-        self.lagging =
-            symbols.iter().any(|symbol| matches!(symbol, Symbol::Feed(Feed::Sum(_) | Feed::Pairwise { .. })));
+        self.lagging = symbols
+            .iter()
+            .any(|symbol| matches!(symbol, Symbol::Feed(Feed::Sum { .. } | Feed::Pairwise { .. })));
         if !self.lagging {
             let of_row = self.graph.replace(values, &mut |symbol| match *symbol {
                 Symbol::Start(state) => Replacement::Symbol(Symbol::State(state)),

@@ -289,13 +289,21 @@ impl Scope {
                 format!("{name}_{}", moment_name(moment)),
                 format!("The curve through the samples, {}.", when(moment)),
             ),
-            Symbol::Feed(Feed::Sum(source)) => {
+            Symbol::Feed(Feed::Sum { source, weighting }) => {
                 let source = &self.sources[source.index()].name;
+                let factor =
+                    weighting.map_or(String::new(), |own| format!(", times `{}`,", weight_factor_name(own)));
                 (
                     format!("summed_{source}"),
-                    format!("The weighted sum of [`Sources::{source}`] over the incoming connections."),
+                    format!(
+                        "The weighted sum of [`Sources::{source}`]{factor} over the incoming connections."
+                    ),
                 )
             }
+            Symbol::Feed(Feed::TotalWeight(own)) => (
+                "total_weight".into(),
+                format!("The weighted sum of `{}` over the incoming connections.", weight_factor_name(own)),
+            ),
             Symbol::Feed(Feed::Pairwise { index, .. }) => {
                 let sum = &self.step.pairwise[index];
                 (
@@ -378,4 +386,8 @@ pub(super) fn described(about: &About) -> String {
         [label, about.description.as_ref(), unit.as_ref()].into_iter().flatten().map(|text| plain(text));
     let sentence = |text: String| if text.ends_with(['.', '!', '?']) { text } else { text + "." };
     parts.filter(|text| !text.is_empty()).map(sentence).collect::<Vec<_>>().join(" ")
+}
+
+pub(super) fn weight_factor_name(weighting: usize) -> String {
+    format!("weight_factor_{}", weighting + 1)
 }

@@ -3,12 +3,12 @@
 use saltate_compile::{Step, Symbol};
 use saltate_expr::Program;
 use saltate_kernel::Precision;
-use saltate_plan::{Feed, Plan, SourceId};
+use saltate_plan::{Feed, Plan, SourceId, Weighting};
 
 use super::function::Signature;
 use super::model::Writer;
 use super::programs::{self, Small};
-use super::scope::Group;
+use super::scope::{Group, weight_factor_name};
 use super::text::{Names, list, literal, plain};
 
 /// One rendering of a model.
@@ -34,10 +34,11 @@ impl Variant {
         let mut writer = Writer::new(step, precision);
         let float = if precision == Precision::F32 { "f32" } else { "f64" };
         let mut names = writer.scope.names.clone();
+        let weightings = weightings(&writer, &mut names);
         let pairwise = pairwise(&writer, float, &mut names);
         let observing: Vec<Small> =
             observing.iter().map(|observing| observation(observing, writer.double(), &mut names)).collect();
-        let smalls = || pairwise.iter().chain(&observing);
+        let smalls = || weightings.iter().chain(&pairwise).chain(&observing);
         writer.pieces.calls.extend(smalls().flat_map(|small| &small.calls));
 
         let pieces = &writer.pieces;
@@ -54,7 +55,7 @@ impl Variant {
         let model = writer.heading() + &model + &pieces.types + &pieces.functions;
         Self {
             model: smalls().fold(model, |text, small| text + &small.function),
-            kernels: kernels(&writer, float, &pairwise, &observing),
+            kernels: kernels(&writer, float, &weightings, &pairwise, &observing),
             example: example(&writer),
             plan: fitted(plan, &writer),
         }
@@ -64,6 +65,17 @@ impl Variant {
     pub fn into_model(self) -> String {
         self.model
     }
+}
+
+fn weightings(writer: &Writer, names: &mut Names) -> Vec<Small> {
+    let step = &writer.scope.step;
+    let render = |(index, (weighting, program)): (usize, (Weighting, Program))| {
+        let inputs = weighting.parameters.iter().map(|&id| step.name_of(&Symbol::Parameter(id))).collect();
+        let name = names.fresh(&weight_factor_name(index));
+        let doc = "What its parameters multiply the weight of a connection by.";
+        programs::render(&program, &name, doc, &[Vec::new(), Vec::new(), inputs], writer.double(), "f64")
+    };
+    step.weightings().into_iter().enumerate().map(render).collect()
 }
 
 fn pairwise(writer: &Writer, float: &str, names: &mut Names) -> Vec<Small> {
@@ -119,6 +131,7 @@ fn fitted(mut plan: Plan, writer: &Writer) -> Plan {
     plan.clock_feeds = times
         .filter_map(|symbol| if let Symbol::Clock(feed) = symbol? { Some(feed.clone()) } else { None })
         .collect();
+    plan.pairwise = scope.step.pairwise.iter().map(|sum| sum.plan.clone()).collect();
     plan.per_lane = writer.parameter_entries();
     let outputs = plan.variables.iter_mut().flat_map(|variable| &mut variable.outputs);
     for (output, at) in outputs.zip(plan.sources.len()..) {
@@ -127,7 +140,13 @@ fn fitted(mut plan: Plan, writer: &Writer) -> Plan {
     plan
 }
 
-fn kernels(writer: &Writer, float: &str, pairwise: &[Small], observing: &[Small]) -> String {
+fn kernels(
+    writer: &Writer,
+    float: &str,
+    weightings: &[Small],
+    pairwise: &[Small],
+    observing: &[Small],
+) -> String {
     let pieces = &writer.pieces;
     let structs = pieces.structs.iter().filter(|(name, _)| *name != "Slopes");
     let slots = structs.map(|(name, fields)| {
@@ -153,7 +172,7 @@ fn kernels(writer: &Writer, float: &str, pairwise: &[Small], observing: &[Small]
     let vector = |smalls: &[Small]| {
         list(4, "vec![", &smalls.iter().map(|small| small.kernel.clone()).collect::<Vec<_>>(), "]")
     };
-    let is_small = !(pairwise.is_empty() && observing.is_empty());
+    let is_small = !(weightings.is_empty() && pairwise.is_empty() && observing.is_empty());
     let markers = [
         ("IMPORTS", if is_small { "{self, *}" } else { "*" }.into()),
         ("SLOTS", slots.collect()),
@@ -171,6 +190,7 @@ fn kernels(writer: &Writer, float: &str, pairwise: &[Small], observing: &[Small]
         ("SOURCES", pieces.sources.as_ref().map_or(String::new(), |sources| sources.call("state"))),
         ("STEP", pieces.step.call("")),
         ("ROW", call(&pieces.record, "&state")),
+        ("WEIGHTINGS", vector(weightings).trim().into()),
         ("PAIRWISE", vector(pairwise).trim().into()),
         ("OBSERVING", vector(observing).trim().into()),
     ];

@@ -13,14 +13,24 @@ impl<P: Primitives> Number<P> {
     /// The natural logarithm.
     #[inline(always)]
     pub fn log(self) -> Self {
-        let (exponent, mantissa) = self.exponent_and_mantissa();
+        let logarithm = Self::log_of_parts(self.exponent_and_mantissa());
+        self.log_at_ends(logarithm).nan_where(self.less(self.constant(0.0)))
+    }
+
+    /// [`Number::log`] without its special cases, for numbers that are known to be positive, finite and not subnormal.
+    #[inline(always)]
+    pub fn log_of_normal(self) -> Self {
+        Self::log_of_parts(self.parts_of_normal(self.constant(0.0)))
+    }
+
+    #[inline(always)]
+    fn log_of_parts((exponent, mantissa): (Self, Self)) -> Self {
         let f = mantissa - 1.0;
         let s = f / (mantissa + 1.0);
         let square = s * s;
         // log(1 + f) = 2 atanh(s), and 2s = f - s f.
         let rest = s.mul_add(square.mul_add(square.polynomial(LOG), -f), exponent * Self::LN_2_SHORT_REST);
-        let logarithm = exponent.mul_add(self.constant(Self::LN_2_SHORT), f + rest);
-        self.log_at_ends(logarithm).nan_where(self.less(self.constant(0.0)))
+        exponent.mul_add(f.constant(Self::LN_2_SHORT), f + rest)
     }
 
     /// The power follows C: a negative base has a real power only if the exponent is whole.
@@ -99,11 +109,16 @@ impl<P: Primitives> Number<P> {
     fn exponent_and_mantissa(self) -> (Self, Self) {
         let subnormal = self.less(self.either(f64::MIN_POSITIVE, f32::MIN_POSITIVE.into()));
         let normal = subnormal.pick(self * Self::WHOLE, self);
+        normal.parts_of_normal(subnormal.bit_and(self.constant(Self::FRACTION_BITS.into())))
+    }
+
+    /// The same for a normal number, which has been scaled by `2^scaling`.
+    #[inline(always)]
+    fn parts_of_normal(self, scaling: Self) -> (Self, Self) {
         let lowest = self.constant(FRAC_1_SQRT_2);
-        let shifted = normal.int_add(self.constant(1.0).int_sub(lowest));
+        let shifted = self.int_add(self.constant(1.0).int_sub(lowest));
         let mantissa = shifted.bit_and(self.word((1 << Self::FRACTION_BITS) - 1)).int_add(lowest);
         let biased = shifted.shift_right(Self::FRACTION_BITS).bit_or(self.constant(Self::WHOLE));
-        let scaling = subnormal.bit_and(self.constant(Self::FRACTION_BITS.into()));
         (biased - (scaling + (Self::WHOLE + Self::BIAS)), mantissa)
     }
 }

@@ -11,7 +11,7 @@ pub(crate) struct Feeds<'a, T: Real> {
 
 impl<T: Real> Feeds<'_, T> {
     #[inline(always)]
-    pub(super) fn at(&mut self, step: usize, tile: usize, feed: usize) -> &mut Tile<T> {
+    pub(crate) fn at(&mut self, step: usize, tile: usize, feed: usize) -> &mut Tile<T> {
         &mut self.cells[(step * self.tiles + tile) * self.width + feed]
     }
 }

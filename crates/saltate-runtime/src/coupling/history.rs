@@ -155,12 +155,50 @@ impl<T: Real> History<T> {
         Tile::flatten(&self.newest[slot * self.tiles..][..self.tiles])
     }
 
-    #[inline(always)]
-    pub(crate) fn read(&self, reach: Reach, lane: usize, delay: usize) -> T {
-        match reach {
-            Reach::Newest(slot) => self.newest[slot * self.tiles + lane / LANES][lane % LANES],
-            Reach::Ring(slot) => self.rings[self.ring.start(lane, slot) + self.ring.back(delay)],
-        }
+    /// The values of a source that is not delayed.
+    pub(super) fn newest_of(&self, source: SourceId) -> &[T] {
+        let Reach::Newest(slot) = self.reach[source] else { unreachable!("{source:?} is delayed") };
+        self.newest(slot)
+    }
+
+    pub(super) fn newest_tile(&self, source: SourceId, tile: usize) -> Tile<T> {
+        Tile::new(self.newest_of(source).as_chunks().0[tile])
+    }
+
+    /// Reads a source at each lane and delay of the `links`, into one `column` of `cells` that are `width` wide.
+    pub(super) fn gather(
+        &self,
+        cpu: Cpu,
+        source: SourceId,
+        links: &[[(u32, u32); LANES]],
+        cells: &mut [Tile<T>],
+        width: usize,
+        column: usize,
+    ) {
+        let ring = self.ring;
+        let rows = cells.chunks_exact_mut(width).zip(links);
+        cpu.run(
+            #[inline(always)]
+            || match self.reach[source] {
+                Reach::Newest(slot) => {
+                    let values = self.newest(slot);
+                    for (row, links) in rows {
+                        for (place, &(lane, _)) in row[column].lanes.iter_mut().zip(links) {
+                            *place = values[lane as usize];
+                        }
+                    }
+                }
+                Reach::Ring(slot) => {
+                    let rings = &self.rings[ring.start(0, slot)..];
+                    let lane_size = ring.start(1, 0);
+                    for (row, links) in rows {
+                        for (place, &(lane, delay)) in row[column].lanes.iter_mut().zip(links) {
+                            *place = rings[lane as usize * lane_size + ring.back(delay as usize)];
+                        }
+                    }
+                }
+            },
+        );
     }
 
     /// Takes the undelayed sources from one step of a lane block's outputs, `[tile][width]`.
@@ -181,14 +219,16 @@ impl<T: Real> History<T> {
         if whole_past { ring.fill(value) } else { self.ring.put(ring, self.ring.head, [value]) }
     }
 
-    /// The last `depth` values of every ring, the newest first.
-    pub(crate) fn save(&self, depth: usize) -> Vec<f64> {
-        let rings = self.rings.chunks_exact(self.ring.stride);
-        rings.flat_map(|ring| (0..depth).map(|delay| ring[self.ring.back(delay)].to_f64())).collect()
+    /// The last `depth` values of every ring of a lane, the newest first.
+    pub(crate) fn save(&self, lane: usize, depth: usize) -> impl Iterator<Item = f64> {
+        let rings =
+            self.rings[self.ring.start(lane, 0)..self.ring.start(lane + 1, 0)].chunks_exact(self.ring.stride);
+        rings.flat_map(move |ring| (0..depth).map(|delay| ring[self.ring.back(delay)].to_f64()))
     }
 
-    pub(crate) fn restore(&mut self, saved: &[f64], depth: usize) {
-        for (ring, past) in self.rings.chunks_exact_mut(self.ring.stride).zip(saved.chunks_exact(depth)) {
+    pub(crate) fn restore(&mut self, lane: usize, saved: &[f64], depth: usize) {
+        let rings = self.rings[self.ring.start(lane, 0)..].chunks_exact_mut(self.ring.stride);
+        for (ring, past) in rings.zip(saved.chunks_exact(depth)) {
             for (delay, &value) in past.iter().enumerate() {
                 self.ring.put(ring, self.ring.back(delay), [T::from_f64(value)]);
             }

@@ -3,15 +3,21 @@
 
 mod cells;
 mod delayed;
+mod dense;
 mod history;
 mod instant;
 mod pages;
 mod pairwise;
+mod sparse;
+mod sums;
+mod units;
+mod weightings;
 mod wiring;
 
-pub(crate) use cells::{Channel, Column, Feeds};
-pub(crate) use delayed::{BLOCK, DelayedSums, span_of_delay};
+pub(crate) use cells::{Column, Feeds};
+pub(crate) use delayed::{BLOCK, span_of_delay};
 pub(crate) use history::{History, Reach};
-pub(crate) use instant::InstantSums;
-pub(crate) use pairwise::PairwiseSums;
+pub use pairwise::GATHERED_TILES;
+pub(crate) use sums::{Connections, Sums};
+pub(crate) use weightings::scaled_weights;
 pub(crate) use wiring::BatchWiring;

@@ -1,5 +1,6 @@
 //! The engine for one precision: it cuts the lanes into blocks, and lets them meet through the history.
 
+use crate::lanes::LaneMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,13 +15,10 @@ use super::interface::{Batch, Divergence, Engine, Rows};
 use super::lane_block::{Context, LaneBlock};
 use super::memory::{check_memory, conduction_speed};
 use super::setup::Shared;
-use super::sizing::{Load, chunk_capacity};
+use super::sizing::{Load, chunk_capacity, lanes_per_block};
 use super::snapshot::Snapshot;
-use crate::coupling::{BLOCK, BatchWiring, Column, History, Reach};
+use crate::coupling::{BLOCK, BatchWiring, Column, Connections, History, Reach, Sums, scaled_weights};
 use crate::kernels::{KernelSet, Kernels};
-
-/// The state of this many tiles stays in the first cache while they take their steps.
-const MOST_TILES: usize = 32;
 
 /// A batch at its initial state.
 pub fn start(plan: Arc<Plan>, kernels: &Kernels, batch: Batch) -> Result<Box<dyn Engine>, Diagnostic> {
@@ -34,6 +32,7 @@ struct CpuEngine<T: Real> {
     plan: Arc<Plan>,
     kernels: KernelSet<T>,
     batch: Batch,
+    map: LaneMap,
     speeds: Vec<f64>,
     longest_delay: usize,
     shared: Shared<T>,
@@ -55,27 +54,23 @@ impl<T: Real> CpuEngine<T> {
         let speeds = speeds(&plan, &batch)?;
         let slowest = speeds.iter().copied().fold(f64::INFINITY, f64::min);
         let longest_delay = check_memory(&plan, slowest, speeds.len(), T::PRECISION)?;
-        let wiring = BatchWiring { plan: &plan, speeds: &speeds };
-        let history = History::new(&plan.sources, wiring.lanes(), longest_delay).ok_or_else(|| {
+        let map = LaneMap::new(&plan, speeds.len());
+        let lanes = map.tiles() * LANES;
+        let history = History::new(&plan.sources, lanes, longest_delay).ok_or_else(|| {
             format!("there is not enough memory for a delay history of {longest_delay} steps")
         })?;
-
         let shape = kernels.step.shape();
-        let capacity = chunk_capacity(shape, T::PRECISION, wiring.lanes(), longest_delay > 0);
-        let block_lanes = lanes_per_block(wiring.lanes(), batch.threads);
-        let block = |first: usize| {
-            let mut block = LaneBlock::new(first..wiring.lanes().min(first + block_lanes), shape, capacity);
-            block.wire(wiring, &kernels, &batch, &history.reach);
-            block
-        };
-        let blocks: Vec<LaneBlock<T>> = (0..wiring.lanes()).step_by(block_lanes).map(block).collect();
-        let span = blocks.iter().map(LaneBlock::span).fold(capacity, usize::min);
-        let spans_pay = Load::of(&plan, speeds.len(), span, longest_delay > 0).spans_pay();
+        let capacity = chunk_capacity(shape, T::PRECISION, lanes, longest_delay > 0);
+        let block_lanes = lanes_per_block(&plan, map, batch.threads);
+        let block =
+            |first: usize| LaneBlock::new(map, first..lanes.min(first + block_lanes), shape, capacity);
+        let blocks = (0..lanes).step_by(block_lanes).map(block).collect();
 
         let mut engine = Self {
             plan,
             kernels,
             batch,
+            map,
             speeds,
             longest_delay,
             shared: Shared::default(),
@@ -83,12 +78,13 @@ impl<T: Real> CpuEngine<T> {
             history,
             blocks,
             capacity,
-            span,
-            spans_pay,
+            span: capacity,
+            spans_pay: false,
             step: 0,
             divergences: Vec::new(),
             outgrown: Vec::new(),
         };
+        engine.wire();
         engine.set_up(true);
         Ok(engine)
     }
@@ -113,7 +109,7 @@ impl<T: Real> CpuEngine<T> {
             return;
         }
         for block in &mut self.blocks {
-            block.forget_sums();
+            block.sums.forget();
             let mut outputs = vec![Tile::default(); block.tiles * width];
             self.kernels.sources.run(Frame {
                 steps: 1,
@@ -139,15 +135,41 @@ impl<T: Real> CpuEngine<T> {
         }
     }
 
-    /// Whether the connections, as the blocks hold them, would be the same for another batch.
-    fn keeps_wiring(&self, batch: &Batch) -> Result<bool, Diagnostic> {
-        let mut per_connection = self.plan.pairwise.iter().flat_map(|pairwise| &pairwise.per_connection);
+    /// Gives the blocks their connections, with the weights that the batch's values give.
+    fn wire(&mut self) {
+        let Self { plan, kernels, batch, speeds, history, .. } = self;
+        let connections = Connections {
+            cpu: batch.cpu,
+            wiring: BatchWiring { plan, map: self.map, speeds, weights: &plan.wiring.weights },
+            scaled_weights: &scaled_weights(plan, &kernels.weightings, &batch.values[0]),
+            values: &batch.values,
+            kernels,
+            history,
+        };
+        for block in &mut self.blocks {
+            block.sums = Sums::new(connections, block.lanes.clone());
+        }
+        self.span = self.blocks.iter().map(|block| block.sums.span()).fold(self.capacity, usize::min);
+        self.spans_pay = Load::of(plan, speeds.len(), self.span, self.longest_delay > 0).spans_pay();
+    }
+
+    /// Takes another batch, unless that needs other lanes or another history. Then it is given back.
+    fn adopt(&mut self, batch: Batch) -> Result<Option<Batch>, Diagnostic> {
+        if speeds(&self.plan, &batch)? != self.speeds || batch.threads != self.batch.threads {
+            return Ok(Some(batch));
+        }
+        let of_pairwise = self.plan.pairwise.iter().flat_map(|pairwise| &pairwise.per_connection);
+        let mut of_connections =
+            of_pairwise.chain(self.plan.weightings.iter().flat_map(|own| &own.parameters));
         let is_same = |&id: &ParameterId| {
             batch.values.iter().zip(&self.batch.values).all(|(new, old)| new.resolve(id) == old.resolve(id))
         };
-        Ok(speeds(&self.plan, batch)? == self.speeds
-            && batch.threads == self.batch.threads
-            && per_connection.all(is_same))
+        let keeps_weights = of_connections.all(is_same);
+        self.batch = batch;
+        if !keeps_weights {
+            self.wire();
+        }
+        Ok(None)
     }
 
     fn advance_chunk(&mut self, steps: usize, drive: &[f64]) {
@@ -156,7 +178,16 @@ impl<T: Real> CpuEngine<T> {
         let with_extra = steps + usize::from(plan.lagging);
         let range = self.step..self.step + with_extra as u64;
         clock.wind(plan, &*kernels.clock, shared, range.clone());
-        let context = Context { plan, kernels, batch, shared, clock, steps: range, drive };
+        let context = Context {
+            plan,
+            kernels,
+            batch,
+            shared,
+            clock,
+            steps: range,
+            drive,
+            divergences: &self.divergences,
+        };
         for start in (0..with_extra).step_by(self.span) {
             let span = start..with_extra.min(start + self.span);
             let advance = |block: &mut LaneBlock<T>| block.advance(&context, history, span.clone());
@@ -170,7 +201,7 @@ impl<T: Real> CpuEngine<T> {
         let mut found = Vec::new();
         for block in blocks {
             block.watch_growth(&context, steps, &mut self.outgrown);
-            found.extend(block.find_divergences(&context, steps, &self.divergences));
+            found.extend(block.find_divergences(&context, steps));
         }
         found.sort_by_key(|first| (first.step, first.rank));
         for first in found {
@@ -186,14 +217,6 @@ impl<T: Real> CpuEngine<T> {
 
 fn speeds(plan: &Plan, batch: &Batch) -> Result<Vec<f64>, Diagnostic> {
     batch.values.iter().map(|values| conduction_speed(plan, values)).collect()
-}
-
-/// A few blocks are shared out evenly among the threads; of many, one more hardly counts.
-fn lanes_per_block(lanes: usize, threads: usize) -> usize {
-    let tiles = lanes.div_ceil(LANES);
-    let fewest = tiles.div_ceil(MOST_TILES);
-    let blocks = if fewest < 8 * threads { fewest.next_multiple_of(threads) } else { fewest };
-    tiles.div_ceil(blocks) * LANES
 }
 
 /// Hands what the blocks computed in some steps of the chunk to the history.
@@ -254,7 +277,7 @@ impl<T: Real> Engine for CpuEngine<T> {
         let start = into.len();
         let row_size = variables.len() * nodes * modes;
         into.resize(start + rows.count * row_size, 0.0);
-        let lanes = member * nodes..(member + 1) * nodes;
+        let lanes = self.map.lanes_of(member);
         let block_lanes = self.blocks[0].lanes.len();
         for block in &self.blocks[lanes.start / block_lanes..lanes.end.div_ceil(block_lanes)] {
             let own = lanes.start.max(block.lanes.start) - block.lanes.start
@@ -286,62 +309,60 @@ impl<T: Real> Engine for CpuEngine<T> {
     }
 
     fn reset(&mut self, batch: Batch) -> Result<(), Diagnostic> {
-        if self.keeps_wiring(&batch)? {
-            self.batch = batch;
-            self.set_up(true);
-        } else {
-            *self = Self::new(self.plan.clone(), self.kernels.clone(), batch)?;
+        match self.adopt(batch)? {
+            None => self.set_up(true),
+            Some(batch) => *self = Self::new(self.plan.clone(), self.kernels.clone(), batch)?,
         }
         Ok(())
     }
 
     fn retune(&mut self, batch: Batch) -> Result<(), Diagnostic> {
-        if self.keeps_wiring(&batch)? {
-            self.batch = batch;
-            self.set_up(false);
-        } else {
-            let mut rewired = Self::new(self.plan.clone(), self.kernels.clone(), batch)?;
-            rewired.restore(&self.save())?;
-            *self = rewired;
+        match self.adopt(batch)? {
+            None => self.set_up(false),
+            Some(batch) => {
+                let mut rewired = Self::new(self.plan.clone(), self.kernels.clone(), batch)?;
+                rewired.restore(&self.save())?;
+                *self = rewired;
+            }
         }
         Ok(())
     }
 
     fn save(&self) -> Snapshot {
-        let mut state = Vec::new();
-        for block in &self.blocks {
-            for lane in 0..block.lanes.len() {
-                let states = &block.state[lane / LANES * block.shape.states..][..block.shape.states];
-                state.extend(states.iter().map(|tile| tile[lane % LANES].to_f64()));
-            }
+        let mut saved = Snapshot { step: self.step, depth: self.depth(), ..Snapshot::default() };
+        for lane in self.map.used() {
+            let block = &self.blocks[lane / self.blocks[0].lanes.len()];
+            let states =
+                &block.state[(lane - block.lanes.start) / LANES * block.shape.states..][..block.shape.states];
+            saved.state.extend(states.iter().map(|tile| tile[lane % LANES].to_f64()));
+            saved.history.extend(self.history.save(lane, saved.depth));
         }
-        Snapshot { step: self.step, state, depth: self.depth(), history: self.history.save(self.depth()) }
+        saved
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Diagnostic> {
-        let lanes = self.batch.values.len() * self.plan.nodes;
+        let lanes = self.map.members * self.map.nodes;
         let states = self.plan.states.len();
+        let past = self.history.ring.slots * self.depth();
         if snapshot.state.len() != lanes * states {
             return Err("the saved state belongs to another model or network".into());
         }
-        if snapshot.depth != self.depth()
-            || snapshot.history.len() != lanes * self.history.ring.slots * self.depth()
-        {
+        if snapshot.depth != self.depth() || snapshot.history.len() != lanes * past {
             let message = "the saved history belongs to other delays or couplings; a run cannot go on once those change";
             return Err(message.into());
         }
         for block in &mut self.blocks {
-            for own in 0..block.tiles * LANES {
-                let saved =
-                    &snapshot.state[(block.lanes.start + own).min(block.lanes.end - 1) * states..][..states];
+            for (own, lane) in block.lanes.clone().enumerate() {
+                let (member, node) = self.map.nearest_owner(lane);
+                let saved = member * self.map.nodes + node;
                 let tiles = &mut block.state[own / LANES * states..];
-                for (tile, &value) in tiles.iter_mut().zip(saved) {
+                for (tile, &value) in tiles.iter_mut().zip(&snapshot.state[saved * states..][..states]) {
                     tile[own % LANES] = T::from_f64(value);
                 }
+                if past > 0 {
+                    self.history.restore(lane, &snapshot.history[saved * past..][..past], snapshot.depth);
+                }
             }
-        }
-        if snapshot.depth > 0 {
-            self.history.restore(&snapshot.history, snapshot.depth);
         }
         self.step = snapshot.step;
         self.divergences.fill(None);

@@ -16,15 +16,14 @@ pub(super) struct FirstDivergence {
 }
 
 impl<T: Real> LaneBlock<T> {
-    /// Looks at the last `steps` steps. Members whose divergence is `known` are left out.
-    pub(super) fn find_divergences(
-        &mut self,
-        context: &Context<T>,
-        steps: usize,
-        known: &[Option<Divergence>],
-    ) -> Vec<FirstDivergence> {
+    /// Looks at the last `steps` steps. Members that diverged before are left out.
+    pub(super) fn find_divergences(&mut self, context: &Context<T>, steps: usize) -> Vec<FirstDivergence> {
         let mut suspects = self.suspects(context, steps);
-        suspects.retain(|lane| known[(self.lanes.start + lane) / context.plan.nodes].is_none());
+        suspects.retain(|lane| {
+            self.map
+                .owner(self.lanes.start + lane)
+                .is_some_and(|(member, _)| context.divergences[member].is_none())
+        });
         let mut found = Vec::new();
         if !suspects.is_empty() {
             self.state.clone_from(&self.earlier_state);
@@ -62,10 +61,8 @@ impl<T: Real> LaneBlock<T> {
                         }
                     }
                     if spoilt != [false; LANES] {
-                        suspects.extend(
-                            (tile * LANES..self.lanes.len().min((tile + 1) * LANES))
-                                .filter(|lane| spoilt[lane % LANES]),
-                        );
+                        suspects
+                            .extend((tile * LANES..(tile + 1) * LANES).filter(|lane| spoilt[lane % LANES]));
                     }
                 }
             },
@@ -84,8 +81,7 @@ impl<T: Real> LaneBlock<T> {
             .flat_map(|variable| variable.outputs.iter().map(|&output| (&variable.name, &row[output])));
         let values = states.chain(watched).map(|(name, values)| (name, values[lane % LANES].to_f64()));
         let (rank, (name, value)) = values.enumerate().find(|(_, (_, value))| !value.is_finite())?;
-        let member = (self.lanes.start + lane) / plan.nodes;
-        let node = (self.lanes.start + lane) % plan.nodes;
+        let (member, node) = self.map.owner(self.lanes.start + lane)?;
         let reached = context.steps.start + step as u64 + 1;
         let divergence = Divergence {
             variable: name.clone(),

@@ -15,7 +15,7 @@ pub struct Batch {
     /// For each member. They may differ only in the conduction speed and in the plan's `per_lane`.
     pub values: Vec<ParameterValues>,
     pub trials: Vec<u32>,
-    pub seed: Seed,
+    pub seeds: Vec<Seed>,
     /// With more than one, the engine must be called within a pool that has as many.
     pub threads: usize,
     pub cpu: Cpu,

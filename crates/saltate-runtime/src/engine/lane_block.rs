@@ -3,21 +3,24 @@
 use std::ops::Range;
 
 use saltate_kernel::{Frame, LANES, Real, Shape, Tile};
-use saltate_plan::{Feed, LaneIds, Plan, SourceId, TiSlice};
+use saltate_plan::{Feed, Plan};
 
 use super::clock::Clock;
 use super::growth::{Found, Growth, Outgrown};
-use super::interface::Batch;
+use super::interface::{Batch, Divergence};
 use super::setup::Shared;
-use crate::coupling::{BatchWiring, Channel, DelayedSums, Feeds, History, InstantSums, PairwiseSums, Reach};
+use crate::coupling::{Feeds, History, Sums};
 use crate::kernels::KernelSet;
-use crate::noise::{self, FeedColumn, NoisyLanes};
+use crate::lanes::LaneMap;
+use crate::noise::{Drawer, Noise};
 
 pub(super) struct LaneBlock<T: Real> {
+    /// Whole tiles.
     pub lanes: Range<usize>,
     pub tiles: usize,
     pub shape: Shape,
-    ids: Vec<LaneIds>,
+    pub map: LaneMap,
+    noises: Vec<Noise>,
     /// These two are empty unless there is a lane clock.
     parameters: Vec<Tile<f64>>,
     lane_clocks: Vec<Tile<f64>>,
@@ -29,9 +32,7 @@ pub(super) struct LaneBlock<T: Real> {
     /// For the whole chunk.
     inputs: Vec<Tile<T>>,
     pub outputs: Vec<Tile<T>>,
-    delayed: Option<DelayedSums<T>>,
-    instant: Option<InstantSums<T>>,
-    pairwise: Vec<PairwiseSums<T>>,
+    pub sums: Sums<T>,
 }
 
 /// What the blocks read during a chunk.
@@ -44,16 +45,19 @@ pub(super) struct Context<'a, T: Real> {
     /// The steps of the chunk, with the extra one of a lagging plan.
     pub steps: Range<u64>,
     pub drive: &'a [f64],
+    /// For each member, up to the last chunk.
+    pub divergences: &'a [Option<Divergence>],
 }
 
 impl<T: Real> LaneBlock<T> {
-    pub(super) fn new(lanes: Range<usize>, shape: Shape, capacity: usize) -> Self {
+    pub(super) fn new(map: LaneMap, lanes: Range<usize>, shape: Shape, capacity: usize) -> Self {
         let tiles = lanes.len().div_ceil(LANES);
         Self {
             lanes,
             tiles,
             shape,
-            ids: Vec::new(),
+            map,
+            noises: Vec::new(),
             parameters: Vec::new(),
             lane_clocks: Vec::new(),
             constants: Vec::new(),
@@ -62,35 +66,8 @@ impl<T: Real> LaneBlock<T> {
             growth: Growth::default(),
             inputs: vec![Tile::default(); capacity * tiles * shape.inputs],
             outputs: vec![Tile::default(); capacity * tiles * shape.outputs],
-            delayed: None,
-            instant: None,
-            pairwise: Vec::new(),
+            sums: Sums::default(),
         }
-    }
-
-    pub(super) fn wire(
-        &mut self,
-        wiring: BatchWiring,
-        kernels: &KernelSet<T>,
-        batch: &Batch,
-        reach: &TiSlice<SourceId, Reach>,
-    ) {
-        let mut delayed = Vec::new();
-        let mut instant = Vec::new();
-        for (feed, kind) in wiring.plan.feeds.iter().enumerate() {
-            let Feed::Sum(source) = *kind else { continue };
-            match reach[source] {
-                Reach::Ring(slot) => delayed.push(Channel { feed, slot }),
-                Reach::Newest(slot) => instant.push(Channel { feed, slot }),
-            }
-        }
-        let lanes = || self.lanes.clone();
-        self.delayed = (!delayed.is_empty()).then(|| DelayedSums::new(wiring, lanes(), delayed));
-        self.instant = (!instant.is_empty()).then(|| InstantSums::new(wiring, lanes(), instant));
-        let pairwise = kernels.pairwise.iter().cloned().enumerate();
-        self.pairwise = pairwise
-            .map(|(index, kernel)| PairwiseSums::new(wiring, &batch.values, lanes(), index, kernel))
-            .collect();
     }
 
     /// Takes the batch's values and, if `from_start`, its initial state.
@@ -102,8 +79,8 @@ impl<T: Real> LaneBlock<T> {
         shared: &Shared<T>,
         from_start: bool,
     ) {
-        let own = shared.own_values(plan, kernels, batch, &self.lanes);
-        self.ids = own.ids;
+        let own = shared.own_values(plan, kernels, batch, self.map, &self.lanes);
+        self.noises = self.noises_of(plan, batch);
         if kernels.lane_clock.shape().outputs > 0 {
             self.parameters = own.parameters;
         }
@@ -114,20 +91,22 @@ impl<T: Real> LaneBlock<T> {
         }
     }
 
-    /// To be called when the history is rewritten.
-    pub(super) fn forget_sums(&mut self) {
-        if let Some(delayed) = &mut self.delayed {
-            delayed.forget();
+    fn noises_of(&self, plan: &Plan, batch: &Batch) -> Vec<Noise> {
+        let drawer = |lane: usize| {
+            let (member, node) = self.map.nearest_owner(lane);
+            Drawer { seed: batch.seeds[member], trial: batch.trials[member], node }
+        };
+        let used = self.map.lanes_of(self.map.members - 1).end - self.lanes.start;
+        let mut drawers = Vec::new();
+        let mut noises = Vec::new();
+        for (feed, kind) in plan.feeds.iter().enumerate() {
+            let Feed::Random(stream) = *kind else { continue };
+            if drawers.is_empty() {
+                drawers = self.lanes.clone().map(drawer).collect();
+            }
+            noises.push(Noise::new(feed, stream, &drawers, used));
         }
-    }
-
-    /// How many steps it can take without hearing from the others.
-    pub(super) fn span(&self) -> usize {
-        match &self.delayed {
-            _ if self.instant.is_some() || !self.pairwise.is_empty() => 1,
-            Some(delayed) => delayed.span(),
-            None => usize::MAX,
-        }
+        noises
     }
 
     /// Takes `steps` of the chunk, which lie within one span.
@@ -140,15 +119,15 @@ impl<T: Real> LaneBlock<T> {
         let tiles = self.tiles;
         let width = self.shape.inputs;
         let mut feeds = Feeds { cells: &mut self.inputs[steps.start * tiles * width..], tiles, width };
-        if let Some(delayed) = &mut self.delayed {
-            delayed.sum(cpu, history, context.steps.start + steps.start as u64, steps.start, &mut feeds);
-        }
-        if let Some(instant) = &self.instant {
-            instant.sum(cpu, history, steps.start % 2 == 1, &mut feeds);
-        }
-        for pairwise in &mut self.pairwise {
-            pairwise.sum(history, &mut feeds);
-        }
+        let has_diverged = |member: usize| context.divergences[member].is_some();
+        self.sums.fill(
+            cpu,
+            history,
+            context.steps.start + steps.start as u64,
+            steps.start,
+            &has_diverged,
+            &mut feeds,
+        );
 
         let last = (context.steps.end - context.steps.start) as usize - 1;
         if context.plan.lagging && steps.contains(&last) {
@@ -192,11 +171,11 @@ impl<T: Real> LaneBlock<T> {
         for Found { cell, lane, size } in found {
             let state = &plan.states.raw[cell % self.shape.states];
             let lane = self.lanes.start + cell / self.shape.states * LANES + lane;
-            if state.checked && lane < self.lanes.end {
+            if let Some((member, node)) = self.map.owner(lane).filter(|_| state.checked) {
                 let time = step as f64 * plan.dt;
-                outgrown[lane / plan.nodes].get_or_insert_with(|| Outgrown {
+                outgrown[member].get_or_insert_with(|| Outgrown {
                     state: state.name.clone(),
-                    node: lane % plan.nodes,
+                    node,
                     value: size,
                     time,
                 });
@@ -213,13 +192,13 @@ impl<T: Real> LaneBlock<T> {
     fn fill_feeds(&mut self, context: &Context<T>) {
         let Context { plan, batch, .. } = context;
         let lane_clock_count = self.wind_lane_clock(context);
+        let mut feeds = Feeds { cells: &mut self.inputs, tiles: self.tiles, width: self.shape.inputs };
+        for noise in &self.noises {
+            noise.fill(batch.cpu, context.steps.clone(), &mut feeds);
+        }
+        self.sums.fill_constant((context.steps.end - context.steps.start) as usize, &mut feeds);
         for (column, feed) in plan.feeds.iter().enumerate() {
             match *feed {
-                Feed::Random(stream) => {
-                    let lanes = NoisyLanes { tiles: &self.ids, count: self.lanes.len() };
-                    let into = FeedColumn { cells: &mut self.inputs, width: self.shape.inputs, column };
-                    noise::fill(batch.cpu, stream, batch.seed, lanes, context.steps.clone(), into);
-                }
                 Feed::Samples(index, _) => {
                     let samples = &plan.samples[index];
                     let blends = &context.clock.blends[column];
@@ -228,8 +207,8 @@ impl<T: Real> LaneBlock<T> {
                 Feed::Drive(drive) => {
                     let lanes = batch.values.len() * plan.nodes;
                     let value = |step, lane| context.drive.get((step * plan.drives + drive) * lanes + lane);
-                    self.fill_column(context, column, |step, lane, _| {
-                        value(step, lane).copied().unwrap_or(0.0)
+                    self.fill_column(context, column, |step, member, node| {
+                        value(step, member * plan.nodes + node).copied().unwrap_or(0.0)
                     });
                 }
                 Feed::LaneClock(output) => {
@@ -238,7 +217,7 @@ impl<T: Real> LaneBlock<T> {
                         cell[column] = Tile::new(wide[output].lanes.map(T::from_f64));
                     }
                 }
-                Feed::Sum(_) | Feed::Pairwise { .. } => {}
+                Feed::Random(_) | Feed::Sum { .. } | Feed::TotalWeight(_) | Feed::Pairwise { .. } => {}
             }
         }
     }
@@ -263,19 +242,21 @@ impl<T: Real> LaneBlock<T> {
         count
     }
 
-    /// `value` gets a step of the chunk, a lane of the batch and that lane's node.
+    /// `value` gets a step of the chunk, a member and a node.
     fn fill_column(
         &mut self,
         context: &Context<T>,
         column: usize,
         value: impl Fn(usize, usize, usize) -> f64,
     ) {
+        let owners =
+            self.lanes.clone().enumerate().filter_map(|(own, lane)| Some((own, self.map.owner(lane)?)));
+        let owners: Vec<_> = owners.collect();
         let rows = self.inputs.chunks_exact_mut(self.tiles * self.shape.inputs);
         for (step, row) in rows.take((context.steps.end - context.steps.start) as usize).enumerate() {
-            for (own, lane) in self.lanes.clone().enumerate() {
-                let node = self.ids[own / LANES].nodes[own % LANES] as usize;
+            for &(own, (member, node)) in &owners {
                 row[own / LANES * self.shape.inputs + column][own % LANES] =
-                    T::from_f64(value(step, lane, node));
+                    T::from_f64(value(step, member, node));
             }
         }
     }

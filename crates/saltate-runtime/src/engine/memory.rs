@@ -28,7 +28,7 @@ pub fn check_memory(
     let steps = longest.map_or(0.0, |lag| lag.steps(slowest, plan.dt));
     let lanes = (plan.nodes * members) as f64;
     let history = lanes * rings as f64 * steps * bytes_per_value as f64;
-    let sums = plan.feeds.iter().filter(|feed| matches!(feed, Feed::Sum(_))).count();
+    let sums = plan.feeds.iter().filter(|feed| matches!(feed, Feed::Sum { .. })).count();
     let streams =
         (plan.feeds.len() + plan.variables.len() * plan.modes + sums) * if steps > 0.0 { 32 } else { 2 };
     let rest = lanes * ((2 * plan.states.len() + streams) * bytes_per_value) as f64;

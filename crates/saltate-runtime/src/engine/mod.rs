@@ -16,5 +16,5 @@ pub use cpu::start;
 pub use growth::Outgrown;
 pub use interface::{Batch, Divergence, Engine, Rows};
 pub use memory::{check_memory, conduction_speed, fits_in_memory};
-pub(crate) use sizing::useful_threads;
+pub(crate) use sizing::{members_per_block, useful_threads};
 pub use snapshot::Snapshot;

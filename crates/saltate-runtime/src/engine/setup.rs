@@ -1,10 +1,11 @@
 //! From the parameters of a batch to the uniforms, constants and initial state of its kernels.
 
+use crate::lanes::LaneMap;
 use std::array::from_fn;
 use std::ops::Range;
 
 use saltate_kernel::{Frame, LANES, Real, Tile};
-use saltate_plan::{LaneIds, Plan};
+use saltate_plan::Plan;
 
 use super::interface::Batch;
 use crate::kernels::KernelSet;
@@ -22,7 +23,6 @@ pub(super) struct Shared<T> {
 
 /// What some lanes have of their own, by tile.
 pub(super) struct OwnValues<T: Real> {
-    pub ids: Vec<LaneIds>,
     /// The plan's `per_lane`.
     pub parameters: Vec<Tile<f64>>,
     pub constants: Vec<Tile<T>>,
@@ -50,23 +50,18 @@ impl<T: Real> Shared<T> {
         plan: &Plan,
         kernels: &KernelSet<T>,
         batch: &Batch,
+        map: LaneMap,
         lanes: &Range<usize>,
     ) -> OwnValues<T> {
         let tiles = lanes.len().div_ceil(LANES);
         let mut parameters = Vec::with_capacity(tiles * plan.per_lane.len());
-        let mut ids = Vec::with_capacity(tiles);
         for first in lanes.clone().step_by(LANES) {
-            // Lanes past the last one repeat it, so that they compute ordinary numbers.
-            let own: [usize; LANES] = from_fn(|lane| (first + lane).min(lanes.end - 1));
-            let members = own.map(|lane| lane / plan.nodes);
-            let nodes = own.map(|lane| lane % plan.nodes);
-            let trials = members.map(|member| batch.trials[member]);
-            ids.push(LaneIds { nodes: nodes.map(|node| node as u64), trials: trials.map(u64::from) });
+            let owners: [_; LANES] = from_fn(|lane| map.nearest_owner(first + lane));
             for &id in &plan.per_lane {
-                let value = |lane: usize| {
-                    batch.values[members[lane]].resolve(id).at_node(nodes[lane], batch.seed, trials[lane])
+                let value = |(member, node): (usize, usize)| {
+                    batch.values[member].resolve(id).at_node(node, batch.seeds[member], batch.trials[member])
                 };
-                parameters.push(Tile::new(from_fn(value)));
+                parameters.push(Tile::new(owners.map(value)));
             }
         }
 
@@ -86,7 +81,6 @@ impl<T: Real> Shared<T> {
         };
         let shape = kernels.step.shape();
         OwnValues {
-            ids,
             constants: columns(0, shape.constants),
             initial_state: columns(shape.constants, shape.states),
             parameters,

@@ -1,5 +1,6 @@
 //! Cuts the members into batches, and passes the engines of finished batches on to new ones.
 
+use crate::engine::members_per_block;
 use std::sync::Arc;
 
 use saltate_kernel::LANES;
@@ -10,12 +11,10 @@ use super::work::Work;
 use crate::error::Error;
 use crate::recorder::Recorder;
 
-/// How many of `members` to put side by side in the lanes: enough to fill the vectors and hide their latency,
-/// but few enough to leave work for every thread and to keep the delay history in the cache.
+/// How many of `members` to put side by side in the lanes, so that there is work left for every thread.
 pub fn members_per_batch(plan: &Plan, members: usize, threads: usize) -> usize {
-    let most_lanes = if plan.wiring.weights.is_empty() { 256 } else { 64 };
     let share_of_thread = members.div_ceil(threads).max(LANES / plan.nodes);
-    (most_lanes / plan.nodes).min(share_of_thread).clamp(1, members)
+    members_per_block(plan).min(share_of_thread).clamp(1, members)
 }
 
 pub(super) struct Batches<'a> {
