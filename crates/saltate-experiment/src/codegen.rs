@@ -128,6 +128,7 @@ impl Compiler {
             step: kernel(&programs.step, &self.step_options(step, lanes)?)?,
             weightings: weightings.collect::<Result<_, _>>()?,
             pairwise: pairwise.collect::<Result<_, _>>()?,
+            cpu: self.backend.cpu(),
         })
     }
 

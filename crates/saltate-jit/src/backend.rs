@@ -15,6 +15,11 @@ pub enum Backend {
 }
 
 impl Backend {
+    /// The instructions for the hand-written loops that run beside the back end's code.
+    pub fn cpu(self) -> Cpu {
+        if self == Backend::Avx2 { Cpu::detect().up_to(32) } else { Cpu::detect() }
+    }
+
     /// Whether this processor can run the back end's code.
     pub fn is_supported(self) -> bool {
         match self {

@@ -68,6 +68,12 @@ impl Cpu {
         [Level::Portable].into_iter().chain(wider.into_iter().flatten()).map(Cpu)
     }
 
+    /// The widest set that this one includes whose vectors have no more than so many bytes.
+    pub fn up_to(self, bytes: usize) -> Self {
+        let allowed = Self::available().filter(|cpu| cpu.vector_bytes() <= bytes.min(self.vector_bytes()));
+        allowed.last().unwrap_or(Self::PORTABLE)
+    }
+
     /// The size of a vector register.
     pub fn vector_bytes(self) -> usize {
         match self.0 {

@@ -15,7 +15,7 @@ use saltate_base::Diagnostic;
 use saltate_kernel::Kernel;
 use saltate_pipeline::{ArraySource, Resources};
 use saltate_pipeline::{Context, Data, Extra, Planned, Request, plan};
-use saltate_signal::{Observed, Pipeline, Prepared};
+use saltate_signal::{Chunk, Observed, Pipeline, Prepared, Selection};
 use saltate_spec::Observation;
 use saltate_spec::library::{self, Kind};
 use saltate_spec::{Problems, Spec, load_text};
@@ -37,6 +37,38 @@ struct Run {
 
 const RUN: Run =
     Run { nodes: 3, modes: 1, dt: 0.5, rows: 240, transient: 0, gain: 0.7, directions: 0, as_written: false };
+
+/// The rows of a run from the `first` on.
+struct MadeUp<'a> {
+    run: &'a Run,
+    prepared: &'a Prepared,
+    first: usize,
+}
+
+impl Chunk for MadeUp<'_> {
+    fn append(&self, variables: &[usize], rows: Selection, into: &mut Vec<f64>) {
+        let plan = self.prepared.plan();
+        for row in rows.rows() {
+            for variable in variables {
+                let direction = variable / plan.variables.len();
+                let name = &plan.variables[variable % plan.variables.len()];
+                let variable = VARIABLES.iter().position(|known| known == name).unwrap();
+                for cell in 0..plan.cells {
+                    let (value, slope) = self.run.sample(self.first + row, variable, cell);
+                    into.push(if direction == 0 { value } else { slope * direction as f64 });
+                }
+            }
+        }
+    }
+
+    fn add(&self, variables: &[usize], rows: Selection, sums: &mut [f64]) {
+        let mut values = Vec::new();
+        self.append(variables, rows, &mut values);
+        for (index, value) in values.iter().enumerate() {
+            sums[index % sums.len()] += value;
+        }
+    }
+}
 
 impl Run {
     /// The value and its derivative; rows count from the first of the transient.
@@ -91,31 +123,14 @@ impl Run {
         problems.to_string()
     }
 
-    /// Pushes the next `count` rows, or only those that are wanted.
-    fn push(&self, prepared: &Prepared, pipeline: &mut Pipeline, count: usize, sparingly: bool) {
-        let plan = prepared.plan();
-        let first = pipeline.pushed() + self.transient - plan.transient_rows;
-        let rows: Vec<usize> =
-            if sparingly { pipeline.wanted(count).rows().collect() } else { (0..count).collect() };
-        let mut values = Vec::new();
-        for (row, direction) in
-            rows.into_iter().flat_map(|row| (0..=self.directions).map(move |direction| (row, direction)))
-        {
-            for name in &plan.variables {
-                let variable = VARIABLES.iter().position(|known| known == name).unwrap();
-                let samples = (0..plan.cells).map(|cell| self.sample(first + row, variable, cell));
-                values.extend(
-                    samples
-                        .map(|(value, slope)| if direction == 0 { value } else { slope * direction as f64 }),
-                );
-            }
-        }
-        if sparingly { pipeline.push_wanted(count, &values) } else { pipeline.push(&values) }
+    fn push(&self, prepared: &Prepared, pipeline: &mut Pipeline, count: usize) {
+        let first = pipeline.pushed() + self.transient - prepared.plan().transient_rows;
+        pipeline.push(count, &MadeUp { run: self, prepared, first });
     }
 
     fn finish(&self, prepared: &Prepared, mut pipeline: Pipeline) -> Vec<Observed> {
         let left = prepared.plan().transient_rows + self.rows - pipeline.pushed();
-        self.push(prepared, &mut pipeline, left, false);
+        self.push(prepared, &mut pipeline, left);
         pipeline.finish().unwrap()
     }
 

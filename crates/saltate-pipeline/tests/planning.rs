@@ -71,7 +71,7 @@ observations:
     let prepared = run.prepare(&spec);
     let mut pipeline = prepared.start();
     for _ in 0..10 {
-        run.push(&prepared, &mut pipeline, 4000, false);
+        run.push(&prepared, &mut pipeline, 4000);
         assert!(pipeline.save().len() < 8 * 3 * 6000, "{} bytes", pipeline.save().len());
     }
 }

@@ -60,7 +60,7 @@ fn saved_after(run: Run, spec: &Spec, sizes: &[usize]) -> Vec<u8> {
         if count == 0 {
             break;
         }
-        run.push(&prepared, &mut pipeline, count, turn % 3 != 0);
+        run.push(&prepared, &mut pipeline, count);
         // Restoring also sends all that is waiting through the graph.
         if turn % 5 == 4 {
             pipeline = prepared.restore(&pipeline.save()).unwrap();

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use saltate_kernel::Cpu;
 use saltate_plan::{Changes, ParameterValues, Plan, Schedule, Seed};
 use saltate_signal::Prepared;
 use serde::{Deserialize, Serialize};
@@ -61,7 +60,7 @@ impl Job {
             trials: members.iter().map(|member| member.trial).collect(),
             seeds: members.iter().map(|member| member.seed.unwrap_or(self.seed)).collect(),
             threads,
-            cpu: Cpu::detect(),
+            cpu: self.kernels.cpu(),
         }
     }
 

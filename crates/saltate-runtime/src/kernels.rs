@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use saltate_kernel::{Kernel, Precision, Real, Shape};
+use saltate_kernel::{Cpu, Kernel, Precision, Real, Shape};
 
 /// The code of a model whose states have the type `T`.
 #[derive(Clone)]
@@ -23,6 +23,8 @@ pub struct KernelSet<T: Real> {
     /// For each of the plan's entries of these names.
     pub weightings: Vec<Arc<dyn Kernel<f64>>>,
     pub pairwise: Vec<Arc<dyn Kernel<T>>>,
+    /// The instructions of the loops around the kernels: sums and noise.
+    pub cpu: Cpu,
 }
 
 #[derive(Clone)]
@@ -45,6 +47,13 @@ impl Kernels {
         match self {
             Kernels::F64(kernels) => kernels.step.shape(),
             Kernels::F32(kernels) => kernels.step.shape(),
+        }
+    }
+
+    pub(crate) fn cpu(&self) -> Cpu {
+        match self {
+            Kernels::F64(kernels) => kernels.cpu,
+            Kernels::F32(kernels) => kernels.cpu,
         }
     }
 

@@ -25,8 +25,7 @@ pub use checkpoint::Checkpoint;
 pub use coupling::GATHERED_TILES;
 pub use doubts::Doubts;
 pub use engine::{
-    Batch, Divergence, Engine, Outgrown, Rows, Snapshot, check_memory, conduction_speed, fits_in_memory,
-    start,
+    Batch, Divergence, Engine, Outgrown, Snapshot, check_memory, conduction_speed, fits_in_memory, start,
 };
 pub use error::{Cause, Error};
 pub use flags::{parse_assignment, thread_count};

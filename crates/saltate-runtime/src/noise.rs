@@ -23,16 +23,21 @@ pub(crate) struct Noise {
     law: Law,
     /// The tiles that draw, each with its position.
     drawing: Vec<(usize, DrawIds<Tile<f64>>)>,
-    /// Each of the other tiles, and the earlier one that it repeats.
-    repeating: Vec<(usize, usize)>,
+    repeats: Vec<Repeat>,
     /// The lanes after these are idle, and need not be written.
     lanes: usize,
+}
+
+/// A tile that gets the numbers of an earlier one.
+struct Repeat {
+    tile: usize,
+    original: usize,
 }
 
 impl Noise {
     /// There is a drawer for each lane of each tile.
     pub(crate) fn new(feed: usize, stream: Stream, drawers: &[Drawer], lanes: usize) -> Self {
-        let mut noise = Self { feed, law: stream.law, drawing: Vec::new(), repeating: Vec::new(), lanes };
+        let mut noise = Self { feed, law: stream.law, drawing: Vec::new(), repeats: Vec::new(), lanes };
         let mut known = HashMap::new();
         let ids_of = |own: Drawer| {
             [stream.key(own.seed), if stream.shared { 0 } else { own.node as u64 }, own.trial.into()]
@@ -44,25 +49,30 @@ impl Noise {
                 let [key, node, trial] = from_fn(|kind| Tile::new(ids.map(|own| f64::from_bits(own[kind]))));
                 noise.drawing.push((tile, DrawIds { key, node, trial }));
             } else {
-                noise.repeating.push((tile, first));
+                noise.repeats.push(Repeat { tile, original: first });
             }
         }
         noise
     }
 
-    /// `feeds` begins at the first of the `steps`.
-    pub(crate) fn fill<T: Real>(&self, cpu: Cpu, steps: Range<u64>, feeds: &mut Feeds<T>) {
-        let count = (steps.end - steps.start) as usize;
+    /// Fills the tiles that draw. `feeds` begins at the first of the `steps`.
+    pub(crate) fn draw<T: Real>(&self, cpu: Cpu, steps: Range<u64>, feeds: &mut Feeds<T>) {
         cpu.run_words(Drawing { noise: self, steps, feeds });
-        if self.repeating.is_empty() {
+    }
+
+    /// Fills the other tiles, for so many steps. It is best done just before they are used, while they stay in the cache.
+    pub(crate) fn repeat<T: Real>(&self, cpu: Cpu, steps: usize, feeds: &mut Feeds<T>) {
+        if self.repeats.is_empty() {
             return;
         }
+        let width = feeds.width;
         cpu.run(
             #[inline(always)]
             || {
-                for step in 0..count {
-                    for &(tile, first) in &self.repeating {
-                        *feeds.at(step, tile, self.feed) = *feeds.at(step, first, self.feed);
+                for step in 0..steps {
+                    let column = feeds.column(step, self.feed);
+                    for &Repeat { tile, original } in self.repeats.as_slice() {
+                        column[tile * width] = column[original * width];
                     }
                 }
             },
@@ -81,15 +91,12 @@ impl<T: Real> WordLoop for Drawing<'_, '_, T> {
     #[inline(always)]
     fn run<V: Vector<Lane = f64> + Words>(self, zero: V) {
         match V::REGISTERS {
-            32.. => self.draw::<V, WAYS512>(zero),
-            16.. => self.draw::<V, WAYS256>(zero),
+            32.. => self.draw::<V, 4>(zero),
+            16.. => self.draw::<V, 2>(zero),
             _ => self.draw::<V, 1>(zero),
         }
     }
 }
-
-const WAYS512: usize = 4;
-const WAYS256: usize = 4;
 
 impl<T: Real> Drawing<'_, '_, T> {
     #[inline(always)]
@@ -173,11 +180,10 @@ mod tests {
         let drawers: [Drawer; 2 * LANES] =
             from_fn(|lane| Drawer { seed: SEED, trial: 3, node: lane % LANES });
         let mut cells = vec![Tile::default(); 2 * (steps.end - steps.start) as usize];
-        Noise::new(0, stream(), &drawers, lanes).fill(
-            cpu,
-            steps,
-            &mut Feeds { cells: &mut cells, tiles: 2, width: 1 },
-        );
+        let noise = Noise::new(0, stream(), &drawers, lanes);
+        let mut feeds = Feeds { cells: &mut cells, tiles: 2, width: 1 };
+        noise.draw(cpu, steps.clone(), &mut feeds);
+        noise.repeat(cpu, steps.count(), &mut feeds);
         cells
     }
 

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use saltate_base::Diagnostic;
 use saltate_plan::Schedule;
-use saltate_signal::{Observed, Pipeline};
+use saltate_signal::{Chunk, Observed, Pipeline, Selection};
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{Divergence, Engine, Outgrown, Rows};
-use crate::job::Job;
+use crate::engine::{Divergence, Engine, Outgrown};
+use crate::job::{Job, Observer};
 
 /// What a member gave.
 pub struct MemberOutput {
@@ -98,9 +98,9 @@ impl Recorder {
         if count == 0 || *recorded == 0 {
             return;
         }
-        let rows = Rows {
+        let rows = Selection {
             first: (self.schedule.step_of_row(first_row) - steps.start) as usize,
-            stride: self.schedule.stride as usize,
+            step: self.schedule.stride as usize,
             count: count as usize,
         };
         let variables: Vec<usize> = (0..*recorded).collect();
@@ -129,14 +129,8 @@ impl Recorder {
                 recording.pipeline = None;
             }
             let Some(pipeline) = &mut recording.pipeline else { continue };
-            let wanted = pipeline.wanted(count as usize);
-            self.scratch.clear();
-            if wanted.count > 0 {
-                let first = (from - steps.start) as usize + wanted.first;
-                let rows = Rows { first, stride: wanted.step, count: wanted.count };
-                self.engine.read(member, &observer.variables, rows, &mut self.scratch);
-            }
-            pipeline.push_wanted(count as usize, &self.scratch);
+            let first = (from - steps.start) as usize;
+            pipeline.push(count as usize, &Watched { engine: &*self.engine, observer, member, first });
         }
     }
 
@@ -191,5 +185,34 @@ impl Recorder {
             recording.pipeline = Some(observer.prepared.restore(bytes).map_err(|error| error.to_string())?);
         }
         Ok(())
+    }
+}
+
+/// What the observations of one member may read of the last chunk.
+struct Watched<'a> {
+    engine: &'a dyn Engine,
+    observer: &'a Observer,
+    member: usize,
+    /// The step of the chunk that is their next row.
+    first: usize,
+}
+
+impl Watched<'_> {
+    /// The same variables and rows, as the engine counts them.
+    fn in_engine(&self, variables: &[usize], rows: Selection) -> (Vec<usize>, Selection) {
+        let variables = variables.iter().map(|&variable| self.observer.variables[variable]).collect();
+        (variables, Selection { first: self.first + rows.first, ..rows })
+    }
+}
+
+impl Chunk for Watched<'_> {
+    fn append(&self, variables: &[usize], rows: Selection, into: &mut Vec<f64>) {
+        let (variables, rows) = self.in_engine(variables, rows);
+        self.engine.read(self.member, &variables, rows, into);
+    }
+
+    fn add(&self, variables: &[usize], rows: Selection, sums: &mut [f64]) {
+        let (variables, rows) = self.in_engine(variables, rows);
+        self.engine.add(self.member, &variables, rows, sums);
     }
 }

@@ -6,9 +6,7 @@ use saltate_kernel::{Cpu, Frame, Kernel, LANES, Real, Shape, Tile};
 use saltate_plan::{
     Feed, Lag, Parameter, ParameterValues, Plan, Schedule, Seed, Source, State, Values, Variable, Wiring,
 };
-use saltate_runtime::{
-    Batch, Hooks, Job, KernelSet, Kernels, Member, Output, Rows, Scheduler, Start, Work, start,
-};
+use saltate_runtime::{Batch, Hooks, Job, KernelSet, Kernels, Member, Output, Scheduler, Start, Work, start};
 
 struct ByHand<T: Real>(Shape, fn(Frame<T>));
 
@@ -35,6 +33,7 @@ fn kernels<T: Real>() -> KernelSet<T> {
     let nothing = Arc::new(ByHand::<f64>(Shape::default(), |_| ()));
     let shape = Shape { states: 1, outputs: 1, ..Shape::default() };
     KernelSet {
+        cpu: saltate_kernel::Cpu::detect(),
         shared_setup: nothing.clone(),
         lane_setup: Arc::new(ByHand::<f64>(shape, |frame| frame.outputs.copy_from_slice(frame.constants))),
         clock: nothing.clone(),
@@ -103,7 +102,7 @@ fn by_engine(plan: &Plan, kernels: &Kernels, cpu: Cpu, members: usize, chunks: &
     let mut rows = Vec::new();
     for &count in chunks {
         engine.advance(count, &[]);
-        engine.read(members - 1, &[0], Rows { first: 0, stride: 1, count }, &mut rows);
+        engine.read(members - 1, &[0], saltate_signal::Selection::all(count), &mut rows);
     }
     rows
 }

@@ -6,12 +6,14 @@
 
 mod checkpoint;
 mod error;
+mod intake;
 mod ops;
 mod pipeline;
 mod plan;
 mod source;
 
 pub use error::Error;
+pub use intake::Chunk;
 pub use ops::evaluate;
 pub use pipeline::{Observed, Pipeline, Prepared};
 pub use plan::{

@@ -5,11 +5,9 @@ use std::sync::Arc;
 use saltate_kernel::{Cpu, Kernel};
 use serde::{Deserialize, Serialize};
 
+use crate::intake::Intake;
 use crate::ops::{FftCache, OpCall, OpInput, OpProgress, Scratch, keep_last};
-use crate::{Error, Node, Op, PipelinePlan, Selection, Source};
-
-/// How many numbers of a variable go through the graph at a time: few enough to stay in the cache.
-const BATCH: usize = 4096;
+use crate::{Error, Node, Op, PipelinePlan, Source};
 
 /// One result of a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,22 +24,25 @@ pub struct Observed {
 
 /// A plan with its kernels and all that its runs share. It is cheap to clone.
 #[derive(Clone)]
-pub struct Prepared(Arc<PreparedPlan>);
+pub struct Prepared(pub(crate) Arc<PreparedPlan>);
 
-struct PreparedPlan {
-    plan: Arc<PipelinePlan>,
+pub(crate) struct PreparedPlan {
+    pub plan: Arc<PipelinePlan>,
     kernels: Vec<Arc<dyn Kernel<f64>>>,
     ffts: Vec<FftCache>,
     /// For each node, the nodes that read it.
-    readers: Vec<Vec<Reader>>,
+    pub readers: Vec<Vec<Reader>>,
     /// For each node, how many times the outputs name it.
     output_uses: Vec<usize>,
+    pub intakes: Vec<Intake>,
+    /// For each node, whether it begins only when its first input is whole.
+    waits: Vec<bool>,
     cpu: Cpu,
 }
 
 #[derive(Clone, Copy)]
-struct Reader {
-    node: usize,
+pub(crate) struct Reader {
+    pub node: usize,
     /// Which of the reader's inputs this is.
     input: usize,
 }
@@ -63,7 +64,11 @@ impl Prepared {
             output_uses[node] += 1;
         }
         let ffts = plan.nodes.iter().map(|_| FftCache::default()).collect();
+        let intakes = Intake::all(&plan, &readers, &output_uses);
+        let waits = waiting_nodes(&plan, &readers, &output_uses);
         Self(Arc::new(PreparedPlan {
+            waits,
+            intakes,
             plan,
             kernels: kernels.to_vec(),
             ffts,
@@ -111,7 +116,7 @@ pub struct Pipeline {
     due: Vec<bool>,
     pub(crate) pushed: usize,
     /// How many rows have not yet gone through the graph.
-    backlog: usize,
+    pub(crate) backlog: usize,
     scratch: Scratch,
 }
 
@@ -119,24 +124,6 @@ impl Pipeline {
     /// How many rows have been pushed, including those of the transient if the plan reads it.
     pub fn pushed(&self) -> usize {
         self.pushed
-    }
-
-    /// Which of the next `rows` rows matter.
-    pub fn wanted(&self, rows: usize) -> Selection {
-        let plan = self.prepared.plan();
-        let chunk = self.pushed..self.pushed + rows;
-        sources(plan).map(|(_, source)| source.wanted(plan, &chunk)).fold(Selection::all(0), Selection::union)
-    }
-
-    /// Takes the next rows, each laid out as [`PipelinePlan::variables`] says. A plan without variables needs none.
-    pub fn push(&mut self, values: &[f64]) {
-        let rows = values.len().checked_div(self.prepared.plan().row_width()).unwrap_or(0);
-        self.feed(rows, Selection::all(rows), values);
-    }
-
-    /// Moves on by `rows` rows, of which `values` holds only those that [`Pipeline::wanted`] names.
-    pub fn push_wanted(&mut self, rows: usize, values: &[f64]) {
-        self.feed(rows, self.wanted(rows), values);
     }
 
     /// The plan's outputs, in order.
@@ -178,56 +165,7 @@ impl Pipeline {
         Ok(observed.collect())
     }
 
-    /// `values` holds the `given` rows of the next `rows`.
-    fn feed(&mut self, rows: usize, given: Selection, values: &[f64]) {
-        let prepared = &*Arc::clone(&self.prepared.0);
-        let plan = &*prepared.plan;
-        assert_eq!(values.len(), given.count * plan.row_width(), "whole rows are pushed");
-        let chunk = self.pushed..self.pushed + rows;
-        let batch = (BATCH / plan.cells.max(1)).max(4);
-        for from in (0..given.count).step_by(batch) {
-            let to = (from + batch).min(given.count);
-            for (index, source) in sources(plan) {
-                let wanted = within(source.wanted(plan, &chunk), given, from, to);
-                if wanted.count > 0 {
-                    self.feed_source(prepared, index, source, values, wanted);
-                }
-            }
-            self.backlog += to - from;
-            if self.backlog >= batch {
-                self.run_due_nodes(prepared);
-            }
-        }
-        self.pushed = chunk.end;
-        for (index, source) in sources(plan).filter(|(_, source)| source.is_over(plan, chunk.end)) {
-            self.close(prepared, index, source);
-        }
-    }
-
-    /// Copies some rows of `values` into the source node `index`.
-    fn feed_source(
-        &mut self,
-        prepared: &PreparedPlan,
-        index: usize,
-        source: &Source,
-        values: &[f64],
-        rows: Selection,
-    ) {
-        let plan = &*prepared.plan;
-        let state = &mut self.states[index];
-        let Some(last) = source.last else {
-            source.copy(plan, values, rows, &mut state.queue);
-            return self.wake_readers(prepared, index);
-        };
-        let memory = &mut state.progress.memory;
-        let kept = last.saturating_mul(source.variables.len() * plan.cells);
-        source.copy(plan, values, rows, memory);
-        if memory.len() / 2 >= kept {
-            keep_last(memory, kept);
-        }
-    }
-
-    fn close(&mut self, prepared: &PreparedPlan, index: usize, source: &Source) {
+    pub(crate) fn close(&mut self, prepared: &PreparedPlan, index: usize, source: &Source) {
         let state = &mut self.states[index];
         if std::mem::replace(&mut state.done, true) {
             return;
@@ -239,14 +177,14 @@ impl Pipeline {
         self.wake_readers(prepared, index);
     }
 
-    fn wake_readers(&mut self, prepared: &PreparedPlan, index: usize) {
+    pub(crate) fn wake_readers(&mut self, prepared: &PreparedPlan, index: usize) {
         for reader in &prepared.readers[index] {
             self.due[reader.node] = true;
         }
     }
 
     /// Advances nodes until none of them has anything left to do.
-    fn run_due_nodes(&mut self, prepared: &PreparedPlan) {
+    pub(crate) fn run_due_nodes(&mut self, prepared: &PreparedPlan) {
         self.backlog = 0;
         while self.due.contains(&true) {
             for (index, node) in prepared.plan.nodes.iter().enumerate() {
@@ -266,7 +204,7 @@ impl Pipeline {
         let node = &prepared.plan.nodes[index];
         let (earlier, rest) = self.states.split_at_mut(index);
         let state = &mut rest[0];
-        if node.waits && !earlier[node.inputs[0]].done {
+        if prepared.waits[index] && !earlier[node.inputs[0]].done {
             return;
         }
         let mut inputs = Vec::with_capacity(node.inputs.len());
@@ -320,20 +258,25 @@ impl Pipeline {
     }
 }
 
-fn sources(plan: &PipelinePlan) -> impl Iterator<Item = (usize, &Source)> {
+/// Those that must wait, and those whose results would be held until the end and are larger than their input. The windows
+/// of a dynamic connectivity are such results: the members of a batch then hold them in turn, and not all at once.
+fn waiting_nodes(plan: &PipelinePlan, readers: &[Vec<Reader>], output_uses: &[usize]) -> Vec<bool> {
+    let mut waits = vec![false; plan.nodes.len()];
+    // This is the size of the largest queue that holds a node's results, or what is made of them on the way.
+    let mut held = vec![0; plan.nodes.len()];
+    for (index, node) in plan.nodes.iter().enumerate().rev() {
+        let held_for = |reader: &Reader| if waits[reader.node] { node.len } else { held[reader.node] };
+        let as_output = if output_uses[index] > 0 { node.len } else { 0 };
+        held[index] = readers[index].iter().map(held_for).fold(as_output, usize::max);
+        let widens = |&input: &usize| node.len.min(held[index]) / 2 > plan.nodes[input].len;
+        waits[index] = node.waits || (!node.inputs.is_empty() && node.inputs.iter().all(widens));
+    }
+    waits
+}
+
+pub(crate) fn sources(plan: &PipelinePlan) -> impl Iterator<Item = (usize, &Source)> {
     plan.nodes.iter().enumerate().filter_map(|(index, node)| match &node.op {
         Op::Source(source) => Some((index, source)),
         _ => None,
     })
-}
-
-/// Where the `wanted` rows stand among the `given` ones, as far as that is in `from..to`.
-fn within(wanted: Selection, given: Selection, from: usize, to: usize) -> Selection {
-    if wanted.count == 0 {
-        return wanted;
-    }
-    let first = (wanted.first - given.first) / given.step;
-    let step = (wanted.step / given.step).max(1);
-    let before = |end: usize| end.saturating_sub(first).div_ceil(step).min(wanted.count);
-    Selection { first: first + before(from) * step, step, count: before(to) - before(from) }
 }

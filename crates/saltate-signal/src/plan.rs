@@ -11,11 +11,11 @@ use crate::Error;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct PipelinePlan {
-    /// The names of the variables. A pushed row is laid out as `[the values, then each direction][variable][node][mode]`.
+    /// The names of the variables.
     pub variables: Vec<String>,
     /// The number of nodes times the number of modes.
     pub cells: usize,
-    /// How many tangents follow the values in a row.
+    /// How many tangents each variable has.
     pub directions: usize,
     /// How many rows of the transient to push before those of the run: all of them, or 0 if none is read.
     pub transient_rows: usize,
@@ -26,11 +26,6 @@ pub struct PipelinePlan {
 }
 
 impl PipelinePlan {
-    /// How many numbers a pushed row holds.
-    pub fn row_width(&self) -> usize {
-        (1 + self.directions) * self.variables.len() * self.cells
-    }
-
     pub fn to_bytes(&self) -> Vec<u8> {
         postcard::to_stdvec(self).expect("a plan is plain data")
     }

@@ -1,4 +1,4 @@
-//! Pushed rows enter; the streams of the variables leave. Also says which rows are worth pushing.
+//! Says which rows of a run the sources of a plan read.
 
 use std::ops::Range;
 
@@ -19,6 +19,17 @@ impl Selection {
 
     pub fn rows(self) -> impl ExactSizeIterator<Item = usize> {
         (0..self.count).map(move |index| self.first + index * self.step)
+    }
+
+    /// Those of its rows that lie in a range.
+    pub(crate) fn within(self, rows: Range<usize>) -> Self {
+        let before = |end: usize| end.saturating_sub(self.first).div_ceil(self.step).min(self.count);
+        self.part(before(rows.start)..before(rows.end))
+    }
+
+    /// Some of its rows, by their places in it.
+    pub(crate) fn part(self, places: Range<usize>) -> Self {
+        Self { first: self.first + places.start * self.step, step: self.step, count: places.len() }
     }
 
     /// The smallest selection that holds both.
@@ -65,23 +76,6 @@ impl Source {
             pushed >= plan.transient_rows || stopped(0)
         } else {
             stopped(plan.transient_rows)
-        }
-    }
-
-    /// Appends its part of some rows of `values`.
-    pub(crate) fn copy(&self, plan: &PipelinePlan, values: &[f64], rows: Selection, out: &mut Vec<f64>) {
-        let width = plan.row_width();
-        if rows.step == 1 && width == plan.cells && self.variables.len() == 1 {
-            return out.extend_from_slice(&values[rows.first * width..][..rows.count * width]);
-        }
-        for row in rows.rows() {
-            for variable in &self.variables {
-                let start = row * width + (self.direction * plan.variables.len() + variable) * plan.cells;
-                match plan.cells {
-                    1 => out.push(values[start]),
-                    cells => out.extend_from_slice(&values[start..start + cells]),
-                }
-            }
         }
     }
 }

@@ -129,6 +129,7 @@ pub fn kernel_set<M: Model>(
     let sources = M::Sources::COUNT;
     let outputs = sources + M::Row::COUNT;
     KernelSet {
+        cpu: Cpu::detect(),
         shared_setup: looped(
             Shape { uniforms: plan.parameters.len(), outputs: parameters, ..none },
             move |cell| {

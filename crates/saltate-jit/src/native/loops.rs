@@ -12,6 +12,7 @@ use crate::Error;
 
 /// Scratch memory beyond this many slots comes from the heap, so that no kernel can overflow the stack.
 const STACK_SLOTS: usize = 120;
+const MOST_WIDE_LOOPS: usize = 2;
 
 pub(super) struct Loop {
     machine: MachineCode,
@@ -60,12 +61,16 @@ pub(crate) struct Native {
     /// How many lanes of a tile carry data.
     lanes: usize,
     narrow: Loop,
-    wide: Option<Loop>,
+    /// The loops that take several tiles at a time, the widest first.
+    wide: Vec<Loop>,
+    scratch_slots: usize,
 }
 
 impl Native {
-    pub(super) fn new(shape: Shape, lanes: usize, narrow: Loop, wide: Option<Loop>) -> Self {
-        Self { shape, lanes, narrow, wide }
+    pub(super) fn new(shape: Shape, lanes: usize, narrow: Loop, wide: Vec<Loop>) -> Self {
+        let scratch_bytes =
+            wide.iter().map(|own| own.machine.scratch_bytes).fold(narrow.machine.scratch_bytes, usize::max);
+        Self { shape, lanes, narrow, wide, scratch_slots: scratch_bytes.div_ceil(SLOT) }
     }
 
     /// Steps are the outer loop, so that the passes of the inner one are independent and overlap.
@@ -74,8 +79,7 @@ impl Native {
     /// The code must have been made for `T`, and the frame must fit its shape.
     pub(crate) unsafe fn run<T: Real>(&self, frame: Frame<'_, T>) {
         let Self { shape, narrow, wide, .. } = self;
-        let scratch_bytes = wide.as_ref().map_or(0, |wide| wide.machine.scratch_bytes);
-        let slots = scratch_bytes.max(narrow.machine.scratch_bytes).div_ceil(SLOT);
+        let slots = self.scratch_slots;
         let mut stack = MaybeUninit::<[Aligned; STACK_SLOTS]>::uninit();
         let mut heap = Vec::<Aligned>::new();
         let scratch: *mut u8 = if slots <= STACK_SLOTS {
@@ -113,30 +117,26 @@ impl Native {
             }
         };
 
-        match wide {
-            _ if narrow.along_steps && tiles == 1 => run_narrow(0, 0, steps),
-            _ if narrow.along_steps => {
-                for step in 0..steps {
-                    for tile in 0..tiles {
-                        run_narrow(step, tile, 1);
-                    }
-                }
+        if narrow.along_steps && tiles == 1 {
+            return run_narrow(0, 0, steps);
+        }
+        // Each wide loop takes as many passes as fit into what the wider ones leave.
+        let mut covered = 0;
+        let mut stretches = [(0, 0); MOST_WIDE_LOOPS];
+        for (stretch, wide) in stretches.iter_mut().zip(wide) {
+            let passes = (tiles - covered) / (wide.lanes / LANES);
+            *stretch = (covered, passes);
+            covered += passes * (wide.lanes / LANES);
+        }
+        for step in 0..steps {
+            for (wide, &(first_tile, passes)) in wide.iter().zip(&stretches) {
+                // SAFETY: these passes end at the last tile of the step, or before it.
+                unsafe { wide.run(cursor(step, first_tile, 0), passes) };
             }
-            None => {
-                for step in 0..steps {
-                    run_narrow(step, 0, tiles);
-                }
-            }
-            Some(wide) => {
-                let passes = tiles / (wide.lanes / LANES);
-                let rest = tiles % (wide.lanes / LANES);
-                for step in 0..steps {
-                    // SAFETY: these passes cover all tiles of the step but the rest.
-                    unsafe { wide.run(cursor(step, 0, 0), passes) };
-                    if rest > 0 {
-                        run_narrow(step, tiles - rest, rest);
-                    }
-                }
+            if narrow.along_steps {
+                (covered..tiles).for_each(|tile| run_narrow(step, tile, 1));
+            } else if covered < tiles {
+                run_narrow(step, covered, tiles - covered);
             }
         }
     }

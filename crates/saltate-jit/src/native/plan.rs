@@ -24,8 +24,8 @@ pub(crate) struct LoopPlan<'a> {
     lanes: usize,
     /// The loop that takes a tile, or a part of one, at a time.
     narrow: Layout,
-    /// The loop that takes several tiles at a time.
-    wide: Option<Layout>,
+    /// The loops that take several tiles at a time: the main one, and perhaps one for the tiles that it leaves.
+    wide: Vec<Layout>,
 }
 
 impl<'a> LoopPlan<'a> {
@@ -62,9 +62,9 @@ impl<'a> LoopPlan<'a> {
 
         // A second loop would double Cranelift's time to compile, for little gain.
         let wide = if backend == Backend::Cranelift {
-            None
+            Vec::new()
         } else {
-            cheapest_wide_loop(tape, narrow, vector_bytes, most_ways, tiles)
+            cheapest_wide_loops(tape, narrow, vector_bytes, most_ways, tiles)
         };
         Ok(Self { tape, lanes, narrow, wide })
     }
@@ -72,7 +72,7 @@ impl<'a> LoopPlan<'a> {
     pub(crate) fn compile(&self) -> Result<Native, Error> {
         let compile = |layout| Loop::new(Body::new(self.tape, layout));
         let narrow = compile(self.narrow)?;
-        let wide = self.wide.map(compile).transpose()?;
+        let wide = self.wide.iter().copied().map(compile).collect::<Result<_, _>>()?;
         Ok(Native::new(self.tape.shape, self.lanes, narrow, wide))
     }
 
@@ -90,34 +90,41 @@ impl<'a> LoopPlan<'a> {
     }
 
     fn main_body(&self) -> Body {
-        Body::new(self.tape, self.wide.unwrap_or(self.narrow))
+        Body::new(self.tape, *self.wide.first().unwrap_or(&self.narrow))
     }
 }
 
-/// The loop over several tiles that makes a step fastest, or `None` if the narrow loop alone is as fast.
-fn cheapest_wide_loop(
+/// The loops over several tiles that make a step fastest. There are none if the narrow loop alone is as fast.
+fn cheapest_wide_loops(
     tape: &Tape,
     narrow: Layout,
     vector_bytes: usize,
     most_ways: usize,
     tiles: usize,
-) -> Option<Layout> {
+) -> Vec<Layout> {
     let width = vector_bytes / tape.precision.size();
+    let tiles_of = |layout: &Layout| layout.ways * width / LANES;
     let narrow_per_tile = cycles(tape, narrow) * (LANES as f64 / (narrow.ways * narrow.data_lanes) as f64);
-    let mut cheapest = None;
+    let candidates: Vec<(Layout, f64)> = (1..=most_ways)
+        .map(|ways| Layout { vector_bytes, ways, data_lanes: width, along_steps: false })
+        .filter(|wide| (wide.ways * width).is_multiple_of(LANES) && (2..=tiles).contains(&tiles_of(wide)))
+        .map(|wide| (wide, cycles(tape, wide)))
+        .collect();
+    let mut cheapest = Vec::new();
     let mut lowest_cost = tiles as f64 * narrow_per_tile;
-    for ways in 1..=most_ways {
-        let lanes = ways * width;
-        let tiles_per_pass = lanes / LANES;
-        if lanes <= LANES || !lanes.is_multiple_of(LANES) || tiles_per_pass > tiles {
-            continue;
+    for &(main, main_cycles) in &candidates {
+        let mut loops = vec![main];
+        let mut cost = (tiles / tiles_of(&main)) as f64 * main_cycles;
+        let mut left_over = tiles % tiles_of(&main);
+        if let Some(&(rest, rest_cycles)) = candidates.iter().rfind(|(rest, _)| tiles_of(rest) <= left_over) {
+            loops.push(rest);
+            cost += rest_cycles;
+            left_over -= tiles_of(&rest);
         }
-        let wide = Layout { vector_bytes, ways, data_lanes: width, along_steps: false };
-        let passes = tiles / tiles_per_pass;
-        let left_over = tiles % tiles_per_pass;
-        let cost = passes as f64 * cycles(tape, wide) + left_over as f64 * narrow_per_tile;
+        cost += left_over as f64 * narrow_per_tile;
+
         if cost < lowest_cost {
-            cheapest = Some(wide);
+            cheapest = loops;
             lowest_cost = cost;
         }
     }

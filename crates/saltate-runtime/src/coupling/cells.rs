@@ -14,6 +14,12 @@ impl<T: Real> Feeds<'_, T> {
     pub(crate) fn at(&mut self, step: usize, tile: usize, feed: usize) -> &mut Tile<T> {
         &mut self.cells[(step * self.tiles + tile) * self.width + feed]
     }
+
+    /// One feed at one step: the cell of a tile is at that tile's number times the width.
+    #[inline(always)]
+    pub(crate) fn column(&mut self, step: usize, feed: usize) -> &mut [Tile<T>] {
+        &mut self.cells[step * self.tiles * self.width..][feed..self.tiles * self.width]
+    }
 }
 
 /// A feed that is the sum of a source, and that source's place in the history.

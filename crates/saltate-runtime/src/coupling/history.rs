@@ -202,13 +202,18 @@ impl<T: Real> History<T> {
     }
 
     /// Takes the undelayed sources from one step of a lane block's outputs, `[tile][width]`.
-    pub(crate) fn set_newest(&mut self, first_tile: usize, outputs: &[Tile<T>], width: usize) {
+    pub(crate) fn set_newest(&mut self, cpu: Cpu, first_tile: usize, outputs: &[Tile<T>], width: usize) {
         for (source, reach) in self.reach.iter().enumerate() {
             if let Reach::Newest(slot) = *reach {
                 let newest = &mut self.newest[slot * self.tiles + first_tile..];
-                for (place, tile) in newest.iter_mut().zip(outputs.chunks_exact(width)) {
-                    *place = tile[source];
-                }
+                cpu.run(
+                    #[inline(always)]
+                    || {
+                        for (place, tile) in newest.iter_mut().zip(outputs.chunks_exact(width)) {
+                            *place = tile[source];
+                        }
+                    },
+                );
             }
         }
     }

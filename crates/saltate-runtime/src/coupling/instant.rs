@@ -62,8 +62,9 @@ impl<T: Real> InstantSums<T> {
             dense.sum(cpu, values, units, backwards, feeds, channel.feed);
             // Zero times NaN is NaN: a lane that diverges must not reach those that it is not connected to. Any one sum
             // shows that, since each reads all sources.
+            let unit_cells = units.tiles() * feeds.width;
             for unit in 0..units.count {
-                let is_finite = feeds.at(0, unit * units.tiles(), channel.feed)[0].is_finite();
+                let is_finite = feeds.cells[unit * unit_cells + channel.feed][0].is_finite();
                 if !is_finite && !has_diverged(units.first_member + unit) {
                     self.sparse.sum_one(cpu, values, units, unit, feeds, channel.feed);
                 }

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use saltate_kernel::{Cpu, LANES, Real, Tile};
+use saltate_kernel::{Cpu, LANES, Real, Tile, Vector, VectorLoop};
 
 use super::cells::Feeds;
 use super::units::Units;
@@ -18,6 +18,8 @@ pub(super) struct SparseWeights<T: Real> {
     /// A target with fewer connections than others of its group is padded with the weight 0, from a source past the last.
     sources: Vec<[u32; LANES]>,
     weights: Vec<Tile<T>>,
+    /// The value of each source of one unit, then zeros up to a power of two: a masked index needs no bounds check.
+    values: Vec<T>,
     /// With members in the lanes: the value of each source, then a zero; and the sum of each target.
     values_across: Vec<Tile<T>>,
     sums_across: Vec<Tile<T>>,
@@ -46,7 +48,14 @@ impl<T: Real> SparseWeights<T> {
             }
             groups.push(Group { targets, links: first..sources.len() });
         }
-        Self { groups, sources, weights, values_across: Vec::new(), sums_across: Vec::new() }
+        Self {
+            groups,
+            sources,
+            weights,
+            values: Vec::new(),
+            values_across: Vec::new(),
+            sums_across: Vec::new(),
+        }
     }
 
     /// `values` starts at the first source of the first unit.
@@ -70,28 +79,10 @@ impl<T: Real> SparseWeights<T> {
         feeds: &mut Feeds<T>,
         feed: usize,
     ) {
-        let values = &values[unit * units.targets.len()..][..units.sources];
-        let last = values.len() - 1;
-        cpu.run(
-            #[inline(always)]
-            || {
-                for Group { targets, links } in &self.groups {
-                    let mut sums = [T::ZERO; LANES];
-                    for (sources, weights) in
-                        self.sources[links.clone()].iter().zip(&self.weights[links.clone()])
-                    {
-                        for lane in 0..LANES {
-                            let added =
-                                weights[lane].mul_add(values[last.min(sources[lane] as usize)], sums[lane]);
-                            sums[lane] = if weights[lane] == T::ZERO { sums[lane] } else { added };
-                        }
-                    }
-                    for (target, sum) in targets.iter().zip(sums) {
-                        feeds.at(0, unit * units.tiles() + target / LANES, feed)[target % LANES] = sum;
-                    }
-                }
-            },
-        );
+        self.values.resize((units.sources.next_multiple_of(LANES) + 1).next_power_of_two(), T::ZERO);
+        self.values[..units.sources].copy_from_slice(&values[unit * units.targets.len()..][..units.sources]);
+        // With AVX-512 the compiler would choose its gather instruction, which is slower than single loads.
+        cpu.up_to(32).run_vectors(OneUnit { sparse: self, first_tile: unit * units.tiles(), feeds, feed });
     }
 
     /// For up to a tile of whole members.
@@ -143,5 +134,41 @@ impl<T: Real> SparseWeights<T> {
                 }
             },
         );
+    }
+}
+
+/// The sums of the unit whose values the weights hold.
+struct OneUnit<'a, 'b, T: Real> {
+    sparse: &'a SparseWeights<T>,
+    first_tile: usize,
+    feeds: &'a mut Feeds<'b, T>,
+    feed: usize,
+}
+
+impl<T: Real> VectorLoop<T> for OneUnit<'_, '_, T> {
+    #[inline(always)]
+    fn run<V: Vector<Lane = T>>(self, zero: V) {
+        let SparseWeights { groups, sources, weights, values, .. } = self.sparse;
+        let mask = values.len() - 1;
+        let values = &values[..=mask];
+        for Group { targets, links } in groups {
+            let mut sums = [zero; 2];
+            for (sources, weights) in sources[links.clone()].iter().zip(&weights[links.clone()]) {
+                let mut gathered = [T::ZERO; LANES];
+                for lane in 0..LANES {
+                    gathered[lane] = values[sources[lane] as usize & mask];
+                }
+                for (sum, lane) in sums.iter_mut().zip((0..LANES).step_by(V::WIDTH)) {
+                    *sum = zero.load(&weights.lanes[lane..]).mul_add(zero.load(&gathered[lane..]), *sum);
+                }
+            }
+            let mut results = [T::ZERO; LANES];
+            for (sum, lane) in sums.iter().zip((0..LANES).step_by(V::WIDTH)) {
+                sum.store(&mut results[lane..]);
+            }
+            for (target, sum) in targets.iter().zip(results) {
+                self.feeds.at(0, self.first_tile + target / LANES, self.feed)[target % LANES] = sum;
+            }
+        }
     }
 }

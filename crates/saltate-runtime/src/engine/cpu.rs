@@ -1,6 +1,5 @@
 //! The engine for one precision: it cuts the lanes into blocks, and lets them meet through the history.
 
-use crate::lanes::LaneMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,17 +7,20 @@ use rayon::prelude::*;
 use saltate_base::Diagnostic;
 use saltate_kernel::{Cpu, Frame, LANES, Real, Tile};
 use saltate_plan::{ParameterId, Plan};
+use saltate_signal::Selection;
 
 use super::clock::Clock;
 use super::growth::Outgrown;
-use super::interface::{Batch, Divergence, Engine, Rows};
+use super::interface::{Batch, Divergence, Engine};
 use super::lane_block::{Context, LaneBlock};
 use super::memory::{check_memory, conduction_speed};
+use super::reading::MemberOutputs;
 use super::setup::Shared;
 use super::sizing::{Load, chunk_capacity, lanes_per_block};
 use super::snapshot::Snapshot;
-use crate::coupling::{BLOCK, BatchWiring, Column, Connections, History, Reach, Sums, scaled_weights};
+use crate::coupling::{BLOCK, BatchWiring, Connections, History, Reach, Sums, scaled_weights};
 use crate::kernels::{KernelSet, Kernels};
+use crate::lanes::LaneMap;
 
 /// A batch at its initial state.
 pub fn start(plan: Arc<Plan>, kernels: &Kernels, batch: Batch) -> Result<Box<dyn Engine>, Diagnostic> {
@@ -120,7 +122,7 @@ impl<T: Real> CpuEngine<T> {
                 outputs: &mut outputs,
                 ..Frame::default()
             });
-            self.history.set_newest(block.lanes.start / LANES, &outputs, width);
+            self.history.set_newest(self.batch.cpu, block.lanes.start / LANES, &outputs, width);
             for source in self.plan.sources.keys() {
                 let Reach::Ring(slot) = self.history.reach[source] else { continue };
                 for (own, lane) in block.lanes.clone().enumerate() {
@@ -210,6 +212,15 @@ impl<T: Real> CpuEngine<T> {
         self.step += steps as u64;
     }
 
+    fn outputs_of(&self, member: usize) -> MemberOutputs<'_, T> {
+        MemberOutputs {
+            plan: &self.plan,
+            cpu: self.batch.cpu,
+            blocks: &self.blocks,
+            lanes: self.map.lanes_of(member),
+        }
+    }
+
     fn depth(&self) -> usize {
         if self.history.ring.slots == 0 { 0 } else { self.longest_delay + 1 }
     }
@@ -233,6 +244,7 @@ fn publish<T: Real>(
     let width = blocks[0].shape.outputs;
     for block in &*blocks {
         history.set_newest(
+            cpu,
             block.lanes.start / LANES,
             &block.outputs_from(steps.end - 1)[..block.tiles * width],
             width,
@@ -272,32 +284,12 @@ impl<T: Real> Engine for CpuEngine<T> {
         self.advance_chunk(steps, drive);
     }
 
-    fn read(&self, member: usize, variables: &[usize], rows: Rows, into: &mut Vec<f64>) {
-        let Plan { nodes, modes, .. } = *self.plan;
-        let start = into.len();
-        let row_size = variables.len() * nodes * modes;
-        into.resize(start + rows.count * row_size, 0.0);
-        let lanes = self.map.lanes_of(member);
-        let block_lanes = self.blocks[0].lanes.len();
-        for block in &self.blocks[lanes.start / block_lanes..lanes.end.div_ceil(block_lanes)] {
-            let own = lanes.start.max(block.lanes.start) - block.lanes.start
-                ..lanes.end.min(block.lanes.end) - block.lanes.start;
-            let first_node = block.lanes.start + own.start - lanes.start;
-            for (position, &variable) in variables.iter().enumerate() {
-                for (mode, &output) in self.plan.variables[variable].outputs.iter().enumerate() {
-                    for row in 0..rows.count {
-                        let step = rows.first + row * rows.stride + usize::from(self.plan.lagging);
-                        let into = &mut into
-                            [start + row * row_size + (position * nodes + first_node) * modes + mode..];
-                        let column = Column {
-                            cells: &block.outputs_from(step)[output..],
-                            stride: block.shape.outputs,
-                        };
-                        copy_lanes(column, own.clone(), into, modes);
-                    }
-                }
-            }
-        }
+    fn read(&self, member: usize, variables: &[usize], rows: Selection, into: &mut Vec<f64>) {
+        self.outputs_of(member).append(variables, rows, into);
+    }
+
+    fn add(&self, member: usize, variables: &[usize], rows: Selection, sums: &mut [f64]) {
+        self.outputs_of(member).add(variables, rows, sums);
     }
 
     fn divergences(&self) -> &[Option<Divergence>] {
@@ -368,20 +360,5 @@ impl<T: Real> Engine for CpuEngine<T> {
         self.divergences.fill(None);
         self.publish_state(false);
         Ok(())
-    }
-}
-
-/// Copies some lanes of one column of a row of tiles to every `spacing`-th place of `into`.
-#[inline(always)]
-fn copy_lanes<T: Real>(column: Column<T>, lanes: Range<usize>, into: &mut [f64], spacing: usize) {
-    let mut lane = lanes.start;
-    if spacing == 1 && lane.is_multiple_of(LANES) {
-        for places in into[..lanes.len()].as_chunks_mut::<LANES>().0 {
-            *places = column.at(lane / LANES).lanes.map(T::to_f64);
-            lane += LANES;
-        }
-    }
-    for lane in lane..lanes.end {
-        into[(lane - lanes.start) * spacing] = column.at(lane / LANES)[lane % LANES].to_f64();
     }
 }

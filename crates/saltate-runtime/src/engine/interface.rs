@@ -5,6 +5,7 @@ use std::fmt;
 use saltate_base::{Diagnostic, rounded_time};
 use saltate_kernel::Cpu;
 use saltate_plan::{ParameterValues, Seed};
+use saltate_signal::Selection;
 
 use super::growth::Outgrown;
 use super::snapshot::Snapshot;
@@ -33,7 +34,10 @@ pub trait Engine: Send {
     fn advance(&mut self, steps: usize, drive: &[f64]);
 
     /// Appends the variables after the given steps of the last chunk, as `[row][variable][node][mode]`.
-    fn read(&self, member: usize, variables: &[usize], rows: Rows, into: &mut Vec<f64>);
+    fn read(&self, member: usize, variables: &[usize], rows: Selection, into: &mut Vec<f64>);
+
+    /// Adds such rows, one after the other, to a row of `sums`.
+    fn add(&self, member: usize, variables: &[usize], rows: Selection, sums: &mut [f64]);
 
     /// For each member. One that diverged goes on, and disturbs no other.
     fn divergences(&self) -> &[Option<Divergence>];
@@ -50,14 +54,6 @@ pub trait Engine: Send {
     fn save(&self) -> Snapshot;
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Diagnostic>;
-}
-
-/// Evenly spaced steps of a chunk.
-#[derive(Clone, Copy, Debug)]
-pub struct Rows {
-    pub first: usize,
-    pub stride: usize,
-    pub count: usize,
 }
 
 /// The first NaN or infinity of a member.

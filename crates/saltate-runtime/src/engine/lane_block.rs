@@ -119,6 +119,9 @@ impl<T: Real> LaneBlock<T> {
         let tiles = self.tiles;
         let width = self.shape.inputs;
         let mut feeds = Feeds { cells: &mut self.inputs[steps.start * tiles * width..], tiles, width };
+        for noise in &self.noises {
+            noise.repeat(cpu, steps.len(), &mut feeds);
+        }
         let has_diverged = |member: usize| context.divergences[member].is_some();
         self.sums.fill(
             cpu,
@@ -194,7 +197,7 @@ impl<T: Real> LaneBlock<T> {
         let lane_clock_count = self.wind_lane_clock(context);
         let mut feeds = Feeds { cells: &mut self.inputs, tiles: self.tiles, width: self.shape.inputs };
         for noise in &self.noises {
-            noise.fill(batch.cpu, context.steps.clone(), &mut feeds);
+            noise.draw(batch.cpu, context.steps.clone(), &mut feeds);
         }
         self.sums.fill_constant((context.steps.end - context.steps.start) as usize, &mut feeds);
         for (column, feed) in plan.feeds.iter().enumerate() {

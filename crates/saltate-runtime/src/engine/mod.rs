@@ -8,13 +8,14 @@ mod growth;
 mod interface;
 mod lane_block;
 mod memory;
+mod reading;
 mod setup;
 mod sizing;
 mod snapshot;
 
 pub use cpu::start;
 pub use growth::Outgrown;
-pub use interface::{Batch, Divergence, Engine, Rows};
+pub use interface::{Batch, Divergence, Engine};
 pub use memory::{check_memory, conduction_speed, fits_in_memory};
 pub(crate) use sizing::{members_per_block, useful_threads};
 pub use snapshot::Snapshot;

@@ -1,11 +1,11 @@
 //! How many steps make a chunk, and whether threads pay. Neither changes a number.
 
-use crate::lanes::LaneMap;
 use saltate_kernel::{LANES, Precision, Shape};
 use saltate_plan::{Feed, Plan};
 
 use crate::coupling::{BLOCK, span_of_delay};
 use crate::kernels::Kernels;
+use crate::lanes::LaneMap;
 
 /// The state of this many tiles stays in the first cache while they take their steps.
 const MOST_TILES: usize = 32;

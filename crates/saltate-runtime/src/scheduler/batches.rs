@@ -1,6 +1,5 @@
 //! Cuts the members into batches, and passes the engines of finished batches on to new ones.
 
-use crate::engine::members_per_block;
 use std::sync::Arc;
 
 use saltate_kernel::LANES;
@@ -8,6 +7,7 @@ use saltate_plan::Plan;
 
 use super::task::{NewBatch, Spare};
 use super::work::Work;
+use crate::engine::members_per_block;
 use crate::error::Error;
 use crate::recorder::Recorder;
 

@@ -15,6 +15,7 @@ use saltate_kernel::{Cpu, Kernel};
 use self::call::Status;
 pub(crate) use self::call::{OpCall, OpInput, OpProgress, Scratch};
 pub(crate) use self::fft::FftCache;
+pub(crate) use self::reduce::GroupSum;
 pub(crate) use self::select::keep_last;
 use crate::Op;
 

@@ -1,13 +1,65 @@
 //! Groups of rows enter; one row for each leaves. NaN wins every comparison, as in NumPy.
 
-use super::call::OpCall;
+use super::call::{OpCall, OpProgress};
 use super::sums::add_rows;
-use crate::Reduction;
+use crate::{Reduction, Selection};
+
+/// A reduction that only adds its rows, and so need not see them.
+#[derive(Clone, Copy)]
+pub(crate) struct GroupSum {
+    is_mean: bool,
+    length: Option<usize>,
+    width: usize,
+}
+
+impl GroupSum {
+    pub(crate) fn new(kind: Reduction, length: Option<usize>, width: usize) -> Option<Self> {
+        let is_mean = matches!(kind, Reduction::Mean | Reduction::WindowMean);
+        (is_mean || kind == Reduction::Sum).then_some(Self { is_mean, length, width })
+    }
+
+    /// `add` adds some of the `rows` to a row of sums. Returns how many groups they complete.
+    #[inline(always)]
+    pub(crate) fn take(
+        self,
+        rows: Selection,
+        add: impl Fn(Selection, &mut [f64]),
+        progress: &mut OpProgress,
+        out: &mut Vec<f64>,
+    ) -> usize {
+        // Checkpoints have room for a companion here, as in every reduction.
+        progress.memory.resize(2 * self.width, 0.0);
+        let mut taken = 0;
+        let mut groups = 0;
+        while taken < rows.count {
+            let count =
+                self.length.map_or(usize::MAX, |length| length - progress.seen).min(rows.count - taken);
+            add(rows.part(taken..taken + count), &mut progress.memory[..self.width]);
+            taken += count;
+            progress.seen += count;
+            if self.length == Some(progress.seen) {
+                self.give(progress, out);
+                groups += 1;
+            }
+        }
+        groups
+    }
+
+    #[inline(always)]
+    fn give(self, progress: &mut OpProgress, out: &mut Vec<f64>) {
+        let rows = std::mem::take(&mut progress.seen) as f64;
+        let divisor = if self.is_mean { rows } else { 1.0 };
+        out.extend(progress.memory[..self.width].iter_mut().map(|sum| std::mem::take(sum) / divisor));
+    }
+}
 
 impl OpCall<'_, '_> {
     pub(super) fn reduce(&mut self, kind: Reduction, length: Option<usize>, width: usize) {
         if kind == Reduction::Median {
             return self.median(length, width);
+        }
+        if let Some(sum) = GroupSum::new(kind, length, width) {
+            return self.sum_groups(sum);
         }
         // The memory holds the result so far, and then its companion: a derivative or an index.
         self.progress.memory.resize(2 * width, 0.0);
@@ -30,15 +82,33 @@ impl OpCall<'_, '_> {
         }
     }
 
+    fn sum_groups(&mut self, sum: GroupSum) {
+        let width = sum.width;
+        let ready = self.ready() / width;
+        let (_, values) = self.take_pair(ready * width);
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                sum.take(
+                    Selection::all(ready),
+                    #[inline(always)]
+                    |rows, sums| add_rows(sums, &values[rows.first * width..][..rows.count * width], |_| 1.0),
+                    self.progress,
+                    self.out,
+                )
+            },
+        );
+        if sum.length.is_none() && self.ended() {
+            sum.give(self.progress, self.out);
+        }
+    }
+
     #[inline(always)]
     fn fold(&mut self, kind: Reduction, rows: usize, width: usize) {
         let (values, carried) = self.take_pair(rows * width);
         let seen = self.progress.seen;
         let (result, companion) = self.progress.memory.split_at_mut(width);
         self.progress.seen += rows;
-        if matches!(kind, Reduction::Sum | Reduction::Mean | Reduction::WindowMean) {
-            return add_rows(result, carried, |_| 1.0);
-        }
         let sign = if matches!(kind, Reduction::Min | Reduction::ArgMin) { -1.0 } else { 1.0 };
         let by_index = matches!(kind, Reduction::ArgMin | Reduction::ArgMax);
         for (row, (values, carried)) in
@@ -65,16 +135,10 @@ impl OpCall<'_, '_> {
 
     #[inline(always)]
     fn give(&mut self, kind: Reduction, width: usize) {
-        let rows = std::mem::take(&mut self.progress.seen) as f64;
-        let (result, companion) = self.progress.memory.split_at_mut(width);
-        match kind {
-            Reduction::Sum => self.out.extend(result.iter_mut().map(std::mem::take)),
-            Reduction::Mean | Reduction::WindowMean => {
-                self.out.extend(result.iter_mut().map(|sum| std::mem::take(sum) / rows));
-            }
-            Reduction::Product if self.inputs.len() == 1 => self.out.extend_from_slice(result),
-            _ => self.out.extend_from_slice(companion),
-        }
+        self.progress.seen = 0;
+        let (result, companion) = self.progress.memory.split_at(width);
+        let is_plain_product = kind == Reduction::Product && self.inputs.len() == 1;
+        self.out.extend_from_slice(if is_plain_product { result } else { companion });
     }
 
     pub(super) fn sort(&mut self, width: usize) {

@@ -90,6 +90,7 @@ impl Emitter<'_> {
     fn compute(&mut self, inst: Inst) -> Reg {
         let Inst { op, args: [a, b, c] } = inst;
         let registers = &mut self.registers;
+        registers.load_shared();
         match op {
             Op::Fma { .. } => self.overwriting(op, [a, b, c]),
             Op::Select if registers.code.is_wide() => self.overwriting(op, [a, b, c]),

@@ -100,6 +100,20 @@ impl<'a> Registers<'a> {
         }
     }
 
+    /// Loads each operand that the next step needs too, as long as registers are to spare. Interleaved vectors share
+    /// their literals, and to read those for each vector would take more loads than a processor can do in the time.
+    pub(super) fn load_shared(&mut self) {
+        for &operand in self.operands() {
+            if self.holds(operand) || self.values[operand as usize].next_use != self.current + 1 {
+                continue;
+            }
+            let idlest = self.idlest();
+            if self.contents[idlest].is_none_or(|value| self.values[value as usize].memory.is_some()) {
+                self.in_register(operand);
+            }
+        }
+    }
+
     pub(super) fn end(&mut self, result: Option<Reg>) {
         for &operand in self.operands() {
             let value = &mut self.values[operand as usize];
@@ -185,18 +199,23 @@ impl<'a> Registers<'a> {
         }
     }
 
-    /// Frees the register whose value is needed last, and pins it.
+    /// Frees the idlest register, and pins it.
     fn vacate(&mut self) -> Reg {
+        let reg = self.idlest();
+        self.evict(reg);
+        self.pinned |= 1 << reg;
+        reg
+    }
+
+    /// The register whose value is needed last, of those that the current step does not need.
+    fn idlest(&self) -> Reg {
         let idleness = |&reg: &Reg| match self.contents[reg].map(|value| self.values[value as usize]) {
             None => u64::MAX,
             // What is in memory too can go without a store.
             Some(value) => u64::from(value.next_use - self.current) << u8::from(value.memory.is_some()),
         };
         let unpinned = (0..self.contents.len()).filter(|reg| self.pinned & 1 << reg == 0);
-        let reg = unpinned.max_by_key(idleness).expect("a step pins at most four registers");
-        self.evict(reg);
-        self.pinned |= 1 << reg;
-        reg
+        unpinned.max_by_key(idleness).expect("a step pins at most four registers")
     }
 
     fn evict(&mut self, reg: Reg) {
