@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import Command
 from distributed import Client, LocalCluster
@@ -128,3 +129,21 @@ def test_bad_axes() -> None:
     model = Dynamics(parameters={f"p{index}": 0 for index in range(70)}, state_variables={"x": {"equation": "0"}})
     with pytest.raises(ValueError, match="70 axes"):
         model.sweep({name: [1] for name in model.parameters}, duration=1, dt=1)
+
+
+def test_points_come_from_a_dict_a_frame_or_a_file() -> None:
+    frame = pd.DataFrame({"a": [0.1, -0.3, 0.2], "Linear.a": [0.0, 0.1, 0.05]}, index=[7, 8, 9])
+    frame.to_csv("points.csv")
+    columns = {name: frame[name].to_numpy() for name in frame}
+    np.savez("points.npz", **columns)
+    expected = sweep("network.yaml", points=columns, independent_noise=True, record="swing")
+    assert list(expected.observations) == ["swing"]
+    with ThreadPoolExecutor(2) as executor:
+        for points in (frame, "points.csv", Path("points.npz")):
+            result = sweep("network.yaml", points=points, independent_noise=True, record="swing", executor=executor)
+            assert_same(pickle.loads(pickle.dumps(result)), expected)
+    assert expected.seeds is not None
+    alone = SimulationExperiment.from_file("network.yaml").run(
+        parameters={"a": -0.3, "Linear.a": 0.1}, seed=int(expected.seeds[1])
+    )
+    assert_array_equal(expected["swing"].data[1], alone["swing"].data)

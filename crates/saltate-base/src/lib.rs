@@ -9,4 +9,4 @@ mod words;
 pub use array_file::{ArrayFile, TextFormat, has_ending};
 pub use diagnostic::Diagnostic;
 pub use hash::{hash_numbers, stable_hash};
-pub use words::{counted, readable_size, rounded_time};
+pub use words::{counted, readable_size, rounded_time, six_digits};

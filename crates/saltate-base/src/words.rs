@@ -20,3 +20,13 @@ pub fn readable_size(bytes: f64) -> String {
 pub fn rounded_time(time: f64) -> f64 {
     format!("{time:.11e}").parse().unwrap_or(time)
 }
+
+/// A result for a summary, with six significant digits.
+pub fn six_digits(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}

@@ -12,7 +12,8 @@ fn run_examples(page: &Path) -> usize {
         format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
     for block in text.split("\n```").skip(1).step_by(2) {
         let (language, body) = block.split_once('\n').unwrap();
-        if let ("yaml", Some(name)) = (language, body.lines().next().and_then(|line| line.strip_prefix("# ")))
+        if let ("yaml" | "csv", Some(name)) =
+            (language, body.lines().next().and_then(|line| line.strip_prefix("# ")))
         {
             std::fs::write(folder.path(name), body).unwrap();
         }

@@ -75,3 +75,48 @@ fn a_result_too_large_for_the_disk_is_refused() {
         Folder::with(&[]).fail("sweep JansenRit --vary a=0:1:100000 --vary b=0:1:100000 -o out.npz", 1);
     assert!(said.contains("the disk has"), "{said}");
 }
+
+const RAMP: &str = "
+dynamics:
+  parameters: {a: 1.5, b: 0}
+  state_variables: {x: {equation: a - b**2, initial_value: 0}}
+integration: {step_size: 1, duration: 2}
+observations:
+  end: {source: [x], aggregation: last}
+  slow: {source: [x], pipeline: [{equation: 2*X}]}";
+
+#[test]
+fn a_table_gives_the_points_and_the_summary_their_extremes() {
+    let folder = Folder::with(&[("ramp.yaml", RAMP), ("points.csv", ",a,b\n0,1,0\n1,5,1\n2,2,3\n")]);
+    let summary = folder.succeed("sweep ramp.yaml --points points.csv --record end");
+    assert!(
+        summary.contains("lowest -14 at point 2, a=2, b=3\n  highest 8 at point 1, a=5, b=1"),
+        "{summary}"
+    );
+    assert!(!summary.contains("slow") && !summary.contains("data"));
+    folder.succeed("sweep ramp.yaml --points points.csv --record end --independent-noise -o out.csv");
+    assert!(bytes(&folder, "out.csv").starts_with(b"a,b,seed,ok,end\n"));
+    assert!(folder.fail("sweep ramp.yaml --points points.csv -o points.csv", 1).contains("points.csv"));
+}
+
+#[test]
+fn a_bad_table_is_refused_with_its_place() {
+    for (table, words) in [
+        ("1,2\n3,4\n", "no header"),
+        ("a,b\n", "no points"),
+        ("a,b\n1,2\n3,\n", "row 3, column 2"),
+        ("a,b\n1,nan\n", "row 2, column 2"),
+        ("a,bb\n1,2\n", "`bb`"),
+    ] {
+        let folder = Folder::with(&[("ramp.yaml", RAMP), ("points.csv", table)]);
+        assert!(folder.fail("sweep ramp.yaml --points points.csv", 1).contains(words), "{words}");
+    }
+}
+
+#[test]
+fn a_run_keeps_the_observations_that_are_named_and_prints_their_numbers() {
+    let folder = Folder::with(&[("ramp.yaml", RAMP)]);
+    let summary = folder.succeed("run ramp.yaml --record end");
+    assert!(summary.contains("observation end: 3\n") && !summary.contains("slow"), "{summary}");
+    assert_eq!(folder.succeed("run ramp.yaml --record slow -o -").lines().last(), Some("2,6"));
+}

@@ -6,7 +6,7 @@ use saltate_compile::{Extras, Fingerprint, Integrator, Model};
 use saltate_kernel::Precision;
 use saltate_plan::{Changes, ParameterValues, Schedule, Seed, Values, VariableId};
 use saltate_spec::neuroml::EULER_STEP;
-use saltate_spec::{Method, Problems};
+use saltate_spec::{Located, Method, Problems};
 use serde_json::json;
 
 use crate::seed::Seeds;
@@ -38,6 +38,8 @@ pub struct Experiment {
     pub threads: usize,
     /// The variables that make up a row.
     pub recorded: Vec<VariableId>,
+    /// The observations that the caller names. `None` stands for all.
+    pub observed: Option<Vec<Located<String>>>,
     pub trials: Trials,
 }
 

@@ -1,15 +1,15 @@
 //! An experiment and a request enter; all that a job needs but machine code leaves.
 
-use crate::identity_entry::history_layout;
-use saltate_compile::HistoryLayout;
 use std::sync::Arc;
 
+use saltate_compile::HistoryLayout;
 use saltate_pipeline::Planned;
 use saltate_plan::{Changes, Lag, Plan, Schedule, Seed, VariableId};
 use saltate_runtime::{check_memory, conduction_speed};
 use saltate_spec::{Place, Problems};
 
 use crate::experiment::Experiment;
+use crate::identity_entry::history_layout;
 use crate::lower_step::{LoweredStep, StepRequest};
 use crate::request::{Request, Start};
 use crate::{length_checks, observe, resume};

@@ -31,7 +31,7 @@ pub(crate) fn plan(
     let wanted = match &request.observe {
         Observe::Nothing => return Some(Planned::default()),
         Observe::All if spec.observations.is_empty() => return Some(Planned::default()),
-        Observe::All => all,
+        Observe::All => pipeline::Request { only: experiment.observed.clone(), ..all },
         Observe::Only { names, added, extra } => {
             with_added = [&spec.observations[..], added].concat();
             pipeline::Request {

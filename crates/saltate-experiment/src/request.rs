@@ -1,8 +1,8 @@
 //! All that runs, checks, sweeps, fits and exports differ in.
 
-use saltate_compile::HistoryLayout;
 use std::sync::Arc;
 
+use saltate_compile::HistoryLayout;
 use saltate_pipeline::{Extra, Resources};
 use saltate_plan::{Seed, VariableId};
 use saltate_runtime::Checkpoint;
@@ -43,7 +43,7 @@ pub enum Start<'a> {
 #[derive(Clone)]
 pub enum Observe<'a> {
     Nothing,
-    /// The spec's observations.
+    /// The spec's observations, or those of them that the caller names.
     All,
     /// Some observations, of the spec's or of the `added` ones, and then one more result if there is an `extra`.
     Only {

@@ -1,5 +1,6 @@
 //! Settles every precedence: the caller's settings win over a study's, those over the spec, and that over the defaults.
 
+use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use saltate_base::ArrayFile;
@@ -62,7 +63,7 @@ fn resolve_reusing(
         integrator(integration, settings, model.as_ref().is_some_and(|model| model.discrete), problems);
     let model = model?;
     let values = values(&model, &spec.network, settings, problems);
-    let recorded = recorded(&model, settings, problems);
+    let (recorded, observed) = kept(&model, &spec.written, settings, problems);
     let integrator = integrator?;
 
     let execution = &spec.written.execution;
@@ -86,6 +87,7 @@ fn resolve_reusing(
         values,
         integrator,
         recorded,
+        observed,
     };
     Some(if integrator.method == Method::Euler { experiment.under_euler() } else { experiment })
 }
@@ -187,21 +189,33 @@ fn values_in(
     Some(loaded.value.values)
 }
 
-fn recorded(model: &Model, settings: &Settings, problems: &mut Problems) -> Vec<VariableId> {
-    let Some(monitors) = &settings.record else { return model.output.clone() };
-    let known = model.variables_by_name();
+/// The variables that make up a row, and the observations to keep, if the caller names any.
+fn kept(
+    model: &Model,
+    spec: &Spec,
+    settings: &Settings,
+    problems: &mut Problems,
+) -> (Vec<VariableId>, Option<Vec<Located<String>>>) {
+    let Some(monitors) = &settings.record else { return (model.output.clone(), None) };
+    let place = Place::flag("--record");
+    let variables = model.variables_by_name();
+    let observations = || spec.observations.iter().map(|observation| &observation.name);
     let mut recorded = Vec::new();
-    for (name, _) in monitors.iter().map(|monitor| split_monitor(monitor)) {
-        match known.get(name) {
-            Some(id) if recorded.contains(id) => {}
-            Some(&id) => recorded.push(id),
-            None => {
-                problems
-                    .error(&Place::flag("--record"), format!("unknown variable `{name}`"))
-                    .suggest(name, model.variables.iter().map(|variable| &variable.name))
-                    .help("record a state, a derived variable, an input, or `NAME=EXPRESSION`");
-            }
+    let mut observed = None::<Vec<_>>;
+    let mut seen = HashSet::new();
+    for (name, _) in
+        monitors.iter().map(|monitor| split_monitor(monitor)).filter(|(name, _)| seen.insert(*name))
+    {
+        if let Some(&id) = variables.get(name) {
+            recorded.push(id);
+        } else if observations().any(|known| known == name) {
+            observed.get_or_insert_default().push(Located::new(name.to_owned(), place.clone()));
+        } else {
+            problems
+                .error(&place, format!("unknown variable `{name}`"))
+                .suggest(name, model.variables.iter().map(|variable| &variable.name).chain(observations()))
+                .help("record a state, a derived variable, an input, an observation, or `NAME=EXPRESSION`");
         }
     }
-    recorded
+    (recorded, observed)
 }

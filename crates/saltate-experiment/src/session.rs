@@ -110,6 +110,7 @@ impl Session {
             && own.integrator == other.integrator
             && own.precision == other.precision
             && own.recorded == other.recorded
+            && own.observed == other.observed
             && own.settings.backend == other.settings.backend
             && own.settings.fold_parameters == other.settings.fold_parameters
             && self.step.as_ref().is_some_and(|step| step.serves(&other.values))

@@ -29,7 +29,7 @@ pub use array::Array;
 pub use connectome::{Connectome, Regions, Taken};
 pub use dtype::Kind;
 pub use error::{Error, Result};
-pub use files::{read_recording, read_samples, read_values};
+pub use files::{read_columns, read_recording, read_samples, read_values};
 pub use graph::KnownNodes;
 pub use loaded::{LabelMatch, Loaded, match_labels, misplaced_label};
 pub use matrix::Matrix;

@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 
 use numpy::ndarray::{ArrayD, ArrayView1};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArrayDyn, ToPyArray};
+use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -193,6 +193,10 @@ results_methods!(SweepResults {
 
     fn ok<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         self.numbers.view(py, MARKS)
+    }
+
+    fn seeds<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyArrayDyn<i64>>> {
+        self.without_numbers.seeds().map(|seeds| seeds.mapv(|seed| seed as i64).to_pyarray(py))
     }
 
     fn axes<'py>(&self, py: Python<'py>) -> Vec<(&str, Bound<'py, PyArray1<f64>>)> {

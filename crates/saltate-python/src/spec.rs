@@ -4,24 +4,17 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use pyo3::prelude::*;
-use saltate::{Exploration, Loader};
+use saltate::Loader;
 
 use crate::document::Document;
 use crate::errors::{call, texts};
 use crate::fit::{Fit, Objective, Optimization};
 use crate::settings::Settings;
 use crate::simulation::Simulation;
-use crate::sweep::Sweep;
+use crate::sweep::{Exploration, Sweep};
 
 #[pyclass(frozen, module = "saltate._native")]
 pub(crate) struct Spec(pub saltate::Spec);
-
-/// The values of an axis, or its two ends and their number.
-#[derive(FromPyObject)]
-enum Axis {
-    Even(f64, f64, usize),
-    Listed(Vec<f64>),
-}
 
 #[pymethods]
 impl Spec {
@@ -96,18 +89,8 @@ impl Spec {
         call(py, || self.0.objective(&optimization.0, &settings.0).map(Objective))
     }
 
-    fn sweep(
-        &self,
-        py: Python,
-        name: Option<String>,
-        axes: Vec<(String, Axis)>,
-        settings: &Settings,
-    ) -> PyResult<Sweep> {
-        let named = name.into_iter().fold(Exploration::new(), Exploration::name);
-        let exploration = axes.into_iter().fold(named, |exploration, (path, axis)| match axis {
-            Axis::Even(lo, hi, count) => exploration.vary(path, lo, hi, count),
-            Axis::Listed(values) => exploration.vary_over(path, values),
-        });
+    fn sweep(&self, py: Python, exploration: Exploration, settings: &Settings) -> PyResult<Sweep> {
+        let exploration = exploration.into();
         call(py, || self.0.sweep(&exploration, &settings.0).map(Sweep))
     }
 }

@@ -1,11 +1,48 @@
 //! A compiled sweep, whole or in shards.
 
+use std::path::PathBuf;
+
+use numpy::PyReadonlyArrayDyn;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::{call, detached, texts};
 use crate::results::SweepResults;
 use crate::watch::watched;
+
+/// The values of an axis, or its two ends and their number.
+#[derive(FromPyObject)]
+enum Axis {
+    Even(f64, f64, usize),
+    Listed(Vec<f64>),
+}
+
+/// What to sweep. It is read from the attributes of a named tuple.
+#[derive(FromPyObject)]
+pub(crate) struct Exploration<'py> {
+    name: Option<String>,
+    axes: Vec<(String, Axis)>,
+    table: Option<PathBuf>,
+    columns: Vec<(String, PyReadonlyArrayDyn<'py, f64>)>,
+    independent_noise: bool,
+}
+
+impl From<Exploration<'_>> for saltate::Exploration {
+    fn from(given: Exploration) -> Self {
+        let mut exploration = given.name.into_iter().fold(Self::new(), Self::name);
+        for (path, axis) in given.axes {
+            exploration = match axis {
+                Axis::Even(lo, hi, count) => exploration.vary(path, lo, hi, count),
+                Axis::Listed(values) => exploration.vary_over(path, values),
+            };
+        }
+        exploration = given.table.into_iter().fold(exploration, Self::points);
+        for (path, values) in given.columns {
+            exploration = exploration.column(path, values.as_array());
+        }
+        if given.independent_noise { exploration.independent_noise() } else { exploration }
+    }
+}
 
 #[pyclass(frozen, module = "saltate._native")]
 pub(crate) struct Sweep(pub saltate::Sweep);

@@ -12,13 +12,15 @@ use saltate_pipeline::{ArraySource, Context, Data, Request, Resources};
 use saltate_plan::{Plan, Schedule};
 use saltate_runtime::Cause as Error;
 use saltate_signal::Prepared;
-use saltate_written::{Function, Observation, Problems};
+use saltate_written::{Function, Located, Observation, Problems};
 use serde::{Deserialize, Serialize};
 
 /// All that the planner reads, but for the length of the run.
 #[derive(Serialize, Deserialize)]
 pub struct Recipe {
     pub observations: Vec<Observation>,
+    /// Those that are results, if not all are.
+    pub only: Option<Vec<Located<String>>>,
     pub functions: Vec<Function>,
     pub variables: Vec<String>,
     pub coupling_inputs: Vec<String>,
@@ -99,8 +101,12 @@ pub(crate) fn plan(
     compiled: &[Arc<dyn Kernel<f64>>],
 ) -> Result<(Prepared, Vec<Diagnostic>), Error> {
     let recipe: Recipe = postcard::from_bytes(recipe).expect("`data/experiment.bin` is intact");
-    let request =
-        Request { observations: &recipe.observations, functions: &recipe.functions, ..Request::default() };
+    let request = Request {
+        observations: &recipe.observations,
+        functions: &recipe.functions,
+        only: recipe.only.clone(),
+        ..Request::default()
+    };
     let context = Context {
         variables: &recipe.variables,
         coupling_inputs: &recipe.coupling_inputs,

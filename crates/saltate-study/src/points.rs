@@ -23,6 +23,12 @@ pub(crate) struct PointRunner {
     doubts: Mutex<Doubts>,
 }
 
+/// One set of values, and the seed of its runs if that is not the experiment's.
+pub(crate) struct Point {
+    pub changes: Changes,
+    pub seed: Option<Seed>,
+}
+
 /// How the runs of a study are packed into batches.
 #[derive(Clone, Copy)]
 pub(crate) enum Packing {
@@ -81,20 +87,20 @@ impl PointRunner {
         self.usual.job.seed
     }
 
-    /// Hands each trial of each of the `points` to `keep`, in order. `changes` gives the values of a point.
+    /// Hands each trial of each of the `points` to `keep`, in order.
     pub(crate) fn run(
         &self,
         points: Range<usize>,
-        changes: &dyn Fn(usize) -> Changes,
+        point: &dyn Fn(usize) -> Point,
         on_progress: &mut OnProgress,
         keep: &mut dyn FnMut(MemberResult) -> Result<(), Error>,
     ) -> Result<Outcome, Error> {
         let source = |index: usize| {
             let Member { changes: of_trial, trial, .. } = &self.trials[index % self.trials()];
-            let mut changes = changes(index / self.trials());
+            let Point { mut changes, seed } = point(index / self.trials());
             let job = self.job_for(&changes)?;
             changes.extend_from_slice(of_trial);
-            Ok((job, Member { changes, trial: *trial, seed: None }))
+            Ok((job, Member { changes, trial: *trial, seed }))
         };
         let work = Work {
             source: &source,

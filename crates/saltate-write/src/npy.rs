@@ -1,6 +1,6 @@
 //! The bytes of NumPy's `.npy` format, version 1.0.
 
-/// A type that an array can hold: `f64`, `f32` or `bool`.
+/// A type that an array can hold: `f64`, `f32`, `i64` or `bool`.
 pub trait Element: Copy + sealed::Plain {}
 
 mod sealed {
@@ -18,7 +18,7 @@ macro_rules! elements {
         }
     )*};
 }
-elements!(f64 => "f8", f32 => "f4", bool => "b1");
+elements!(f64 => "f8", f32 => "f4", i64 => "i8", bool => "b1");
 
 /// NumPy's name for the type, with this machine's byte order.
 pub(super) fn descr<T: Element>() -> String {

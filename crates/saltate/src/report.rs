@@ -1,9 +1,10 @@
 //! What there is to say of a run whose rows were not kept in memory.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use saltate_base::{counted, rounded_time};
+use saltate_base::{counted, rounded_time, six_digits};
 use saltate_experiment::RunSummary;
 use saltate_runtime::{Error, Layout, Observed, Sink};
 
@@ -15,7 +16,11 @@ pub struct Report {
     layout: Layout,
     summary: RunSummary,
     ranges: Vec<Range>,
+    numbers: Numbers,
 }
+
+/// For each observation that is one number, its value in each trial.
+type Numbers = BTreeMap<String, Vec<f64>>;
 
 #[derive(Clone, Copy, Debug)]
 struct Range {
@@ -26,8 +31,8 @@ struct Range {
 }
 
 impl Report {
-    pub(crate) fn new(layout: Layout, summary: RunSummary) -> Self {
-        Self { layout, summary, ranges: Vec::new() }
+    pub(crate) fn new(layout: Layout, summary: RunSummary, numbers: Numbers) -> Self {
+        Self { layout, summary, ranges: Vec::new(), numbers }
     }
 
     pub(crate) fn with_ranges(self, ranges: Ranges) -> Self {
@@ -47,16 +52,6 @@ impl Report {
     /// The time from the first step to the finished result.
     pub fn run_time(&self) -> Duration {
         self.summary.run_time
-    }
-}
-
-/// Six significant digits.
-fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
     }
 }
 
@@ -87,21 +82,56 @@ impl fmt::Display for Report {
                 writeln!(
                     f,
                     "{name:width$} {:>13} {:>13} {:>17}",
-                    short(range.min),
-                    short(range.max),
-                    short(range.last)
+                    six_digits(range.min),
+                    six_digits(range.max),
+                    six_digits(range.last)
                 )?;
             }
         }
         for observation in &layout.observations {
-            writeln!(
-                f,
-                "observation {}: shape {:?}",
-                observation.name,
-                layout.with_trials(&observation.shape)
-            )?;
+            write!(f, "observation {}: ", observation.name)?;
+            let shape = layout.with_trials(&observation.shape);
+            match self.numbers.get(&observation.name).map(Vec::as_slice) {
+                Some(&[number]) => writeln!(f, "{}", six_digits(number))?,
+                Some(trials) => {
+                    let mean = six_digits(trials.iter().sum::<f64>() / trials.len() as f64);
+                    let lowest = six_digits(trials.iter().copied().fold(f64::NAN, f64::min));
+                    let highest = six_digits(trials.iter().copied().fold(f64::NAN, f64::max));
+                    writeln!(f, "shape {shape:?}, mean {mean}, from {lowest} to {highest}")?;
+                }
+                None => writeln!(f, "shape {shape:?}")?,
+            }
         }
         write!(f, "compiled in {:.1?}, ran in {:.1?}", self.summary.compile_time, self.summary.run_time)
+    }
+}
+
+/// Passes everything on to a sink, and notes the observations that are one number.
+pub(crate) struct Noting<S> {
+    pub sink: S,
+    pub numbers: Numbers,
+}
+
+impl<S: Sink> Sink for Noting<S> {
+    fn rows(&mut self, member: usize, values: &[f64]) -> Result<(), Error> {
+        self.sink.rows(member, values)
+    }
+
+    fn observations(&mut self, member: usize, observed: Vec<Observed>) -> Result<(), Error> {
+        for Observed { name, values, .. } in &observed {
+            if let [number] = values[..] {
+                self.numbers.entry(name.clone()).or_default().push(number);
+            }
+        }
+        self.sink.observations(member, observed)
+    }
+
+    fn secure(&mut self) -> Result<(), Error> {
+        self.sink.secure()
+    }
+
+    fn finish(&mut self, complete: bool) -> Result<(), Error> {
+        self.sink.finish(complete)
     }
 }
 

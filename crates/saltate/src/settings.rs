@@ -124,7 +124,8 @@ impl Settings {
     }
 
     /// Replaces the spec's `output`. Each monitor is a name (of a state, a derived variable, an input or a
-    /// coupling input) or `NAME=EXPRESSION`. With none, a run gives only its observations.
+    /// coupling input) or `NAME=EXPRESSION`. With none, a run gives only its observations. If some of the names are
+    /// those of observations, only those observations are kept.
     pub fn record(mut self, monitors: impl IntoIterator<Item: Into<String>>) -> Self {
         self.0.record = Some(monitors.into_iter().map(Into::into).collect());
         self

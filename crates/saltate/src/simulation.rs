@@ -106,6 +106,22 @@ impl Simulation {
         self.session.experiment().model.wiring.weights.len()
     }
 
+    /// Whether its runs give rows, and not only observations.
+    #[doc(hidden)]
+    pub fn has_rows(&self) -> bool {
+        !self.session.experiment().recorded.is_empty()
+    }
+
+    /// The names of the observations that its runs give.
+    #[doc(hidden)]
+    pub fn observations(&self) -> Vec<&str> {
+        let experiment = self.session.experiment();
+        match &experiment.observed {
+            Some(names) => names.iter().map(|name| name.as_str()).collect(),
+            None => experiment.spec.written.observations.iter().map(|own| own.name.as_str()).collect(),
+        }
+    }
+
     /// The model time at which the last run ended; 0 before the first, and after [`Simulation::reset`].
     pub fn time(&self) -> f64 {
         self.session.steps_taken() as f64 * self.dt()

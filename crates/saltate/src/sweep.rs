@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use ndarray::{ArrayView, Dimension};
 use saltate_study::sweep::{self as study, Gathered, Selection, Shard};
 
 use crate::error::{Error, Result, Warning};
@@ -37,6 +38,25 @@ impl Exploration {
     /// Adds an axis of these values.
     pub fn vary_over(mut self, path: impl Into<String>, values: impl Into<Vec<f64>>) -> Self {
         self.0.vary_over(path.into(), values.into());
+        self
+    }
+
+    /// Takes the points from a table, in place of any axes: a row for each point, and a column for each path. The
+    /// results have one leading axis.
+    pub fn points(mut self, table: impl Into<PathBuf>) -> Self {
+        self.0.table = Some(table.into());
+        self
+    }
+
+    /// Adds a column to the table of points: a value for each point, or for each point and node.
+    pub fn column<D: Dimension>(mut self, path: impl Into<String>, values: ArrayView<f64, D>) -> Self {
+        self.0.add_column(path.into(), values.shape().to_vec(), values.iter().copied().collect());
+        self
+    }
+
+    /// Gives each point a seed of its own, which [`SweepResults::seeds`] records. Otherwise all share one noise.
+    pub fn independent_noise(mut self) -> Self {
+        self.0.independent_noise = true;
         self
     }
 }
@@ -123,7 +143,7 @@ impl<'a> SweepLaunch<'a> {
         Ok(self.sweep.results(gathered))
     }
 
-    /// Keeps only the count of the points that diverged.
+    /// Keeps only a summary.
     pub fn summarise(mut self) -> Result<SweepReport> {
         self.sweep.0.summarise(self.plot.as_deref(), &mut self.watcher.0).map(SweepReport).map_err(Error::of)
     }

@@ -60,6 +60,15 @@ impl SweepResults {
         self.ok.view()
     }
 
+    /// With independent noise, the seed of each point. A run with that seed and the point's values repeats it.
+    pub fn seeds(&self) -> Option<ArrayD<u64>> {
+        let grid = &self.layout.grid;
+        Some(
+            ArrayD::from_shape_vec(grid.shape(), grid.own_seeds()?.collect())
+                .expect("every point has a seed"),
+        )
+    }
+
     /// The rows, if they were kept: (time, variable, node, mode) for each point.
     pub fn data(&self) -> Option<ArrayViewD<'_, f64>> {
         self.data.as_ref().map(Observation::values)

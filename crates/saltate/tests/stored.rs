@@ -25,6 +25,14 @@ fn a_checkpoint_of_version_1_resumes_to_the_stored_result() {
 }
 
 #[test]
+fn a_checkpoint_with_a_parameter_on_each_connection_resumes() {
+    let settings = Settings::new().duration(5.0).resume(stored("gains-1.ckpt"));
+    let results = Spec::load(stored("gains.yaml")).unwrap().compile(&settings).unwrap().run().unwrap();
+    let rows: Vec<f64> = results.data().iter().copied().collect();
+    assert_close(&rows, &array(&stored("gains-1.npz"), "data")[60..], 1e-14);
+}
+
+#[test]
 fn a_shard_of_version_1_merges() {
     let folder = tempfile::tempdir().unwrap();
     saltate::merge(&[stored("shard-1.npz")], folder.path().join("merged.npz")).unwrap();

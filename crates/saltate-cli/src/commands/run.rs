@@ -52,10 +52,11 @@ pub(crate) fn main(args: Args) -> Outcome {
     let mut simulation = spec.compile(&settings)?;
     warn(&simulation.warnings());
     let is_csv = args.output.as_ref().map(FileFormat::of_results).transpose()? == Some(FileFormat::Csv);
-    if is_csv && !args.flags.records_nothing() && !spec.observations().is_empty() {
+    let has_rows = simulation.has_rows();
+    if is_csv && has_rows && !simulation.observations().is_empty() {
         say(format_args!(
             "warning: CSV holds only the rows; write an .npz file to keep `{}`",
-            spec.observations().join("`, `")
+            simulation.observations().join("`, `")
         ));
     }
 
@@ -68,7 +69,7 @@ pub(crate) fn main(args: Args) -> Outcome {
         warn(&report.warnings());
         return Ok(writeln!(stdout(), "{report}")?);
     };
-    if args.resume.is_some() && !args.flags.records_nothing() {
+    if args.resume.is_some() && has_rows {
         keep_earlier_rows(path)?;
     } else if args.resume.is_none() && args.checkpoint.is_some() {
         set_stale_parts_aside(path)?;

@@ -8,7 +8,7 @@ use saltate::{Exploration, SweepLaunch};
 
 use crate::failure::Outcome;
 use crate::flags::{RunFlags, plot_path, result_path};
-use crate::outputs::{name_of, unless_only_output};
+use crate::outputs::{check_apart, name_of, unless_only_output};
 use crate::slurm::JobArray;
 use crate::terminal::{Watcher, say, warn};
 
@@ -28,6 +28,12 @@ pub(crate) struct Args {
     /// An axis of N values from LO to HI; repeatable
     #[arg(long, value_name = "PATH=LO:HI:N", value_parser = axis)]
     vary: Vec<(String, f64, f64, usize)>,
+    /// Take the points from a table, with a row for each point and a column for each path
+    #[arg(long, value_name = "TABLE", conflicts_with = "vary")]
+    points: Option<PathBuf>,
+    /// Give each point a seed of its own, and record it [default: all points share one noise]
+    #[arg(long)]
+    independent_noise: bool,
     /// Run part I of N, counted from 0
     #[arg(long, value_name = "I/N", value_parser = shard, requires = "output")]
     shard: Option<(usize, usize)>,
@@ -37,6 +43,17 @@ pub(crate) struct Args {
     /// Run one task of that script
     #[arg(long, value_name = "I", requires = "slurm", hide = true)]
     task: Option<usize>,
+}
+
+impl Args {
+    fn exploration(&self) -> Exploration {
+        let mut exploration = self.name.iter().fold(Exploration::new(), Exploration::name);
+        for (path, lo, hi, count) in &self.vary {
+            exploration = exploration.vary(path, *lo, *hi, *count);
+        }
+        exploration = self.points.iter().fold(exploration, Exploration::points);
+        if self.independent_noise { exploration.independent_noise() } else { exploration }
+    }
 }
 
 fn axis(text: &str) -> Result<(String, f64, f64, usize), &'static str> {
@@ -55,11 +72,9 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 
 /// `words` is the command line, which a Slurm script repeats.
 pub(crate) fn main(args: Args, words: &[OsString]) -> Outcome {
-    let exploration = args.name.iter().fold(Exploration::new(), Exploration::name);
-    let exploration =
-        args.vary.iter().fold(exploration, |all, (path, lo, hi, count)| all.vary(path, *lo, *hi, *count));
-    let sweep =
-        args.flags.load_to_write(&[&args.output, &args.plot])?.sweep(&exploration, &args.flags.settings())?;
+    check_apart(args.output.iter().chain(&args.plot), &args.points)?;
+    let spec = args.flags.load_to_write(&[&args.output, &args.plot])?;
+    let sweep = spec.sweep(&args.exploration(), &args.flags.settings())?;
     warn(&sweep.warnings());
     let mut watcher = Watcher::new(args.flags.quiet)?;
     let launch = sweep.launch().on_progress(move |progress| watcher.update(progress));

@@ -110,6 +110,7 @@ impl Project {
         let model = &experiment.model;
         let recipe = Recipe {
             observations: spec.observations.clone(),
+            only: experiment.observed.clone(),
             functions: spec.functions.clone(),
             variables: model.variables.iter().map(|variable| variable.name.clone()).collect(),
             coupling_inputs: model.coupling_inputs.clone(),

@@ -16,7 +16,7 @@ from ._options import Options, Path, Progress
 from ._records import Node, Origin, Record, check_square, is_sparse, map_document
 from ._results import ExperimentResult, SweepResult
 from ._source import Source
-from ._sweep import sweep
+from ._sweep import Points, sweep
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -128,6 +128,8 @@ class Runnable(Record):
         self,
         vary: Mapping[str, ArrayLike | str] | None = None,
         *,
+        points: Points | None = None,
+        independent_noise: bool = False,
         name: str | None = None,
         executor: "Executor | None" = None,
         shards: int | None = None,
@@ -135,7 +137,17 @@ class Runnable(Record):
         **options: "Unpack[Options]",
     ) -> SweepResult:
         """Runs it at many values of its parameters; see `saltate.sweep`."""
-        return sweep(self, vary, name=name, executor=executor, shards=shards, progress=progress, **options)
+        return sweep(
+            self,
+            vary,
+            points=points,
+            independent_noise=independent_noise,
+            name=name,
+            executor=executor,
+            shards=shards,
+            progress=progress,
+            **options,
+        )
 
     def fit(
         self,

@@ -155,13 +155,14 @@ class SweepResult(Result):
     """The result of a sweep. Its axes come first in every array, then the trials.
 
     `axes` has the values of each path, and `ok` tells which points finished. `data` and `time` are None unless rows
-    were kept.
+    were kept. With independent noise, `seeds` has the seed of each point.
     """
 
     def __init__(self, native: _native.SweepResults) -> None:
         super().__init__(native)
         self.axes: dict[str, Array] = dict(native.axes())
         self.ok: NDArray[np.bool_] = native.ok()
+        self.seeds: NDArray[np.int64] | None = native.seeds()
         self.data: Array | None = native.data()
         self.time: Array | None = native.time()
 

@@ -40,9 +40,13 @@ def sweep(result: SweepResult) -> xarray.Dataset:
     paths = [f"axis.{path}" if path in TAKEN else path for path in result.axes]
     dims = paths if is_product else ["point"] * result.ok.ndim
     arrays = {"ok": xarray.DataArray(result.ok, dims=dims)}
+    taken = (*TAKEN, *paths)
+    if result.seeds is not None:
+        arrays["seed"] = xarray.DataArray(result.seeds, dims=dims)
+        taken += ("seed",)
     if result.data is not None:
         arrays["data"] = rows(result, result.data, result.time, dims + ["trial"] * (result.data.ndim - len(dims) - 4))
     for name in result.observations:
-        arrays[f"obs.{name}" if name in (*TAKEN, *paths) else name] = observation(result, name, dims, f"{name}_")
+        arrays[f"obs.{name}" if name in taken else name] = observation(result, name, dims, f"{name}_")
     axes = zip(paths, result.axes.values(), strict=True)
     return xarray.Dataset(arrays, {path: (path if is_product else "point", values) for path, values in axes})

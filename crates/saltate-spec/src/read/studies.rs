@@ -45,6 +45,7 @@ fn exploration(fields: &Fields, analyses: &[String]) -> Exploration {
         missing,
         trials: fields.get("n_trials").and_then(|at| at.count_up_to(u32::MAX as usize)),
         average_trials: fields.choice("average", &[("trials", true), ("none", false)]) == Some(true),
+        independent_noise: fields.flag("independent_noise") == Some(true),
         strategy: strategy.unwrap_or_default(),
         parameters: arguments(fields, "parameters"),
         execution: execution(fields),

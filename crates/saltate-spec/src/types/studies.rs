@@ -18,6 +18,8 @@ pub struct Exploration {
     pub trials: Option<Located<usize>>,
     /// Whether the spec says `average: trials`.
     pub average_trials: bool,
+    /// Whether each point gets a seed of its own.
+    pub independent_noise: bool,
     pub strategy: Strategy,
     /// The settings of the strategy.
     pub parameters: Vec<Argument>,

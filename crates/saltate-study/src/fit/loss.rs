@@ -14,7 +14,7 @@ use saltate_spec::{Problems, Severity};
 use super::directions::Directions;
 use super::fitted::FittedValues;
 use super::free::Free;
-use crate::points::{Packing, PointRunner};
+use crate::points::{Packing, Point, PointRunner};
 
 /// What a stage asks of its loss.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -239,7 +239,12 @@ impl Loss {
             }
             Ok(())
         };
-        match self.runner.run(0..points, changes, on_progress, &mut add)? {
+        match self.runner.run(
+            0..points,
+            &|point| Point { changes: changes(point), seed: None },
+            on_progress,
+            &mut add,
+        )? {
             Outcome::Finished => Ok(found),
             Outcome::Stopped(_) => Err(Error::Stopped("stopped".into())),
         }

@@ -119,10 +119,10 @@ impl Sweep {
         Ok(gathered)
     }
 
-    /// Runs every point, and keeps only the count of those that diverged.
+    /// Runs every point, and keeps only a summary.
     pub fn summarise(&self, plot: Option<&Path>, on_progress: &mut OnProgress) -> Result<Summary, Error> {
         let mut plot = SweepPlot::open(plot, &self.legend, &self.layout)?;
-        let mut summary = Summary::new(&self.layout, self.points().len());
+        let mut summary = Summary::new(&self.layout, self.legend.trials, self.points());
         self.compute(self.points(), on_progress, &mut |record| {
             plot.add(record);
             summary.count(&self.layout, record);
@@ -157,7 +157,7 @@ impl Sweep {
         destination.check_room(16.0 * points.len() as f64 * self.layout.width() as f64)?;
 
         let mut journal = Journal::open(file, &self.layout, self.contents, &points)?;
-        let mut summary = Summary::new(&self.layout, points.len());
+        let mut summary = Summary::new(&self.layout, self.legend.trials, points.clone());
         summary.kept = journal.found;
         self.compute_into(&mut journal, points.start + summary.kept..points.end, on_progress)?;
 
@@ -169,7 +169,9 @@ impl Sweep {
             Ok(record)
         };
         match shard {
-            Some(shard) => shards::write(path, &self.layout, self.contents, shard, &mut next)?,
+            Some(shard) => {
+                shards::write(path, &self.layout, self.legend.trials, self.contents, shard, &mut next)?
+            }
             None => write_records(&destination, &self.layout, &mut next)?,
         }
         drop(replay);
@@ -288,7 +290,7 @@ impl Sweep {
         };
         match self.runner.run(
             first..points.end,
-            &|point| self.layout.grid.changes(point),
+            &|point| self.layout.grid.point(point),
             on_progress,
             &mut add,
         )? {

@@ -61,24 +61,32 @@ fn write_npz(path: &Path, layout: &Layout, next: &mut Records) -> io::Result<()>
     for axis in &layout.grid.axes {
         npz.array(&format!("axis.{}", axis.name), &[axis.values.len()], &axis.values)?;
     }
+    if let Some(seeds) = layout.grid.own_seeds() {
+        npz.array("seed", &layout.grid.shape(), &seeds.map(|seed| seed as i64).collect::<Vec<_>>())?;
+    }
     npz.strings("variables", &layout.variables)?;
     npz.strings("nodes", &layout.nodes)?;
     npz.string("meta", &layout.meta.to_string())?;
     npz.finish()
 }
 
-/// A row for each point: its axes, `ok`, and each field's values in row-major order.
+/// A row for each point: its axes, its seed if it has its own, `ok`, and each field's values in row-major order.
 fn write_csv(mut csv: CsvWriter, layout: &Layout, next: &mut Records) -> io::Result<()> {
     let columns = layout.fields.iter().flat_map(|field| {
         let name = field.name.strip_prefix("obs.").unwrap_or(&field.name);
         (0..field.size())
             .map(move |at| if field.size() == 1 { name.to_owned() } else { format!("{name}:{at}") })
     });
-    csv.header(layout.grid.axes.iter().map(|axis| axis.name.clone()).chain(["ok".into()]).chain(columns))?;
+    let mut seeds = layout.grid.own_seeds();
+    let axes = layout.grid.axes.iter().map(|axis| axis.name.clone());
+    csv.header(axes.chain(seeds.is_some().then(|| "seed".into())).chain(["ok".into()]).chain(columns))?;
     for point in 0..layout.grid.points() {
         let record = next()?;
         for value in layout.grid.coordinates(point) {
             csv.number(value);
+        }
+        if let Some(seed) = seeds.as_mut().and_then(Iterator::next) {
+            csv.text(&seed.to_string());
         }
         csv.text(if record[0] == 1.0 { "true" } else { "false" });
         for &value in &record[1..] {

@@ -1,15 +1,26 @@
 //! The points of a sweep: its axes, and what each point changes.
 
+use std::collections::HashSet;
+
+use saltate_base::{counted, six_digits, stable_hash};
 use saltate_experiment::Experiment;
-use saltate_plan::{Changes, ParameterId, Values};
+use saltate_plan::{ParameterId, Seed, Values};
 use saltate_spec::{self as spec, Domain, Located, Place, Problems, Shape};
 use serde::{Deserialize, Serialize};
+
+use crate::points::Point;
 
 const DEFAULT_COUNT: usize = 50;
 const MAX_AXIS: usize = 10_000_000;
 const MAX_POINTS: usize = 1 << 40;
+/// The paths of the seed, unless they name a parameter.
+const SEED_PATHS: [&str; 2] = ["seed", "execution.random_seed"];
+/// The largest seed that an axis holds exactly.
+const MAX_SEED: f64 = ((1u64 << 53) - 1) as f64;
+/// The seeds of independent noise have at most fifteen digits, which a spreadsheet keeps.
+const OWN_SEEDS: u64 = 1 << 49;
 
-/// Who gave the axes. One of the caller's is never split into an axis for each node.
+/// Who gave the axes. One of the caller's is split into an axis for each node only if it has values for each.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum AxisOrigin {
     Spec,
@@ -22,6 +33,9 @@ pub struct Grid {
     pub axes: Vec<Axis>,
     /// The axes go together, rather than in every combination.
     pub zip: bool,
+    /// With independent noise, the seed of the first point. The others count on from it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    first_seed: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,6 +44,7 @@ pub struct Axis {
     pub name: String,
     pub values: Vec<f64>,
     pub log10: bool,
+    /// The axis of the seed has none.
     pub parameters: Vec<ParameterId>,
     node: Option<usize>,
 }
@@ -43,10 +58,16 @@ impl Grid {
     ) -> Option<Self> {
         let axes: Vec<_> =
             exploration.axes.iter().map(|axis| axes_of(axis, origin, experiment, problems)).collect();
-        let grid =
-            Self { axes: axes.into_iter().collect::<Option<Vec<_>>>()?.concat(), zip: exploration.zip };
+        let grid = Self {
+            axes: axes.into_iter().collect::<Option<Vec<_>>>()?.concat(),
+            zip: exploration.zip,
+            first_seed: None,
+        };
         let overlaps = |a: &Axis, b: &Axis| {
-            a.node == b.node && a.parameters.iter().any(|own| b.parameters.contains(own))
+            let share_nodes =
+                a.node == b.node || origin == AxisOrigin::Caller && a.node.xor(b.node).is_some();
+            share_nodes && a.parameters.iter().any(|own| b.parameters.contains(own))
+                || a.is_seed() && b.is_seed()
         };
         let repeated = (0..grid.axes.len())
             .find(|&at| grid.axes[..at].iter().any(|axis| overlaps(axis, &grid.axes[at])));
@@ -54,7 +75,14 @@ impl Grid {
         if grid.axes.is_empty() {
             problems
                 .error(&exploration.place, "there is nothing to sweep")
-                .help("add `explorations` to the spec, or give `--vary PATH=LO:HI:N`");
+                .help("add `explorations` to the spec, or give `--vary PATH=LO:HI:N` or `--points TABLE`");
+        } else if exploration.independent_noise && grid.varies_seed() {
+            problems
+                .error(
+                    &exploration.place,
+                    "independent noise gives each point a seed, but `seed` is varied too",
+                )
+                .help("remove one of the two");
         } else if let Some(at) = repeated {
             problems.error(&exploration.place, format!("`{}` is varied twice", grid.axes[at].name));
         } else if grid.zip && grid.axes.iter().any(|axis| axis.values.len() != grid.axes[0].values.len()) {
@@ -62,7 +90,10 @@ impl Grid {
                 grid.axes.iter().map(|axis| format!("`{}` has {}", axis.name, axis.values.len())).collect();
             problems.error(
                 &exploration.place,
-                format!("axes in `mode: zip` need one length, but {}", lengths.join(" and ")),
+                format!(
+                    "axes that go together, as in `mode: zip`, need one length, but {}",
+                    lengths.join(" and ")
+                ),
             );
         } else if count.is_none_or(|count| count > MAX_POINTS) {
             problems
@@ -72,6 +103,20 @@ impl Grid {
             return Some(grid);
         }
         None
+    }
+
+    /// Gives each point a seed of its own. Sweeps with different `base` seeds have none in common, but by rare chance.
+    pub(super) fn make_noise_independent(&mut self, base: Seed) {
+        self.first_seed = Some(stable_hash(&base.value.to_le_bytes()) % OWN_SEEDS);
+    }
+
+    pub(super) fn varies_seed(&self) -> bool {
+        self.axes.iter().any(Axis::is_seed)
+    }
+
+    /// With independent noise, the seed of each point.
+    pub fn own_seeds(&self) -> Option<impl Iterator<Item = u64>> {
+        self.first_seed.map(|first| first..first + self.points() as u64)
     }
 
     /// Makes the points go through the values of the one axis twice, the second time backwards.
@@ -106,10 +151,14 @@ impl Grid {
         values
     }
 
-    pub(super) fn changes(&self, point: usize) -> Changes {
+    pub(super) fn point(&self, index: usize) -> Point {
         let mut changes = Vec::new();
+        let mut seed = self.first_seed.map(|first| first + index as u64);
         let mut by_node = Vec::new();
-        for (at, (axis, value)) in self.axes.iter().zip(self.coordinates(point)).enumerate() {
+        for (at, (axis, value)) in self.axes.iter().zip(self.coordinates(index)).enumerate() {
+            if axis.is_seed() {
+                seed = Some(axis.applied(value) as u64);
+            }
             let mut values = Values::Scalar(axis.applied(value));
             if axis.node.is_some() {
                 by_node.push(axis.applied(value));
@@ -124,11 +173,21 @@ impl Grid {
             }
             changes.extend(axis.parameters.iter().map(|&id| (id, values.clone())));
         }
-        changes
+        Point { changes, seed: seed.map(|value| Seed { value, explicit: true }) }
     }
 }
 
 impl Axis {
+    fn is_seed(&self) -> bool {
+        self.parameters.is_empty()
+    }
+
+    /// One of its values, as `--set` would take it.
+    pub(super) fn describe(&self, value: f64) -> String {
+        let applied = self.applied(value);
+        format!("{}={}", self.name, if self.is_seed() { applied.to_string() } else { six_digits(applied) })
+    }
+
     fn applied(&self, value: f64) -> f64 {
         if self.log10 { 10f64.powf(value) } else { value }
     }
@@ -143,6 +202,9 @@ fn axes_of(
     let model = &experiment.model;
     let path = &axis.path;
     let log10 = axis.log10;
+    if SEED_PATHS.contains(&path.as_str()) && model.parameters.find(path).is_err() {
+        return seed_axis(axis, problems).map(|axis| vec![axis]);
+    }
     let parameters = model.find(path, problems)?;
     let declared = &model.declarations[parameters[0]];
     let shared = match (&axis.explored_values, &axis.domain) {
@@ -151,6 +213,14 @@ fn axes_of(
     };
     let elements =
         if axis.element_domains.is_empty() { &declared.element_domains } else { &axis.element_domains };
+    let has_columns = origin == AxisOrigin::Caller && !axis.element_domains.is_empty();
+    if has_columns && let Some(fault) = fault_of_columns(axis, model.nodes) {
+        problems.error(&path.place, fault).help(format!(
+            "give one column `{path}`, or all from `{path}[0]` to `{path}[{}]`",
+            model.nodes - 1
+        ));
+        return None;
+    }
     if let Some(element) = elements.iter().find(|element| element.element >= model.nodes) {
         problems.error(
             &path.place,
@@ -158,8 +228,9 @@ fn axes_of(
         );
         return None;
     }
-    let by_node = origin == AxisOrigin::Spec
-        && (declared.shape.as_deref() == Some(&Shape::PerNode) || !elements.is_empty());
+    let by_node = has_columns
+        || origin == AxisOrigin::Spec
+            && (declared.shape.as_deref() == Some(&Shape::PerNode) || !elements.is_empty());
     if by_node && model.parameters[parameters[0]].is_single {
         problems.error(&path.place, format!("`{path}` cannot differ between nodes"));
         return None;
@@ -181,11 +252,52 @@ fn axes_of(
         .iter()
         .filter(|axis| !axis.log10)
         .find_map(|axis| model.parameters.negative_amplitude(path, parameters[0], &axis.values));
-    let grid = Grid { axes, zip: true };
-    for warning in experiment.values.ignored_by_nodes(path, &grid.changes(0)).into_iter().chain(negative) {
+    let grid = Grid { axes, zip: true, first_seed: None };
+    for warning in
+        experiment.values.ignored_by_nodes(path, &grid.point(0).changes).into_iter().chain(negative)
+    {
         problems.warning(&path.place, warning);
     }
     Some(grid.axes)
+}
+
+/// What is wrong with the columns that a table has for the nodes of one parameter.
+fn fault_of_columns(axis: &spec::Axis, nodes: usize) -> Option<String> {
+    let path = &axis.path;
+    let mut given = HashSet::new();
+    for node in axis.element_domains.iter().map(|column| column.element) {
+        if node >= nodes {
+            return Some(format!(
+                "the table has `{path}[{node}]`, but the network has {}",
+                counted(nodes, "node")
+            ));
+        }
+        if !given.insert(node) {
+            return Some(format!("`{path}[{node}]` is varied twice"));
+        }
+    }
+    (0..nodes).find(|node| !given.contains(node)).map(|node| format!("the table lacks `{path}[{node}]`"))
+}
+
+fn seed_axis(axis: &spec::Axis, problems: &mut Problems) -> Option<Axis> {
+    let spec::Axis { path, explored_values, domain, log10, element_domains } = axis;
+    if !element_domains.is_empty() {
+        problems.error(&path.place, format!("`{path}` cannot differ between nodes"));
+        return None;
+    }
+    let values = values(path, &path.place, explored_values.as_ref(), domain.as_ref(), problems)?;
+    let axis = Axis { name: path.value.clone(), values, log10: *log10, parameters: Vec::new(), node: None };
+    let is_seed = |value: &f64| value.fract() == 0.0 && (0.0..=MAX_SEED).contains(value);
+    if let Some(other) = axis.values.iter().map(|&value| axis.applied(value)).find(|value| !is_seed(value)) {
+        problems
+            .error(
+                &path.place,
+                format!("a seed is a whole number from 0 to {MAX_SEED}, but `{path}` has {other}"),
+            )
+            .help("`--vary seed=1:10:10` gives the seeds 1 to 10");
+        return None;
+    }
+    Some(axis)
 }
 
 fn values(

@@ -12,6 +12,7 @@ mod selection;
 mod shards;
 mod strategy;
 mod summary;
+mod table;
 
 pub use compiled::{Gathered, Sweep};
 pub use files::write_records;

@@ -29,7 +29,7 @@ pub(super) fn quantities(grid: &Grid, model: &Model) -> Vec<Quantity> {
         }
         Quantity {
             name: axis.name.clone(),
-            unit: Captions::unit(&model.declarations[axis.parameters[0]].about),
+            unit: axis.parameters.first().and_then(|&id| Captions::unit(&model.declarations[id].about)),
         }
     };
     let mut all: Vec<Quantity> = grid.axes.iter().map(quantity).collect();

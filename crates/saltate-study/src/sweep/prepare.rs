@@ -72,8 +72,11 @@ pub(super) fn prepare(
     warn_of_covered_values(&experiment, &grid, problems);
 
     // A swept parameter needs no value of its own, and has the spread that its axes give it.
-    let experiment = experiment.with_values(&grid.changes(0));
+    let experiment = experiment.with_values(&grid.point(0).changes);
     let lowered = lower_for(&experiment, exploration, &grid, &scan, settings.record.is_some(), problems)?;
+    if exploration.independent_noise {
+        grid.make_noise_independent(lowered.seed);
+    }
     let trial_axis = if exploration.average_trials { None } else { experiment.trials.axis };
     let legend = Legend {
         captions: Captions::new(&experiment),
@@ -117,6 +120,9 @@ fn resolve_for(
 }
 
 fn warn_of_covered_values(experiment: &Experiment, grid: &Grid, problems: &mut Problems) {
+    if grid.varies_seed() && experiment.settings.seed.is_some() {
+        problems.warning(&Place::flag("--seed"), "`seed` is varied, so the seed that was given is not used");
+    }
     let varied = grid.parameters();
     for (path, _) in &experiment.settings.values {
         if experiment.model.parameters.find(path).is_ok_and(|set| set.iter().all(|id| varied.contains(id))) {
@@ -139,9 +145,12 @@ fn lower_for(
 ) -> Option<Lowered> {
     let added = scan.observations();
     let name_of = |own: &Observation| Located::nowhere(own.name.clone());
-    let names: Vec<Located<String>> =
-        exploration.record.iter().cloned().chain(added.iter().map(name_of)).collect();
-    let extra = exploration.observable.as_ref().and_then(|step| {
+    let (chosen, observable) = match &experiment.observed {
+        Some(of_caller) => (of_caller, None),
+        None => (&exploration.record, exploration.observable.as_ref()),
+    };
+    let names: Vec<Located<String>> = chosen.iter().cloned().chain(added.iter().map(name_of)).collect();
+    let extra = observable.and_then(|step| {
         let name = step.function.as_ref().or(step.name.as_ref()).map_or("observable", |name| name.as_str());
         names.iter().all(|known| **known != name).then(|| Extra {
             name: name.to_owned(),
@@ -149,7 +158,7 @@ fn lower_for(
             data: Vec::new(),
         })
     });
-    let is_reduced = !names.is_empty() || exploration.observable.is_some();
+    let is_reduced = !names.is_empty() || observable.is_some();
     let mut record = if is_reduced && !asks_for_rows { Vec::new() } else { experiment.recorded.clone() };
     if scan.signal.is_some() {
         record.retain(|&id| experiment.model.variables[id].name != SIGNAL);
@@ -196,12 +205,16 @@ fn layout(grid: Grid, experiment: &Experiment, lowered: &Lowered, trial_axis: Op
         time: output.time.as_ref().map(|marks| marks.to_vec()),
         frequency: output.frequency.as_ref().map(|marks| marks.to_vec()),
     });
+    let mut meta = experiment.meta(&schedule, lowered.seed);
+    if grid.varies_seed() {
+        meta["seed"] = serde_json::Value::Null;
+    }
     Layout {
         grid,
         fields: data.into_iter().chain(observed).collect(),
         variables: plan.variables[..recorded].iter().map(|variable| variable.name.clone()).collect(),
         nodes,
-        meta: experiment.meta(&schedule, lowered.seed),
+        meta,
         fingerprint: 0,
     }
 }

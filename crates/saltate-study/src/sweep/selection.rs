@@ -1,8 +1,12 @@
 //! Which exploration the caller means.
 
+use std::path::PathBuf;
+
+use saltate_io::{Array, read_columns};
 use saltate_spec::{Axis, Domain, Exploration, Located, Place, Problems, Spec};
 
 use super::grid::AxisOrigin;
+use super::table;
 use crate::choose::choose;
 
 /// By default, the spec's only exploration.
@@ -11,6 +15,10 @@ pub struct Selection {
     pub name: Option<String>,
     /// If there are any, they replace the exploration's own.
     axes: Vec<Axis>,
+    /// So does a table of points, which is the columns of this file and then these columns.
+    pub table: Option<PathBuf>,
+    columns: Vec<(String, Array)>,
+    pub independent_noise: bool,
 }
 
 impl Selection {
@@ -24,6 +32,11 @@ impl Selection {
         self.axes.push(Axis { explored_values: Some(Located::nowhere(values)), ..axis_over(path) });
     }
 
+    /// Adds a column to the table of points. The `shape` is the points, and perhaps the nodes.
+    pub fn add_column(&mut self, path: String, shape: Vec<usize>, values: Vec<f64>) {
+        self.columns.push((path, Array { shape, values }));
+    }
+
     pub(super) fn exploration(
         &self,
         spec: &Spec,
@@ -31,14 +44,33 @@ impl Selection {
     ) -> Option<(Exploration, AxisOrigin)> {
         let all = &spec.explorations;
         let names: Vec<&str> = all.iter().map(|exploration| exploration.name.as_str()).collect();
-        let chosen = match self.name.as_deref() {
-            None if all.is_empty() || !self.axes.is_empty() => Exploration::default(),
+        let has_table = self.table.is_some() || !self.columns.is_empty();
+        let mut chosen = match self.name.as_deref() {
+            None if all.is_empty() || !self.axes.is_empty() || has_table => Exploration::default(),
             name => all[choose("exploration", name, &names, problems)?].clone(),
         };
-        if self.axes.is_empty() {
-            return Some((chosen, AxisOrigin::Spec));
+        chosen.independent_noise |= self.independent_noise;
+        match (self.axes.is_empty(), has_table) {
+            (true, false) => Some((chosen, AxisOrigin::Spec)),
+            (false, false) => Some((Exploration { axes: self.axes.clone(), ..chosen }, AxisOrigin::Caller)),
+            (true, true) => {
+                let axes = self.axes_of_table(problems)?;
+                Some((Exploration { axes, zip: true, place: table::place(), ..chosen }, AxisOrigin::Caller))
+            }
+            (false, true) => {
+                problems
+                    .error(&table::place(), "a sweep takes a table of points or axes to vary, not both")
+                    .help("give the table a column for each path");
+                None
+            }
         }
-        Some((Exploration { axes: self.axes.clone(), ..chosen }, AxisOrigin::Caller))
+    }
+
+    fn axes_of_table(&self, problems: &mut Problems) -> Option<Vec<Axis>> {
+        let of_file = self.table.as_deref().map_or(Ok(Vec::new()), read_columns);
+        let mut columns = of_file.map_err(|error| problems.error(&table::place(), error)).ok()?;
+        columns.extend_from_slice(&self.columns);
+        table::axes_of(&columns, problems)
     }
 }
 

@@ -36,6 +36,9 @@ pub(super) struct Header {
     /// The hash of all that the numbers follow from. The first release wrote none.
     #[serde(default)]
     contents: Option<u64>,
+    /// The length of the trial axis, which only the summary needs. The first release wrote none.
+    #[serde(default)]
+    trials: Option<usize>,
 }
 
 impl Header {
@@ -60,6 +63,7 @@ impl Shard {
 pub(super) fn write(
     path: &Path,
     layout: &Layout,
+    trials: Option<usize>,
     contents: u64,
     shard: Shard,
     next: &mut Records,
@@ -77,6 +81,7 @@ pub(super) fn write(
             shard,
             layout: layout.clone(),
             contents: Some(contents),
+            trials,
         })?,
     )?;
     npz.finish()
@@ -154,7 +159,7 @@ pub(super) fn read_records(
 pub fn merge(parts: &[&Path], output: &Path) -> Result<Summary, Error> {
     let destination = Destination::of(output)?;
     let first = parts.first().ok_or_else(|| Error::refused("there are no parts to merge"))?;
-    let Header { layout, shard: Shard { count, .. }, mut contents, .. } = read_header(first)?;
+    let Header { layout, shard: Shard { count, .. }, mut contents, trials, .. } = read_header(first)?;
     let mut found = BTreeMap::new();
     for &path in parts {
         let header = read_header(path)?;
@@ -190,7 +195,7 @@ pub fn merge(parts: &[&Path], output: &Path) -> Result<Summary, Error> {
     }
 
     // A part is read in pieces, on a thread of its own, since its reader borrows its archive.
-    let mut report = Summary::new(&layout, layout.grid.points());
+    let mut report = Summary::new(&layout, trials, 0..layout.grid.points());
     std::thread::scope(|scope| {
         let (sender, receiver) = std::sync::mpsc::sync_channel(4);
         let layout = &layout;
