@@ -118,5 +118,5 @@ fn a_run_keeps_the_observations_that_are_named_and_prints_their_numbers() {
     let folder = Folder::with(&[("ramp.yaml", RAMP)]);
     let summary = folder.succeed("run ramp.yaml --record end");
     assert!(summary.contains("observation end: 3\n") && !summary.contains("slow"), "{summary}");
-    assert_eq!(folder.succeed("run ramp.yaml --record slow -o -").lines().last(), Some("2,6"));
+    assert_eq!(folder.succeed("run ramp.yaml --record slow -o -").lines().last(), Some("2.0,6.0"));
 }
