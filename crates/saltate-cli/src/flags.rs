@@ -90,7 +90,7 @@ pub(crate) struct RunFlags {
     /// Change a parameter, as in `a=0.5`, `Linear.a=0.1`, `a=[1,2,3]` or `a=map.csv`; repeatable
     #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
     set: Vec<(String, Assigned)>,
-    /// The variables and observations to keep, as in `V,power=V**2,fc`; `none` keeps all observations and no variable
+    /// The variables and observations to keep, as in `V,power=V**2,fc`; `none` keeps no variable
     #[arg(long, value_name = "NAME,NAME=EXPR,...")]
     record: Vec<String>,
     /// Make N runs, each with its own noise and draws

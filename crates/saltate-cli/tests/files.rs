@@ -171,3 +171,47 @@ explorations: {{e: {{space: {{=m.u: {{explored_values: [-1]}}}}}}}}",
     let swept = folder.succeed("sweep spec.yaml --record none -o -");
     assert!(swept.starts_with("'=m.u,ok,'@seen") && swept.contains("\n-1.0,"), "{swept}");
 }
+
+#[test]
+fn values_follow_their_ids_and_labels() {
+    let with = |values: &str, network: &str| {
+        let spec = format!("{}network: {{{network}}}", MODEL.replace("u: 0", "u: {value: u.csv}"));
+        Folder::with(&[("spec.yaml", &spec), ("u.csv", values)])
+    };
+    for (values, network) in [
+        ("node,value\n2,7\n0,5\n1,6", "number_of_nodes: 3"),
+        ("index,value\n3,7\n1,5\n2,6", NODES),
+        ("hemi,parcel,value\nL,s1,7\nL,v1,5\nR,m1,6", NODES),
+    ] {
+        assert_eq!(run(&with(values, network)), ("1.0,5.0,6.0,7.0".into(), String::new()), "{values}");
+    }
+    assert_says(&run(&with("region,value\nS1,7\nV1,5\nM1,6", "number_of_nodes: 3")).1, "by position");
+    assert_says(&with("region,value\nS1,7\nV1,5\nM1,6\nV1,8", NODES).fail("run spec.yaml", 1), "`V1`");
+}
+
+#[test]
+fn listed_lengths_follow_the_labels_of_the_nodes() {
+    let with = |nodes: &str| {
+        let spec = format!(
+            "{MODEL}network: {{weights: [[0, 1, 0], [0, 0, 1], [0, 0, 0]], lengths: {{path: l.csv, directed: true}}, {nodes}}}
+observations: {{lengths: {{source: [network.edges.length]}}}}"
+        );
+        Folder::with(&[("spec.yaml", &spec), ("l.csv", "source,target,length\ns1,m1,9\nm1,v1,6")])
+    };
+    let folder = with(NODES);
+    folder.succeed("run spec.yaml -o out.npz");
+    assert_eq!(folder.array("out.npz", "obs.lengths").values, [0., 6., 0., 0., 0., 9., 0., 0., 0.]);
+    assert_says(&with("").fail("run spec.yaml", 1), "`s1`");
+}
+
+#[test]
+fn weights_take_only_the_lengths_of_their_own_subject() {
+    let folder = Folder::with(&[]);
+    let mut npz = saltate_write::NpzWriter::create(folder.path("all.npz")).unwrap();
+    for name in ["sub1_weights", "sub1_lengths", "sub2_weights", "sub3_weights", "sub3_lengths"] {
+        npz.array(name, &[2, 2], &[0.0, 1.0, 2.0, 0.0]).unwrap();
+    }
+    npz.finish().unwrap();
+    assert_says(&folder.succeed("check Generic2dOscillator --network all.npz:sub3_weights"), "sub3_lengths");
+    assert!(!folder.succeed("check Generic2dOscillator --network all.npz:sub2_weights").contains("_lengths"));
+}

@@ -1,13 +1,13 @@
 //! The hashes by which stored work knows the job that it belongs to. Stored files depend on them, so none may follow
 //! from how the job is compiled.
 
-use crate::identity_entry::Entry;
 use saltate_base::{hash_numbers, stable_hash};
 use saltate_compile::{Fingerprint, HistoryLayout};
 use saltate_plan::VariableId;
 use saltate_runtime::Identity;
 
 use crate::experiment::Experiment;
+use crate::identity_entry::Entry;
 use crate::lower::Lowered;
 
 impl Experiment {

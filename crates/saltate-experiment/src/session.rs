@@ -1,6 +1,5 @@
 //! An experiment that is compiled once and run many times, and the state in which its last run ended.
 
-use crate::identity_entry::history_layout;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -14,6 +13,7 @@ use crate::bytes::Format;
 use crate::codegen::Compiler;
 use crate::error::{Error, unless_errors};
 use crate::experiment::Experiment;
+use crate::identity_entry::history_layout;
 use crate::lower::{Lowered, lower};
 use crate::lower_step::{LoweredStep, Variation};
 use crate::request::{Request, Start};
@@ -195,8 +195,12 @@ impl Session {
         if self.step.as_ref().is_none_or(|step| !Arc::ptr_eq(step, &lowered.step)) {
             self.analysis_time += began.elapsed();
         }
-        let per_batch =
-            members_per_batch(lowered.plan(), experiment.trials.members.len(), experiment.threads);
+        let per_batch = members_per_batch(
+            lowered.plan(),
+            &lowered.observations.plan,
+            experiment.trials.members.len(),
+            experiment.threads,
+        );
         let job = self.compiler.compile(&lowered, per_batch)?;
         self.step = Some(lowered.step.clone());
         self.warnings = problems;

@@ -75,7 +75,7 @@ impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             ErrorKind::NotFound => Self::new("no such file or folder")
-                .with_help("a relative path starts at the folder of the spec"),
+                .with_help("a relative path in a spec starts at the folder of the spec; in a flag, at the current folder"),
             ErrorKind::IsADirectory => Self::new("it is a folder, not a file"),
             ErrorKind::NotADirectory => Self::new("it is a file, not a folder"),
             ErrorKind::UnexpectedEof | ErrorKind::InvalidData | ErrorKind::InvalidInput => {

@@ -52,8 +52,14 @@ pub fn read_columns(path: &Path) -> Result<Vec<(String, Array)>> {
 fn text_columns(path: &Path) -> Result<Vec<(String, Array)>> {
     let bytes = unpack::bytes(&mut unpack::open(path)?)?;
     let text = table::decode(&bytes)?;
-    let records = Records::headed(&text)?;
-    if records.header.iter().all(|name| name.is_empty() || number(name).is_some()) {
+    let has_header =
+        |records: &Records| records.header.iter().any(|name| !name.is_empty() && number(name).is_none());
+    let mut records = Records::headed(&text)?;
+    if !has_header(&records) {
+        // NumPy's `savetxt` writes the header as a remark.
+        records = Records::headed(text.trim_start_matches(['#', ' ']))?;
+    }
+    if !has_header(&records) {
         return Err(Error::new("it has no header").with_help(NAME_THE_COLUMNS));
     }
     let mut columns = Vec::new();
@@ -62,7 +68,9 @@ fn text_columns(path: &Path) -> Result<Vec<(String, Array)>> {
         if column == 0 && ["", "Unnamed: 0"].contains(&name.as_str()) {
             continue;
         }
-        let values = records.numbers(column)?;
+        let values = records
+            .numbers(column)
+            .map_err(|error| error.with_help("give each point a number, such as -1.5e3, in each column"))?;
         if let Some(row) = values.iter().position(|value| !value.is_finite()) {
             let message =
                 format!("row {}, column {}: `{name}` needs a finite number", records.line(row), column + 1);

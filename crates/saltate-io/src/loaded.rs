@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::table::number::{is_numbering, number};
 use crate::{Array, Error, Result};
 
 /// The numbers of a file, with its labels and the warnings that reading it gave.
@@ -43,7 +44,8 @@ impl<T> Loaded<T> {
 }
 
 impl Loaded<Array> {
-    /// Puts values that have labels in the order of the nodes. `namings` are the lists by which those are known.
+    /// Puts values that have labels in the order of the nodes. `namings` are the lists by which those are known,
+    /// and there are none before the network is loaded.
     pub fn for_nodes(mut self, namings: &[Vec<String>]) -> Result<Self> {
         let side = self.labels.len();
         if side == 0 || self.value.shape.iter().any(|&axis| axis != side) {
@@ -59,12 +61,13 @@ impl Loaded<Array> {
                     "give each node one value under its label, or remove the labels to go by position",
                 ));
             }
+            LabelMatch::Unrelated if namings.is_empty() => return Ok(self),
+            LabelMatch::Unrelated if let Some(order) = order_of_ids(&self.labels) => order,
             LabelMatch::Unrelated => {
-                if namings.len() > 1 {
-                    let doubt = Error::new("its labels name no node, so its values are taken by position");
-                    self.warnings
-                        .push(doubt.with_help("label them as the network labels its nodes, or not at all"));
-                }
+                let doubt = Error::new("its labels name no node, so its values are taken by position");
+                self.warnings
+                    .push(doubt.with_help("label them as the network labels its nodes, or not at all"));
+
                 return Ok(self);
             }
         };
@@ -102,27 +105,52 @@ pub enum LabelMatch<'a> {
     Lacks(&'a str),
 }
 
-/// Goes by the first of the `namings` that shares a label with the file. Case does not count.
+/// Goes by the first of the `namings` that shares a label with the file.
 pub fn match_labels<'a>(labels: &[String], namings: &'a [Vec<String>]) -> LabelMatch<'a> {
-    let plain = |name: &String| name.trim().to_lowercase();
-    let mut positions: HashMap<String, usize> = labels.iter().map(plain).zip(0..).collect();
+    let known: HashSet<String> = labels.iter().map(plain_label).collect();
     let Some(names) =
-        namings.iter().find(|names| names.iter().any(|name| positions.contains_key(&plain(name))))
+        namings.iter().find(|names| names.iter().any(|name| known.contains(&plain_label(name))))
     else {
         return LabelMatch::Unrelated;
     };
     // Labels may repeat, and then only the same list can be matched.
-    if names.iter().map(plain).eq(labels.iter().map(plain)) {
+    if names.iter().map(plain_label).eq(labels.iter().map(plain_label)) {
         return LabelMatch::InOrder((0..labels.len()).collect());
     }
+    let mut places = unique_places(labels);
     let order: std::result::Result<_, _> =
-        names.iter().map(|name| positions.remove(&plain(name)).ok_or(name)).collect();
+        names.iter().map(|name| places.remove(&plain_label(name)).ok_or(name)).collect();
     order.map_or_else(|name| LabelMatch::Lacks(name), LabelMatch::InOrder)
 }
 
 /// Finds the first of `labels` that names one of the `nodes` but stands in the place of another node. Returns
 /// that label and the label of the other node.
 pub fn misplaced_label<'a>(labels: &'a [String], nodes: &'a [String]) -> Option<(&'a String, &'a String)> {
-    let known: HashSet<_> = nodes.iter().take(labels.len()).collect();
-    labels.iter().zip(nodes).find(|(own, node)| own != node && known.contains(own))
+    let known: HashSet<_> = nodes.iter().take(labels.len()).map(plain_label).collect();
+    labels
+        .iter()
+        .zip(nodes)
+        .find(|(own, node)| plain_label(own) != plain_label(node) && known.contains(&plain_label(own)))
+}
+
+/// Labels are compared without their case.
+pub(crate) fn plain_label(label: impl AsRef<str>) -> String {
+    label.as_ref().trim().to_lowercase()
+}
+
+/// The position of each label that occurs once, by its plain form.
+pub(crate) fn unique_places(labels: &[String]) -> HashMap<String, usize> {
+    let mut places = HashMap::new();
+    for (place, label) in labels.iter().enumerate() {
+        places.entry(plain_label(label)).and_modify(|known| *known = None).or_insert(Some(place));
+    }
+    places.into_iter().filter_map(|(label, place)| Some((label, place?))).collect()
+}
+
+/// The order that numbers in place of labels give, if they rise, or count the nodes in any order.
+fn order_of_ids(labels: &[String]) -> Option<Vec<usize>> {
+    let ids: Vec<f64> = labels.iter().map(|label| number(label)).collect::<Option<_>>()?;
+    let mut order: Vec<usize> = (0..ids.len()).collect();
+    order.sort_by(|&a, &b| ids[a].total_cmp(&ids[b]));
+    (ids.is_sorted() || is_numbering(order.iter().map(|&at| ids[at]))).then_some(order)
 }

@@ -39,11 +39,13 @@ fn what_a_list_leaves_open_is_said_or_settled() -> Result<()> {
     assert!(warnings(&guessed).contains("count from 1") && warnings(&guessed).contains("both ways"));
 
     let directed = ArrayFile { directed: Some(true), ..ArrayFile::default() };
-    let settled = read(text, directed.clone(), KnownNodes { count: Some(3), labels: &[] })?;
+    let settled =
+        read(text, directed.clone(), KnownNodes { count: Some(3), labels: &[], are_settled: false })?;
     assert_eq!((settled.value.values(), warnings(&settled)), (&[4.0, 5.0][..], String::new()));
 
     let labels = ["c", "alone", "a"].map(String::from);
-    let ordered = read("a c 7", directed.clone(), KnownNodes { count: Some(3), labels: &labels })?;
+    let ordered =
+        read("a c 7", directed.clone(), KnownNodes { count: Some(3), labels: &labels, are_settled: false })?;
     assert_eq!(ordered.value.entries().collect::<Vec<_>>(), [(0, 2, 7.0)]);
 
     assert!(warnings(&read("0 1 2\n0 1 3", directed, KnownNodes::default())?).contains("replaces"));
@@ -84,4 +86,30 @@ fn a_faulty_list_names_its_row() {
     ] {
         assert_says(with_file(&text, read_matrix), expected);
     }
+}
+
+#[test]
+fn a_square_whose_nodes_sound_like_a_header_of_edges_is_a_matrix() -> Result<()> {
+    for head in ["node1,node2,node3", "pre,post,other", "Weights from cortex to thalamus"] {
+        let loaded = with_file(format!("{head}\n0,1,2\n3,0,0\n0,5,6"), read_matrix)?;
+        assert_eq!(loaded.value.to_dense()?, W, "{head}");
+    }
+    Ok(())
+}
+
+#[test]
+fn columns_that_are_not_weights_are_not_taken_for_them() -> Result<()> {
+    let gephi =
+        with_file("Edges of today\nSource,Target,Type,Id\n0,1,Directed,7\n1,2,Undirected,8", read_matrix)?;
+    assert_eq!(gephi.value.entries().collect::<Vec<_>>(), [(1, 0, 1.0), (1, 2, 1.0), (2, 1, 1.0)]);
+    assert_says(with_file("source,target,weight\n0,1,x\n1,0,2", read_matrix), "row 2, column 3");
+    assert_says(with_file("source,target,weight\n", read_matrix), "no edge");
+    let as_list =
+        |text| read(text, ArrayFile { directed: Some(true), ..ArrayFile::default() }, KnownNodes::default());
+    assert_says(as_list("roi_a,roi_b\n0,1\n1,2"), "row 1 is a header");
+    assert_says(as_list("0 1 {'weight': 2}"), "networkx");
+    let graph = "<graphml><key id='w' for='edge' attr.name='weight' attr.type='string'/><graph><node id='0'/><node id='1'/>\
+                 <edge source='0' target='1'><data key='w'>2.5</data></edge></graph></graphml>";
+    assert_eq!(with_file(graph, read_matrix)?.value.values(), [2.5]);
+    Ok(())
 }

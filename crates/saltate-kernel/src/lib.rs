@@ -13,5 +13,4 @@ pub use cpu::{Cpu, prefetch};
 pub use frame::{Frame, Kernel, Shape};
 pub use math::Lanes;
 pub use real::{LANES, Precision, Real, Tile};
-
 pub use vector::{Interleaved, Vector, VectorLoop, WordLoop, Words};

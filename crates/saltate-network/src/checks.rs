@@ -76,14 +76,14 @@ pub(crate) fn same_labels(weights: &UncheckedMatrix, lengths: &UncheckedMatrix, 
 
 /// Refuses a matrix whose margins have the labels of the nodes in another order.
 pub(crate) fn same_order(
-    weights: &UncheckedMatrix,
+    matrix: &UncheckedMatrix,
+    what: &str,
     labels: &[String],
     problems: &mut Problems,
 ) -> Option<()> {
-    let Some((own, label)) = saltate_io::misplaced_label(&weights.labels, labels) else { return Some(()) };
-    let message =
-        format!("the weights{} have the label `{own}` where the nodes have `{label}`", weights.origin());
-    problems.error(&weights.place, message).help("nodes are matched by position: list them in one order");
+    let Some((own, label)) = saltate_io::misplaced_label(&matrix.labels, labels) else { return Some(()) };
+    let message = format!("{what}{} have the label `{own}` where the nodes have `{label}`", matrix.origin());
+    problems.error(&matrix.place, message).help("nodes are matched by position: list them in one order");
     None
 }
 

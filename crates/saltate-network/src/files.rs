@@ -139,12 +139,11 @@ impl Files<'_> {
         Some(UncheckedNetwork { lengths, ..with_regions(&mut store, weights?, problems) })
     }
 
-    /// `were_named` tells whether the spec said which matrix holds the weights.
     fn with_usual_lengths(
         &self,
         store: &mut Connectome,
         weights: UncheckedMatrix,
-        were_named: bool,
+        weights_are_named: bool,
         problems: &mut Problems,
     ) -> Option<UncheckedNetwork> {
         let mut source = with_regions(store, weights, problems);
@@ -154,7 +153,7 @@ impl Files<'_> {
         let place = &source.weights.place;
         source.lengths = match store.lengths().transpose() {
             None => {
-                warn_of_spare(store, &source.weights, were_named, problems);
+                warn_of_spare(store, &source.weights, weights_are_named, problems);
                 None
             }
             Some(Ok(empty)) if empty.matrix.value.rows() == 0 => {
@@ -187,18 +186,17 @@ fn with_regions(
     UncheckedNetwork { regions: regions.value, ..UncheckedNetwork::new(weights) }
 }
 
-/// Warns of a matrix that could hold the lengths. Who `has_named` the weights has seen the others, so then only one that
-/// is named like lengths counts.
+/// Warns of a matrix that could hold the lengths.
 fn warn_of_spare(
     store: &mut Connectome,
     weights: &UncheckedMatrix,
-    has_named: bool,
+    weights_are_named: bool,
     problems: &mut Problems,
 ) {
-    let Some(spare) = store.spare_matrices(weights.matrix.rows(), has_named) else { return };
+    let Some(spare) = store.spare_matrices(weights.matrix.rows(), weights_are_named) else { return };
     problems
         .warning(&weights.place, format!("nothing is delayed: the file of the weights{} also holds {spare}, which is not taken for the lengths", weights.origin()))
-        .help(if has_named {
+        .help(if weights_are_named {
             "give `lengths: {path: FILE, key: NAME}`; `delayed: false` on the coupling then runs without them"
         } else {
             "give `lengths: {path: FILE, key: NAME}`; or, if there are none, name the weights with `key`"

@@ -1,6 +1,6 @@
 //! Takes the connections from their source, checks and transforms them, and joins them with the nodes.
 
-use saltate_io::{KnownNodes, Matrix};
+use saltate_io::{KnownNodes, Matrix, misplaced_label};
 use saltate_spec::{self as spec, Connections, MatrixKind, Problems};
 
 use crate::checks;
@@ -20,12 +20,16 @@ impl Network {
             Some(spec.nodes.len())
         };
         let labels: Option<Vec<String>> = spec.nodes.iter().map(|node| node.label.clone()).collect();
-        let files = Files { network: spec, known: KnownNodes { count, labels: &labels.unwrap_or_default() } };
+        let files = Files {
+            network: spec,
+            known: KnownNodes { count, labels: &labels.unwrap_or_default(), are_settled: false },
+        };
         let source = read_source(&files, problems);
         // A list of lengths has the nodes of the weights.
-        let known = source.as_ref().map_or(files.known, |source| KnownNodes {
-            count: Some(source.weights.matrix.rows()),
-            labels: &source.weights.labels,
+        let known = source.as_ref().map_or(files.known, |source| {
+            let lists = [&source.weights.labels[..], files.known.labels, &source.regions.labels];
+            let labels = lists.into_iter().find(|labels| !labels.is_empty()).unwrap_or_default();
+            KnownNodes { count: Some(source.weights.matrix.rows()), labels, are_settled: true }
         });
         let lengths =
             spec.lengths.as_ref().map(|lengths| Files { known, ..files }.lengths(lengths, problems));
@@ -96,7 +100,15 @@ fn assemble(
     let matrix_labels = if weights.labels.is_empty() { &lengths.labels } else { &weights.labels }.clone();
     let labels =
         labels(spec, n_nodes, if regions.labels.is_empty() { &matrix_labels } else { &regions.labels });
-    checks::same_order(&weights, &labels, problems)?;
+    checks::same_order(&weights, "the weights", &labels, problems)?;
+    if weights.labels.is_empty() {
+        checks::same_order(&lengths, "the lengths", &labels, problems)?;
+    }
+    if let Some((stored, own)) = misplaced_label(&regions.labels, &labels) {
+        problems
+            .warning(&weights.place, format!("the file has the label `{stored}` where `nodes` has `{own}`"))
+            .help("`nodes` only renames the nodes, and does not reorder the matrices: list them in the file's order");
+    }
     let UncheckedMatrix { matrix: weights, place: weights_place, file: weights_file, .. } = weights;
     let UncheckedMatrix { matrix: lengths, place: lengths_place, file: lengths_file, .. } = lengths;
     let Matrices { weights, lengths } = transform::apply_all(spec, Matrices { weights, lengths }, problems)?;

@@ -92,6 +92,11 @@ impl Network {
         given.cloned().chain([(0..self.n_nodes()).map(default_label).collect()]).collect()
     }
 
+    /// Whether any file or the spec has named its nodes.
+    pub fn has_labels(&self) -> bool {
+        !self.labels.is_empty() || !self.matrix_labels.is_empty()
+    }
+
     pub fn labels(&self) -> Vec<String> {
         (0..self.n_nodes()).map(|node| self.label(node).into_owned()).collect()
     }
@@ -125,7 +130,7 @@ impl Network {
     pub fn further_matrix(&self, name: &Located<String>, problems: &mut Problems) -> Option<Vec<f64>> {
         let matrix = self.stores.matrix(
             name,
-            KnownNodes { count: Some(self.n_nodes()), labels: &self.labels },
+            KnownNodes { count: Some(self.n_nodes()), labels: &self.labels, are_settled: true },
             problems,
         )?;
         crate::checks::same_shape(&matrix, &format!("the values of `{name}`"), self.n_nodes(), problems)?;

@@ -21,7 +21,7 @@ fn only_the_needed_variables_and_transient_are_asked_for() {
         .plan(&observation("{source: [x, y], pipeline: [{equation: {rhs: 2*y}}]}"), Request::default())
         .plan;
     assert_eq!((&plan.variables[..], plan.transient_rows), (&["y".to_owned()][..], 0));
-    let copy = PipelinePlan::from_bytes(&plan.to_bytes()).unwrap();
+    let copy = PipelinePlan { held: plan.held, ..PipelinePlan::from_bytes(&plan.to_bytes()).unwrap() };
     assert_eq!(format!("{copy:?}"), format!("{plan:?}"));
 }
 

@@ -29,14 +29,19 @@ pub(crate) struct Exploration<'py> {
 
 impl From<Exploration<'_>> for saltate::Exploration {
     fn from(given: Exploration) -> Self {
-        let mut exploration = given.name.into_iter().fold(Self::new(), Self::name);
+        let mut exploration = Self::new();
+        if let Some(name) = given.name {
+            exploration = exploration.name(name);
+        }
         for (path, axis) in given.axes {
             exploration = match axis {
                 Axis::Even(lo, hi, count) => exploration.vary(path, lo, hi, count),
                 Axis::Listed(values) => exploration.vary_over(path, values),
             };
         }
-        exploration = given.table.into_iter().fold(exploration, Self::points);
+        if let Some(table) = given.table {
+            exploration = exploration.points(table);
+        }
         for (path, values) in given.columns {
             exploration = exploration.column(path, values.as_array());
         }

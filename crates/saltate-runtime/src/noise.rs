@@ -9,9 +9,9 @@ use saltate_plan::{DrawIds, Law, Seed, Stream};
 
 use crate::coupling::Feeds;
 
-/// Whose numbers a lane gets.
+/// All that tells the random numbers of one lane from those of another.
 #[derive(Clone, Copy)]
-pub(crate) struct Drawer {
+pub(crate) struct LaneSeed {
     pub seed: Seed,
     pub trial: u32,
     pub node: usize,
@@ -35,15 +35,15 @@ struct Repeat {
 }
 
 impl Noise {
-    /// There is a drawer for each lane of each tile.
-    pub(crate) fn new(feed: usize, stream: Stream, drawers: &[Drawer], lanes: usize) -> Self {
+    /// There is a seed for each lane of each tile.
+    pub(crate) fn new(feed: usize, stream: Stream, seeds: &[LaneSeed], lanes: usize) -> Self {
         let mut noise = Self { feed, law: stream.law, drawing: Vec::new(), repeats: Vec::new(), lanes };
         let mut known = HashMap::new();
-        let ids_of = |own: Drawer| {
+        let ids_of = |own: LaneSeed| {
             [stream.key(own.seed), if stream.shared { 0 } else { own.node as u64 }, own.trial.into()]
         };
-        for (tile, drawers) in drawers.as_chunks::<LANES>().0.iter().enumerate() {
-            let ids = drawers.map(ids_of);
+        for (tile, seeds) in seeds.as_chunks::<LANES>().0.iter().enumerate() {
+            let ids = seeds.map(ids_of);
             let first = *known.entry(ids).or_insert(tile);
             if first == tile {
                 let [key, node, trial] = from_fn(|kind| Tile::new(ids.map(|own| f64::from_bits(own[kind]))));
@@ -177,10 +177,10 @@ mod tests {
 
     /// Two tiles for the same nodes.
     fn normals(cpu: Cpu, lanes: usize, steps: Range<u64>) -> Vec<Tile<f64>> {
-        let drawers: [Drawer; 2 * LANES] =
-            from_fn(|lane| Drawer { seed: SEED, trial: 3, node: lane % LANES });
+        let seeds: [LaneSeed; 2 * LANES] =
+            from_fn(|lane| LaneSeed { seed: SEED, trial: 3, node: lane % LANES });
         let mut cells = vec![Tile::default(); 2 * (steps.end - steps.start) as usize];
-        let noise = Noise::new(0, stream(), &drawers, lanes);
+        let noise = Noise::new(0, stream(), &seeds, lanes);
         let mut feeds = Feeds { cells: &mut cells, tiles: 2, width: 1 };
         noise.draw(cpu, steps.clone(), &mut feeds);
         noise.repeat(cpu, steps.count(), &mut feeds);

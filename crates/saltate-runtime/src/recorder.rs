@@ -130,7 +130,7 @@ impl Recorder {
             }
             let Some(pipeline) = &mut recording.pipeline else { continue };
             let first = (from - steps.start) as usize;
-            pipeline.push(count as usize, &Watched { engine: &*self.engine, observer, member, first });
+            pipeline.push(count as usize, &MemberChunk { engine: &*self.engine, observer, member, first });
         }
     }
 
@@ -189,7 +189,7 @@ impl Recorder {
 }
 
 /// What the observations of one member may read of the last chunk.
-struct Watched<'a> {
+struct MemberChunk<'a> {
     engine: &'a dyn Engine,
     observer: &'a Observer,
     member: usize,
@@ -197,7 +197,7 @@ struct Watched<'a> {
     first: usize,
 }
 
-impl Watched<'_> {
+impl MemberChunk<'_> {
     /// The same variables and rows, as the engine counts them.
     fn in_engine(&self, variables: &[usize], rows: Selection) -> (Vec<usize>, Selection) {
         let variables = variables.iter().map(|&variable| self.observer.variables[variable]).collect();
@@ -205,7 +205,7 @@ impl Watched<'_> {
     }
 }
 
-impl Chunk for Watched<'_> {
+impl Chunk for MemberChunk<'_> {
     fn append(&self, variables: &[usize], rows: Selection, into: &mut Vec<f64>) {
         let (variables, rows) = self.in_engine(variables, rows);
         self.engine.read(self.member, &variables, rows, into);

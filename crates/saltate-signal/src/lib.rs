@@ -10,6 +10,7 @@ mod intake;
 mod ops;
 mod pipeline;
 mod plan;
+mod push;
 mod source;
 
 pub use error::Error;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use saltate_kernel::{Cpu, Kernel};
 use serde::{Deserialize, Serialize};
 
-use crate::intake::Intake;
+use crate::intake::{Intake, Reader};
 use crate::ops::{FftCache, OpCall, OpInput, OpProgress, Scratch, keep_last};
 use crate::{Error, Node, Op, PipelinePlan, Source};
 
@@ -35,16 +35,8 @@ pub(crate) struct PreparedPlan {
     /// For each node, how many times the outputs name it.
     output_uses: Vec<usize>,
     pub intakes: Vec<Intake>,
-    /// For each node, whether it begins only when its first input is whole.
     waits: Vec<bool>,
     cpu: Cpu,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Reader {
-    pub node: usize,
-    /// Which of the reader's inputs this is.
-    input: usize,
 }
 
 impl Prepared {
@@ -134,8 +126,8 @@ impl Pipeline {
         if self.pushed != planned && !plan.variables.is_empty() {
             return Err(Error::Rows { planned, pushed: self.pushed });
         }
-        for (index, source) in sources(plan) {
-            self.close(&prepared, index, source);
+        for intake in &prepared.intakes {
+            self.close(&prepared, intake.node, &intake.source);
         }
         self.run_due_nodes(&prepared);
         let mut uses = prepared.output_uses.clone();
@@ -258,25 +250,24 @@ impl Pipeline {
     }
 }
 
-/// Those that must wait, and those whose results would be held until the end and are larger than their input. The windows
-/// of a dynamic connectivity are such results: the members of a batch then hold them in turn, and not all at once.
+/// For each node, whether it begins only when its first input is whole.
+///
+/// Some operations must. Others do so to save memory: if a node's results would be held until the end, and are far larger
+/// than its input, it is better to hold that input. The windows of a dynamic connectivity are such results.
 fn waiting_nodes(plan: &PipelinePlan, readers: &[Vec<Reader>], output_uses: &[usize]) -> Vec<bool> {
+    /// Results must be so many times larger than their input before it pays to wait.
+    const WIDENING: usize = 2;
     let mut waits = vec![false; plan.nodes.len()];
-    // This is the size of the largest queue that holds a node's results, or what is made of them on the way.
+    // For each node, this is the size of the largest queue after it that is held until the end.
     let mut held = vec![0; plan.nodes.len()];
     for (index, node) in plan.nodes.iter().enumerate().rev() {
-        let held_for = |reader: &Reader| if waits[reader.node] { node.len } else { held[reader.node] };
-        let as_output = if output_uses[index] > 0 { node.len } else { 0 };
-        held[index] = readers[index].iter().map(held_for).fold(as_output, usize::max);
-        let widens = |&input: &usize| node.len.min(held[index]) / 2 > plan.nodes[input].len;
-        waits[index] = node.waits || (!node.inputs.is_empty() && node.inputs.iter().all(widens));
+        let is_held = output_uses[index] > 0 || readers[index].iter().any(|reader| waits[reader.node]);
+        let further_on =
+            readers[index].iter().filter(|reader| !waits[reader.node]).map(|reader| held[reader.node]);
+        held[index] = further_on.fold(if is_held { node.len } else { 0 }, usize::max);
+        let largest_input = node.inputs.iter().map(|&input| plan.nodes[input].len).max();
+        let saves_memory = largest_input.is_some_and(|input| node.len.min(held[index]) / WIDENING > input);
+        waits[index] = node.waits || saves_memory;
     }
     waits
-}
-
-pub(crate) fn sources(plan: &PipelinePlan) -> impl Iterator<Item = (usize, &Source)> {
-    plan.nodes.iter().enumerate().filter_map(|(index, node)| match &node.op {
-        Op::Source(source) => Some((index, source)),
-        _ => None,
-    })
 }

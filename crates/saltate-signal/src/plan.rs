@@ -23,6 +23,9 @@ pub struct PipelinePlan {
     /// Inputs come before their readers.
     pub nodes: Vec<Node>,
     pub outputs: Vec<Output>,
+    /// About how many numbers it holds during the run. This changes no result, so it is no part of a stored plan's hash.
+    #[serde(skip)]
+    pub held: usize,
 }
 
 impl PipelinePlan {

@@ -11,7 +11,7 @@ use saltate_runtime::{
     Cause as Error, Destination, Doubts, Hooks, Job, Kernels, Layout, Observer, Output, Scheduler, Sink,
     Start, Work, Writer, members_per_batch, thread_count,
 };
-use saltate_signal::Prepared;
+use saltate_signal::{PipelinePlan, Prepared};
 use serde_json::json;
 
 use crate::results::Results;
@@ -53,7 +53,10 @@ impl Experiment {
         }
         Self {
             meta: serde_json::from_str(&stored.meta).expect("`data/experiment.bin` is intact"),
-            observations: Prepared::new(stored.observations.clone(), &code.observing),
+            observations: Prepared::new(
+                PipelinePlan { held: stored.held, ..PipelinePlan::clone(&stored.observations) },
+                &code.observing,
+            ),
             #[cfg(feature = "planner")]
             compiled: code.observing,
             kernels: code.kernels,
@@ -158,7 +161,7 @@ impl Experiment {
         let work = Work {
             source: &|index| Ok((job.clone(), members[index].clone())),
             members: 0..members.len(),
-            per_batch: members_per_batch(&job.plan, members.len(), threads),
+            per_batch: members_per_batch(&job.plan, self.observations.plan(), members.len(), threads),
             start: Start::Initial,
         };
         let mut doubts = Doubts::default();

@@ -16,6 +16,8 @@ pub struct Stored {
     /// The values that were set, above those of the spec.
     pub changes: Changes,
     pub observations: Arc<PipelinePlan>,
+    /// That plan's `held`, which it does not store.
+    pub held: usize,
     /// What plans the observations for another duration.
     pub recipe: Vec<u8>,
     pub schedule: Schedule,

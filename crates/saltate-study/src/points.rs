@@ -60,11 +60,14 @@ impl PointRunner {
         let per_batch = match packing {
             Packing::Chained { .. } => trials.len(),
             Packing::Independent { .. } if !lowered.step.shares_lanes => 1,
-            Packing::Independent { points, most_members } => {
-                members_per_batch(lowered.plan(), points * trials.len(), experiment.threads)
-                    .min(most_members)
-                    .max(1)
-            }
+            Packing::Independent { points, most_members } => members_per_batch(
+                lowered.plan(),
+                &lowered.observations.plan,
+                points * trials.len(),
+                experiment.threads,
+            )
+            .min(most_members)
+            .max(1),
         };
         let mut compiler = Compiler::new(experiment.settings.backend);
         let job = compiler.compile(lowered, per_batch)?;

@@ -10,7 +10,7 @@ use saltate_runtime::{self as runtime, Destination, Layout, Sink, Writer};
 
 use crate::error::{Error, Result};
 use crate::progress::{Progress, Watcher};
-use crate::report::{Noting, Ranges, Report};
+use crate::report::{NumberSink, Ranges, Report};
 use crate::results::{Collector, Results};
 
 /// A run that is about to start. [`Launch::collect`], [`Launch::write`] or [`Launch::summarise`] starts it.
@@ -100,9 +100,9 @@ impl<'a> Launch<'a> {
     ) -> Result<(S, Report)> {
         let launch = experiment::Launch::new(self.session, self.options).map_err(Error::of)?;
         let layout = launch.layout.clone();
-        let sink = make_sink(layout.clone(), launch.meta.clone()).map_err(Error::of)?;
-        let mut noting = Noting { sink, numbers: Default::default() };
-        let summary = launch.run(&mut noting, &mut self.watcher.0).map_err(Error::of)?;
-        Ok((noting.sink, Report::new(layout, summary, noting.numbers)))
+        let inner = make_sink(layout.clone(), launch.meta.clone()).map_err(Error::of)?;
+        let mut sink = NumberSink { inner, numbers: Default::default() };
+        let summary = launch.run(&mut sink, &mut self.watcher.0).map_err(Error::of)?;
+        Ok((sink.inner, Report::new(layout, summary, sink.numbers)))
     }
 }

@@ -107,14 +107,14 @@ impl fmt::Display for Report {
 }
 
 /// Passes everything on to a sink, and notes the observations that are one number.
-pub(crate) struct Noting<S> {
-    pub sink: S,
+pub(crate) struct NumberSink<S> {
+    pub inner: S,
     pub numbers: Numbers,
 }
 
-impl<S: Sink> Sink for Noting<S> {
+impl<S: Sink> Sink for NumberSink<S> {
     fn rows(&mut self, member: usize, values: &[f64]) -> Result<(), Error> {
-        self.sink.rows(member, values)
+        self.inner.rows(member, values)
     }
 
     fn observations(&mut self, member: usize, observed: Vec<Observed>) -> Result<(), Error> {
@@ -123,15 +123,15 @@ impl<S: Sink> Sink for Noting<S> {
                 self.numbers.entry(name.clone()).or_default().push(number);
             }
         }
-        self.sink.observations(member, observed)
+        self.inner.observations(member, observed)
     }
 
     fn secure(&mut self) -> Result<(), Error> {
-        self.sink.secure()
+        self.inner.secure()
     }
 
     fn finish(&mut self, complete: bool) -> Result<(), Error> {
-        self.sink.finish(complete)
+        self.inner.finish(complete)
     }
 }
 

@@ -141,7 +141,11 @@ impl Loader {
             Some(part) => part,
             None => match saltate_spec::load(path, &self.options) {
                 loaded if loaded.spec.is_part => saltate_spec::load_part(path, &self.options),
-                loaded => return Ok((Spec::assemble(loaded)?.check(settings)?, None)),
+                loaded => {
+                    let spec = Spec::assemble(loaded)?;
+                    let is_replaced = self.options.network.is_some() || self.options.lengths.is_some();
+                    return Ok((spec.check(settings)?, is_replaced.then(|| spec.0.network.summary())));
+                }
             },
         };
         let (problems, network) = check_part(part);

@@ -47,11 +47,16 @@ pub(crate) struct Args {
 
 impl Args {
     fn exploration(&self) -> Exploration {
-        let mut exploration = self.name.iter().fold(Exploration::new(), Exploration::name);
+        let mut exploration = Exploration::new();
+        if let Some(name) = &self.name {
+            exploration = exploration.name(name);
+        }
         for (path, lo, hi, count) in &self.vary {
             exploration = exploration.vary(path, *lo, *hi, *count);
         }
-        exploration = self.points.iter().fold(exploration, Exploration::points);
+        if let Some(table) = &self.points {
+            exploration = exploration.points(table);
+        }
         if self.independent_noise { exploration.independent_noise() } else { exploration }
     }
 }

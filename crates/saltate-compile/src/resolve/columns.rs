@@ -21,7 +21,7 @@ pub(super) fn columns_of_nodes(
             None
         }
         LabelMatch::Unrelated => {
-            if namings.len() > 1 {
+            if network.has_labels() {
                 problems
                     .warning(
                         place,

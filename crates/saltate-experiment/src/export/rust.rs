@@ -122,6 +122,7 @@ impl Project {
         Ok(Stored {
             variants,
             changes: lowered.changes,
+            held: lowered.observations.plan.held,
             observations: lowered.observations.plan,
             // This fails for a path that is not Unicode.
             recipe: postcard::to_stdvec(&recipe).map_err(|error| Error::refused(error.to_string()))?,

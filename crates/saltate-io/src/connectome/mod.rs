@@ -46,7 +46,9 @@ impl Connectome {
 
     /// The matrix that the file's `key` names, else the one with a usual name for weights, else the only one.
     pub fn weights(&mut self) -> Result<Taken> {
-        self.choose(Role::Weights, Role::Lengths, TableKind::Weights)
+        let taken = self.choose(Role::Weights, Role::Lengths, TableKind::Weights)?;
+        self.container.keep_to_subject_of(self.taken[self.taken.len() - 1]);
+        Ok(taken)
     }
 
     /// Reads the matrix for a `role`, with a warning if its name is that of the `other`.
@@ -62,6 +64,17 @@ impl Connectome {
             taken.matrix.warnings.push(
                 doubt.with_help("if that is meant, name it with `key`").within(&taken.from.to_string()),
             );
+        }
+        if self.container.file.key.is_none()
+            && let Ok(Some(named)) = self.container.by_role(role)
+            && named != member
+        {
+            let named = self.container.list(&[named]);
+            let doubt = Error::new(format!("it is taken for the {}, and not {named}", role.noun()));
+            taken
+                .matrix
+                .warnings
+                .push(doubt.with_help("name the right one with `key`").within(&taken.from.to_string()));
         }
         Ok(taken)
     }
@@ -109,33 +122,39 @@ impl Connectome {
         self.take_beside(self.container.by_key(name)?)
     }
 
-    /// Describes the matrices of `n_nodes` rows that have not been read. With `only_lengths`, they must also be named so.
-    pub fn spare_matrices(&mut self, n_nodes: usize, only_lengths: bool) -> Option<String> {
+    /// Describes the matrices of `n_nodes` rows that have not been read. Who has named the weights has seen the others, so
+    /// then only one that is named like lengths counts.
+    pub fn spare_matrices(&mut self, n_nodes: usize, weights_are_named: bool) -> Option<String> {
         /// Tables have to be parsed to learn their shape, so not all are tried.
         const MAX_TABLES: usize = 16;
-        let mut spare = if only_lengths {
-            self.container.by_role(Role::Lengths).ok().flatten().into_iter().collect()
+        let candidates = if weights_are_named {
+            Vec::from_iter(self.container.by_role(Role::Lengths).ok().flatten())
         } else {
             self.container.squares()
         };
         // The centres of three nodes are square too.
         let of_regions = self.container.called(&regions::NAMES);
-        spare.retain(|member| !self.taken.contains(member) && !of_regions.contains(member));
-        let mut n_tables = 0;
-        spare.retain(|&member| match &self.container.members[member].content {
-            Content::Numbers(shape) | Content::Cells { shape, .. } => {
-                shape.windows(2).any(|sides| sides == [n_nodes; 2])
-            }
-            _ if self.container.format == FileFormat::Folder => true,
-            _ => {
-                n_tables += 1;
-                n_tables <= MAX_TABLES
-                    && self
-                        .container
+        let mut spare = Vec::new();
+        let mut parsed = 0;
+        for member in candidates
+            .into_iter()
+            .filter(|member| !self.taken.contains(member) && !of_regions.contains(member))
+        {
+            let fits = match &self.container.members[member].content {
+                Content::Numbers(shape) | Content::Cells { shape, .. } => {
+                    shape.windows(2).any(|sides| sides == [n_nodes; 2])
+                }
+                _ if self.container.format == FileFormat::Folder => true,
+                _ if parsed == MAX_TABLES => false,
+                _ => {
+                    parsed += 1;
+                    self.container
                         .matrix(member, None, TableKind::Lengths)
                         .is_ok_and(|matrix| matrix.value.rows() == n_nodes)
-            }
-        });
+                }
+            };
+            spare.extend(fits.then_some(member));
+        }
         (!spare.is_empty()).then(|| self.container.list(&spare))
     }
 
@@ -157,11 +176,19 @@ impl Connectome {
 
     /// Reads a further matrix. Beside a stack of weights, it may be a stack too, or serve all subjects.
     fn take_beside(&mut self, member: usize) -> Result<Taken> {
-        let is_stack = match &self.container.members[member].content {
-            Content::Numbers(shape) => shape.len() > 2,
-            content => matches!(content, Content::Cells { .. }),
-        };
-        self.take(member, self.container.file.index.filter(|_| is_stack), TableKind::Lengths)
+        let size = self.container.stack_size(member);
+        if let Some(&first) = self.taken.first()
+            && size.zip(self.container.stack_size(first)).is_some_and(|(own, other)| own != other)
+        {
+            let message = format!(
+                "its stacks hold different numbers of subjects: {}",
+                self.container.list(&[first, member])
+            );
+            return Err(Error::new(message)
+                .with_help("pick each with its own `key` and `index`")
+                .in_file(&self.container.file.path));
+        }
+        self.take(member, self.container.file.index.filter(|_| size.is_some()), TableKind::Lengths)
     }
 
     fn take(&mut self, member: usize, index: Option<usize>, kind: TableKind) -> Result<Taken> {

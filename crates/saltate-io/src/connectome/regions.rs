@@ -27,6 +27,9 @@ const POSITIONS: [&str; 3] = ["centres", "centers", "coordinates"];
 /// Those that nothing but the nodes can be meant by, so that a fault in them is worth a warning.
 const CERTAIN: [&str; 4] = ["centres", "centers", "regionlabels", "nodeindices"];
 
+/// An array with more numbers than this for each node holds no positions and no names, and is not read.
+const MAX_NUMBERS_OF_NODE: f64 = 1000.0;
+
 /// What a file says of its nodes. A list is empty if the file lacks it, and otherwise has an entry for each node.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Regions {
@@ -41,14 +44,18 @@ impl Container {
         let mut labelled_by = String::new();
         for member in self.called(&NAMES) {
             let key = self.members[member].key.clone();
-            let is_certain = CERTAIN.iter().any(|name| key.to_lowercase().replace('_', "").contains(name));
-            let own = match self.regions_of(member).and_then(|own| self.if_complete(own, &key, n_nodes)) {
-                Ok(own) => own,
-                Err(error) => {
-                    all.warnings.extend(is_certain.then_some(error));
-                    continue;
-                }
-            };
+            let is_unreadable =
+                self.members[member].content == Content::Other && key.to_lowercase().contains("label");
+            let is_certain = is_unreadable
+                || CERTAIN.iter().any(|name| key.to_lowercase().replace('_', "").contains(name));
+            let own =
+                match self.regions_of(member, n_nodes).and_then(|own| self.if_complete(own, &key, n_nodes)) {
+                    Ok(own) => own,
+                    Err(error) => {
+                        all.warnings.extend(is_certain.then_some(error));
+                        continue;
+                    }
+                };
             if all.value.labels.is_empty() {
                 all.value.labels = own.labels;
                 labelled_by = key;
@@ -71,12 +78,18 @@ impl Container {
         all
     }
 
-    fn regions_of(&mut self, member: usize) -> Result<Regions> {
+    fn regions_of(&mut self, member: usize, n_nodes: usize) -> Result<Regions> {
         let name = self.members[member].name.to_lowercase();
         let has_positions = POSITIONS.iter().any(|own| name.ends_with(own));
         let labels = match self.members[member].content {
             Content::Table if has_positions => return Ok(centres(&self.strings(member)?)),
             Content::Table => self.strings(member)?.iter().map(|line| label_of(line.trim())).collect(),
+            Content::Numbers(ref shape)
+                if shape.iter().map(|&axis| axis as f64).product::<f64>()
+                    > MAX_NUMBERS_OF_NODE * n_nodes as f64 =>
+            {
+                Vec::new()
+            }
             Content::Numbers(_) => {
                 let array = self.whole_array(member, TableKind::Samples)?;
                 match array.shape[..] {

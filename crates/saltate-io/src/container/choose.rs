@@ -1,90 +1,16 @@
 //! Which member of a container is meant: the one that a `key` names, else the one with a usual name, else the only one
 //! that could be. Where that leaves a choice, it is the user's.
 
+use std::collections::HashSet;
+
 use super::Container;
+use super::names::{Role, Subject, plain, qualifiers, words};
 use crate::error::{listed, quote};
 use crate::format::FileFormat;
 use crate::member::{Content, Member};
 use crate::{Error, Result};
 
-/// What an array is wanted for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
-    Weights,
-    Lengths,
-    /// Samples, or values for the nodes.
-    Numbers,
-}
-
-/// Of two names here, the earlier wins. They are compared without case and punctuation.
-const WEIGHTS: [&str; 7] =
-    ["weights", "weight", "streamlinecount", "streamlinedensity", "sc", "connectivity", "cmat"];
-const WEIGHTS_IN_TVBO: [&str; 1] = ["weight"];
-const WEIGHTS_IN_BIDS: [&str; 3] = ["streamlinecount", "streamlinedensity", "weight"];
-const LENGTHS: [&str; 7] = ["tractlengths", "tractlength", "length", "lengths", "tract", "tracts", "dmat"];
-/// A matrix with such a word in its name is derived from what the rest of the name says.
-const DERIVED: [&str; 4] = ["inv", "inverse", "std", "var"];
-
 const PICK_KEY: &str = "pick one with `{path: FILE, key: NAME}`, or with `FILE:NAME` in a flag";
-
-impl Role {
-    pub(crate) fn noun(self) -> &'static str {
-        match self {
-            Self::Weights => "weights",
-            Self::Lengths => "lengths",
-            Self::Numbers => "values",
-        }
-    }
-
-    /// Whether a longer name, such as `sub01_weights` or `tract_lengths_mm`, says that it has this role.
-    fn is_part_of(self, name: &str) -> bool {
-        let words = words(name);
-        let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
-        let ends_in = |wanted: &[&str]| words.last().is_some_and(|word| wanted.contains(&word.as_str()));
-        !has(&DERIVED)
-            && match self {
-                Self::Weights => has(&["weights", "weight"]),
-                Self::Lengths => {
-                    let is_named = has(&["length", "lengths"])
-                        || ends_in(&LENGTHS)
-                        || plain(name).contains("tractlength");
-                    is_named && !Self::Weights.is_part_of(name)
-                }
-                Self::Numbers => false,
-            }
-    }
-
-    /// Whether the member's shape allows this role.
-    fn fits(self, member: &Member) -> bool {
-        let is_square =
-            |shape: &[usize]| shape.array_windows().any(|[rows, columns]| rows == columns && *rows > 1);
-        match &member.content {
-            Content::Numbers(shape) | Content::Cells { shape, .. } if self == Self::Numbers => {
-                shape.iter().any(|&axis| axis > 1)
-            }
-            Content::Numbers(shape) | Content::Cells { shape, .. } => shape.len() <= 3 && is_square(shape),
-            Content::Table => true,
-            Content::Names | Content::Other => false,
-        }
-    }
-}
-
-/// A name in lower case, without its punctuation.
-fn plain(name: &str) -> String {
-    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The words of a name in lower case. A capital after a small letter starts one.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    for letter in name.chars() {
-        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
-            spaced.push(' ');
-        }
-        spaced.push(if letter.is_alphabetic() { letter } else { ' ' });
-    }
-    spaced.split_whitespace().map(str::to_lowercase).collect()
-}
 
 impl Container {
     /// The member that the file's `key` names, else the one with a usual name, else the only one that could be meant.
@@ -92,10 +18,13 @@ impl Container {
         if let Some(key) = &self.file.key {
             return self.by_key(key);
         }
-        if let Some(member) = self.by_role(role)? {
-            return Ok(member);
-        }
         let mut candidates = self.best(|member| role.fits(member));
+        if let Some(named) = self.by_role(role)? {
+            // In MATLAB, the only matrix at the top wins over a field or an array of another shape.
+            let is_outranked = matches!(self.format, FileFormat::Mat(_))
+                && matches!(candidates[..], [only] if self.members[only].rank == 0);
+            return Ok(if is_outranked { candidates[0] } else { named });
+        }
         if candidates.is_empty() {
             candidates =
                 self.best(|member| matches!(member.content, Content::Numbers(_)) || self.members.len() == 1);
@@ -133,47 +62,77 @@ impl Container {
 
     /// The member whose name says that it has this role, if there is one.
     pub(crate) fn by_role(&self, role: Role) -> Result<Option<usize>> {
-        let usual = match (role, self.format) {
-            (Role::Weights, FileFormat::Hdf5) => [&WEIGHTS_IN_TVBO[..], &WEIGHTS].concat(),
-            (Role::Weights, FileFormat::Folder) => [&WEIGHTS_IN_BIDS[..], &WEIGHTS].concat(),
-            (Role::Weights, _) => WEIGHTS.to_vec(),
-            // In a list of edges, nothing else could be meant by a distance.
-            (Role::Lengths, FileFormat::Text) => [&LENGTHS[..], &["distance"]].concat(),
-            (Role::Lengths, _) => LENGTHS.to_vec(),
-            (Role::Numbers, _) => vec!["values"],
-        };
-        // A number called `length` is no matrix of lengths; but an array that cannot be read must say why.
-        let could_be = |member: &Member| match &member.content {
+        let with_name =
+            |name| self.nearest(|member| plain(&member.name) == name && self.may_serve(member, role));
+        let mut groups: Vec<Vec<usize>> = role.usual_names(self.format).into_iter().map(with_name).collect();
+        groups.push(self.nearest(|member| role.is_part_of(&member.name) && role.fits(member)));
+        groups.retain(|group| !group.is_empty());
+        match groups.iter().min_by_key(|group| self.standing(group[0])).map(Vec::as_slice) {
+            None => Ok(None),
+            Some(&[only]) => Ok(Some(only)),
+            Some(several) => Err(self.ambiguous(several, role)),
+        }
+    }
+
+    /// A number called `length` is no matrix of lengths. But an array of a usual name that cannot be read must say why.
+    fn may_serve(&self, member: &Member, role: Role) -> bool {
+        match &member.content {
             Content::Numbers(shape) if role != Role::Numbers && !role.fits(member) => {
-                shape.len() > 1
-                    && (shape.iter().all(|&axis| axis > 1) || !matches!(self.format, FileFormat::Mat(_)))
+                // MATLAB stores a number as a matrix of 1 x 1.
+                let is_vector = matches!(self.format, FileFormat::Mat(_)) && shape.contains(&1);
+                shape.len() > 1 && !is_vector
             }
             content => *content != Content::Names,
-        };
-        let by_name =
-            usual.iter().map(|name| self.best(|member| plain(&member.name) == *name && could_be(member)));
-        let by_part = self.best(|member| role.is_part_of(&member.name) && role.fits(member));
-        let found = by_name.chain([by_part]).filter(|found| !found.is_empty());
-        match &found.min_by_key(|found| self.members[found[0]].rank).unwrap_or_default()[..] {
-            [] => Ok(None),
-            [only] => Ok(Some(*only)),
-            several => Err(self.ambiguous(several, role)),
         }
+    }
+
+    /// From now on, only members of the subject whose weights these are count as lengths or labels. Another subject shows
+    /// by having weights of the same kind.
+    pub(crate) fn keep_to_subject_of(&mut self, weights: usize) {
+        let own = &self.members[weights];
+        let kind = |member: &Member| words(&member.name).pop();
+        let is_rival = |other: &&Member| other.key != own.key && kind(other) == kind(own);
+        let rivals: Vec<HashSet<String>> = self.members.iter().filter(is_rival).map(qualifiers).collect();
+        let mut of_own = qualifiers(own);
+        let of_others: HashSet<String> =
+            rivals.iter().flatten().filter(|&part| !of_own.contains(part)).cloned().collect();
+        of_own.retain(|part| rivals.iter().any(|rival| !rival.contains(part)));
+        let subject_of = |member: &Member| match qualifiers(member) {
+            parts if !parts.is_disjoint(&of_others) => Subject::Other,
+            parts if !parts.is_disjoint(&of_own) => Subject::Own,
+            _ => Subject::Any,
+        };
+        self.subjects = self.members.iter().map(subject_of).collect();
+    }
+
+    /// The lower, the more likely a member is meant.
+    fn standing(&self, member: usize) -> (Subject, usize) {
+        (self.subjects.get(member).copied().unwrap_or(Subject::Any), self.members[member].rank)
+    }
+
+    /// The members that pass a test, are not another subject's, and have the best standing among those.
+    fn nearest(&self, test: impl Fn(&Member) -> bool) -> Vec<usize> {
+        let is_wanted = |&at: &usize| test(&self.members[at]) && self.standing(at).0 != Subject::Other;
+        lowest((0..self.members.len()).filter(is_wanted).collect(), |at| self.standing(at))
     }
 
     /// The members that may be square matrices.
     pub(crate) fn squares(&self) -> Vec<usize> {
-        (0..self.members.len()).filter(|&at| Role::Lengths.fits(&self.members[at])).collect()
+        let is_square =
+            |&at: &usize| Role::Lengths.fits(&self.members[at]) && self.standing(at).0 != Subject::Other;
+        (0..self.members.len()).filter(is_square).collect()
     }
 
-    /// The members with one of these names, in their order. They are compared without case and punctuation.
+    /// The members with one of these names, in their order. They are compared without case and punctuation. A
+    /// table may have a prefix, except before `names`, which could be those of anything.
     pub(crate) fn called(&self, names: &[&str]) -> Vec<usize> {
         let is_called = |member: &Member, name: &str| {
             plain(&member.name) == name
                 || member.content == Content::Table
+                    && !name.starts_with("name")
                     && words(&member.name).last().is_some_and(|word| word == name)
         };
-        names.iter().flat_map(|name| self.best(|member| is_called(member, name))).collect()
+        names.iter().flat_map(|name| self.nearest(|member| is_called(member, name))).collect()
     }
 
     /// Whether it is a file that can hold only one array.
@@ -183,10 +142,9 @@ impl Container {
 
     /// The members that pass a test, and have the lowest rank among those.
     fn best(&self, test: impl Fn(&Member) -> bool) -> Vec<usize> {
-        let mut found: Vec<usize> = (0..self.members.len()).filter(|&at| test(&self.members[at])).collect();
-        let lowest = found.iter().map(|&at| self.members[at].rank).min();
-        found.retain(|&at| Some(self.members[at].rank) == lowest);
-        found
+        lowest((0..self.members.len()).filter(|&at| test(&self.members[at])).collect(), |at| {
+            self.members[at].rank
+        })
     }
 
     /// Says that `what` is absent, and lists what there is.
@@ -217,4 +175,10 @@ impl Container {
     pub(crate) fn list(&self, members: &[usize]) -> String {
         listed(members.iter().map(|&at| self.members[at].described()))
     }
+}
+
+fn lowest<K: Ord>(mut members: Vec<usize>, key: impl Fn(usize) -> K) -> Vec<usize> {
+    let lowest = members.iter().map(|&at| key(at)).min();
+    members.retain(|&at| Some(key(at)) == lowest);
+    members
 }

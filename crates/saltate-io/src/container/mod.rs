@@ -2,10 +2,12 @@
 
 mod bids;
 mod choose;
+mod columns;
+mod names;
 mod text;
 mod zip;
 
-pub(crate) use choose::Role;
+pub(crate) use names::Role;
 use saltate_base::ArrayFile;
 
 use crate::format::FileFormat;
@@ -19,6 +21,8 @@ pub(crate) struct Container {
     pub format: FileFormat,
     pub members: Vec<Member>,
     reader: Box<dyn MemberReader>,
+    /// For each member, once weights have been taken.
+    subjects: Vec<names::Subject>,
 }
 
 impl Container {
@@ -39,7 +43,7 @@ impl Container {
             FileFormat::Hdf5 => hdf5::contents(path),
         };
         let Contents { members, reader } = contents.map_err(|error| error.in_file(path))?;
-        Ok(Self { file: file.clone(), format, members, reader })
+        Ok(Self { file: file.clone(), format, members, reader, subjects: Vec::new() })
     }
 
     /// Reads a matrix, or the one of a stack at `index`. Its shape and values are unchecked.
@@ -116,9 +120,28 @@ impl Container {
             return Err(Error::new(format!("its shape is {shape:?}, so it is no stack"))
                 .with_help("remove the `index`"));
         };
+        let may_be_time = kind == TableKind::Recording
+            && shape.len() == 3
+            && shape.iter().all(|&other| other <= shape[axis]);
         let mut part = loaded.try_map(|stored| stored.into_array()?.take(axis, index).map(Stored::Dense))?;
         part.labels = part.labels.get(index).cloned().into_iter().collect();
+        if may_be_time {
+            let doubt =
+                format!("its shape is {shape:?}, and `index` picks along axis {axis}, which is the longest");
+            part.warnings.push(
+                Error::new(doubt).with_help("if that axis is time, store the subjects along it instead"),
+            );
+        }
         Ok(part)
+    }
+
+    /// How many matrices a member holds, if it is a stack.
+    pub(crate) fn stack_size(&self, member: usize) -> Option<usize> {
+        match &self.members[member].content {
+            Content::Numbers(shape) => self.axis_of_matrices(shape).map(|axis| shape[axis]),
+            Content::Cells { count, .. } => Some(*count),
+            _ => None,
+        }
     }
 
     /// The axis that is left over beside a square, or else the outermost.

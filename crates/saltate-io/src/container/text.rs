@@ -2,18 +2,14 @@
 
 use saltate_base::{ArrayFile, TextFormat, has_ending};
 
+use super::columns;
 use crate::graph::{self, KnownNodes};
 use crate::member::{Contents, Stored};
-use crate::table::records::Records;
 use crate::table::{self, TableKind};
-use crate::{Array, Error, Loaded, Result, matrix_market, unpack};
-
-/// The headers of a column that names the nodes, and of one that only counts them.
-const LABELS: [&str; 8] = ["label", "labels", "region", "name", "roi", "structure", "node", "region_label"];
-const COUNTERS: [&str; 5] = ["", "index", "id", "matrix_index", "Unnamed: 0"];
+use crate::{Error, Result, matrix_market, unpack};
 
 pub(super) fn contents(file: &ArrayFile, kind: TableKind, known: KnownNodes) -> Result<Contents> {
-    let is_named_list = ["edgelist", "edges"].iter().any(|ending| has_ending(&file.path, ending));
+    let is_named_list = has_ending(&file.path, "edgelist");
     let format = file.format.or((is_named_list || file.directed.is_some()).then_some(TextFormat::Edges));
     if kind.is_matrix()
         && matches!(format, None | Some(TextFormat::Dense))
@@ -34,7 +30,7 @@ pub(super) fn contents(file: &ArrayFile, kind: TableKind, known: KnownNodes) -> 
         None if graph::is_graphml(&text) => graph::graphml(&text, known),
         None if kind.is_matrix() && graph::is_edge_list(&text) => graph::edge_list(&text, None, known),
         None if kind.is_matrix() => table::parse(&text, kind).map(Contents::single),
-        None => match columns(&text, file.key.as_deref(), kind)? {
+        None => match columns::contents(&text, file.key.as_deref(), kind)? {
             Some(columns) => Ok(columns),
             None => table::parse(&text, kind).map(Contents::single),
         },
@@ -54,46 +50,4 @@ fn refuse_if_square(text: &str) -> Result<()> {
             .with_help("say which, with `{path: FILE, format: matrixmarket}` or `format: dense`"));
     }
     Ok(())
-}
-
-/// The columns of a table as arrays of their own, if a `key` asks for one, or if its rows are labelled nodes.
-fn columns(text: &str, key: Option<&str>, kind: TableKind) -> Result<Option<Contents>> {
-    let wanted: Vec<&str> = match key {
-        Some(key) => vec![key],
-        None if kind == TableKind::Values => LABELS.to_vec(),
-        None => return Ok(None),
-    };
-    let records = match Records::headed_by(text, &wanted)? {
-        Some((records, _)) => records,
-        None if key.is_some() => Records::headed(text)?,
-        None => return Ok(None),
-    };
-    let all = 0..records.header.len();
-    let mut of_text = all.clone().filter(|&column| !records.starts_with_number(column));
-    let label_column =
-        records.column(&LABELS).filter(|&column| !records.starts_with_number(column)).or(of_text.next());
-    let labels = match label_column {
-        Some(column) if kind == TableKind::Values => records.texts(column)?,
-        _ => Vec::new(),
-    };
-    // A matrix with labels in its margins is no list of nodes.
-    if key.is_none() && labels.len() > 1 && records.header.ends_with(&labels) {
-        return Ok(None);
-    }
-    let mut arrays = Vec::new();
-    for column in all {
-        let name = &records.header[column];
-        let is_asked_for = key.is_some_and(|key| key.eq_ignore_ascii_case(name));
-        let only_counts = COUNTERS.iter().chain(&LABELS).any(|counter| counter.eq_ignore_ascii_case(name));
-        let values = match records.numbers(column) {
-            Err(error) if is_asked_for || key.is_none() && records.starts_with_number(column) => {
-                return Err(error);
-            }
-            Ok(values) if is_asked_for || !only_counts => values,
-            _ => continue,
-        };
-        let value = Stored::Dense(Array { shape: vec![values.len()], values });
-        arrays.push((name.clone(), Loaded { value, labels: labels.clone(), warnings: Vec::new() }));
-    }
-    Ok(Some(Contents::in_memory(arrays)))
 }

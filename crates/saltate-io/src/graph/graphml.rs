@@ -1,10 +1,11 @@
 //! GraphML, as networkx, igraph and the Connectome Mapper write it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use roxmltree::{Document, Node};
 
 use super::matrices::{Edge, Graph, KnownNodes};
+use crate::container::Role;
 use crate::error::quote;
 use crate::limits::{self, MAX_MEMBERS, MAX_XML_BYTES};
 use crate::member::Contents;
@@ -56,6 +57,7 @@ pub(crate) fn graphml(text: &str, known: KnownNodes) -> Result<Contents> {
     let own_names = || if are_numbered { Vec::new() } else { ids.iter().map(|&id| id.to_owned()).collect() };
     let mut graph = Graph {
         n_nodes: nodes.len(),
+        has_own_order: true,
         labels: labels(root, &nodes).unwrap_or_else(own_names),
         ..Graph::default()
     };
@@ -72,7 +74,7 @@ pub(crate) fn graphml(text: &str, known: KnownNodes) -> Result<Contents> {
         let is_directed = edge.attribute("directed").map_or(are_directed, |own| ["true", "1"].contains(&own));
         graph.edges.push(Edge { source: end("source")?, target: end("target")?, is_directed });
     }
-    graph.attributes = attributes(root, &edges)?;
+    add_attributes(root, &edges, &mut graph)?;
     graph.into_contents(known)
 }
 
@@ -82,28 +84,26 @@ fn labels(root: Node, nodes: &[Node]) -> Option<Vec<String>> {
     nodes.iter().map(|&node| Some(data(node, key.id)?.to_owned())).collect()
 }
 
-/// The numbers of the edges by name. One that an edge lacks is NaN.
-fn attributes(root: Node, edges: &[Node]) -> Result<Vec<(String, Vec<f64>)>> {
-    let keys = keys(root, "edge", &NUMBER_TYPES);
+/// Adds those of numbers, and those of text that are named like weights or lengths.
+fn add_attributes(root: Node, edges: &[Node], graph: &mut Graph) -> Result<()> {
+    let of_text = keys(root, "edge", &["string"]).into_iter().filter(|key| Role::is_of_edges(key.name));
+    let keys: Vec<Key> = keys(root, "edge", &NUMBER_TYPES).into_iter().chain(of_text).collect();
     limits::count_values(&[keys.len(), edges.len()])?;
-    let mut attributes: Vec<(String, Vec<f64>)> = Vec::new();
-    for key in keys {
+    let mut seen = HashSet::new();
+    for name in keys.iter().map(|key| key.name).filter(|&name| seen.insert(name)) {
         // networkx declares one name twice if it has whole numbers on some edges and fractions on others.
-        let at = attributes.iter().position(|(name, _)| name == key.name).unwrap_or_else(|| {
-            attributes.push((
-                key.name.to_owned(),
-                vec![key.default.and_then(number).unwrap_or(f64::NAN); edges.len()],
-            ));
-            attributes.len() - 1
-        });
-        for (value, &edge) in attributes[at].1.iter_mut().zip(edges) {
-            if let Some(text) = data(edge, key.id) {
-                *value =
-                    number(text).ok_or_else(|| fault(edge, &format!("{} is not a number", quote(text))))?;
-            }
-        }
+        let own: Vec<&Key> = keys.iter().filter(|key| key.name == name).collect();
+        graph.add_attribute(name, edges.iter().map(|&edge| value_of(edge, &own)).collect());
     }
-    Ok(attributes)
+    Ok(())
+}
+
+/// A value that an edge lacks is NaN.
+fn value_of(edge: Node, keys: &[&Key]) -> Result<f64> {
+    match keys.iter().find_map(|key| data(edge, key.id)) {
+        Some(text) => number(text).ok_or_else(|| fault(edge, &format!("{} is not a number", quote(text)))),
+        None => Ok(keys[0].default.and_then(number).unwrap_or(f64::NAN)),
+    }
 }
 
 /// The attributes of these `types` that are declared for nodes or for edges.

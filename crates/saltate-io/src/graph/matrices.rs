@@ -1,9 +1,13 @@
 //! Edges between numbered nodes become matrices, in which a row is a target.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
+use crate::error::quote;
 use crate::limits::MAX_SIDE;
-use crate::member::{Contents, Stored};
+use crate::loaded::{plain_label, unique_places};
+use crate::member::{Content, Contents, Member, MemberReader, Stored};
+use crate::table::TableKind;
+use crate::table::records::COUNTERS;
 use crate::{Error, Loaded, Matrix, Result};
 
 /// What the caller knows of the nodes. A list of edges gives them no order, and lacks those without an edge.
@@ -12,6 +16,8 @@ pub struct KnownNodes<'a> {
     pub count: Option<usize>,
     /// Empty unless every node has one.
     pub labels: &'a [String],
+    /// Whether another matrix has numbered them already, so that this one must not guess.
+    pub are_settled: bool,
 }
 
 pub(super) struct Edge {
@@ -26,37 +32,57 @@ pub(super) struct Graph {
     /// Empty if the nodes have only numbers.
     pub labels: Vec<String>,
     pub edges: Vec<Edge>,
-    /// Each has a name, and a value for each edge.
-    pub attributes: Vec<(String, Vec<f64>)>,
+    /// Whether the file lists its nodes, rather than only naming them in its edges.
+    pub has_own_order: bool,
+    /// Each has a name, and a value for each edge or the reason why it has not.
+    pub attributes: Vec<(String, Result<Vec<f64>>)>,
     pub warnings: Vec<Error>,
 }
 
 impl Graph {
+    /// Skips what only numbers the edges.
+    pub(super) fn add_attribute(&mut self, name: &str, values: Result<Vec<f64>>) {
+        if !COUNTERS.iter().any(|counter| counter.eq_ignore_ascii_case(name)) {
+            self.attributes.push((name.to_owned(), values));
+        }
+    }
+
     pub(super) fn into_contents(mut self, known: KnownNodes) -> Result<Contents> {
         if self.n_nodes > MAX_SIDE {
             return Err(Error::new(format!("its {} nodes are past the limit of {MAX_SIDE}", self.n_nodes)));
         }
-        self.follow(known.labels);
+        self.follow(known)?;
         if self.attributes.is_empty() {
-            self.attributes.push(("weight".into(), vec![1.0; self.edges.len()]));
+            self.add_attribute("weight", Ok(vec![1.0; self.edges.len()]));
         }
-        let matrices = self.attributes.iter().map(|(name, values)| (name.clone(), self.matrix(values)));
-        Ok(Contents::in_memory(matrices.collect()))
+        let member = |(name, _): &(String, _)| Member::new(name, Content::Numbers(vec![self.n_nodes; 2]));
+        Ok(Contents { members: self.attributes.iter().map(member).collect(), reader: Box::new(self) })
     }
 
-    /// Numbers the nodes as `labels` does, if that has them all.
-    fn follow(&mut self, labels: &[String]) {
-        let places: HashMap<&String, usize> = labels.iter().zip(0..).collect();
-        let order: Option<Vec<usize>> = self.labels.iter().map(|label| places.get(label).copied()).collect();
-        let Some(order) = order.filter(|order| !order.is_empty() && places.len() == labels.len()) else {
-            return;
+    /// Numbers named nodes as the caller does, if the caller knows them all.
+    fn follow(&mut self, known: KnownNodes) -> Result<()> {
+        let places = unique_places(known.labels);
+        let place_of = |label: &String| places.get(&plain_label(label)).copied().ok_or(label.clone());
+        let order = match self.labels.iter().map(place_of).collect::<std::result::Result<Vec<usize>, _>>() {
+            Ok(order) if !order.is_empty() && order.iter().collect::<HashSet<_>>().len() == order.len() => {
+                order
+            }
+            Err(unknown) if known.are_settled && !self.has_own_order => {
+                return Err(Error::new(format!(
+                    "it names the node {}, which the network lacks",
+                    quote(&unknown)
+                ))
+                .with_help("name the nodes as the weights or the spec's `nodes` do, or number them"));
+            }
+            _ => return Ok(()),
         };
         for edge in &mut self.edges {
             edge.source = order[edge.source];
             edge.target = order[edge.target];
         }
-        self.n_nodes = labels.len();
-        self.labels = labels.to_vec();
+        self.n_nodes = known.labels.len();
+        self.labels = known.labels.to_vec();
+        Ok(())
     }
 
     fn matrix(&self, values: &[f64]) -> Loaded<Stored> {
@@ -83,5 +109,16 @@ impl Graph {
             );
         }
         Loaded { value: Stored::Sparse(matrix), labels: self.labels.clone(), warnings }
+    }
+}
+
+/// A matrix is made only when it is asked for.
+impl MemberReader for Graph {
+    fn numbers(&mut self, member: usize, _: usize, _: TableKind) -> Result<Loaded<Stored>> {
+        Ok(self.matrix(self.attributes[member].1.as_ref().map_err(Error::clone)?))
+    }
+
+    fn strings(&mut self, _: usize) -> Result<Vec<String>> {
+        Err(Error::new("it holds numbers, not text"))
     }
 }

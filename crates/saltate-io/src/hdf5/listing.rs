@@ -1,6 +1,5 @@
 //! Lists the datasets of an HDF5 file, and the groups that spell a matrix as TVBO, SciPy and AnnData do.
 
-use super::file::{open, shape_of};
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -8,6 +7,7 @@ use hdf5_reader::group::Group;
 use hdf5_reader::{Dataset, Datatype, Hdf5File};
 
 use super::dataset::{self, number_attribute, number_type, text_attribute};
+use super::file::{open, shape_of};
 use crate::limits::MAX_DEPTH;
 use crate::member::{self, Content, Contents, Member, MemberReader, Stored};
 use crate::table::TableKind;

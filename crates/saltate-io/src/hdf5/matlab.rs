@@ -1,7 +1,6 @@
 //! MAT format 7.3: a dataset with its axes reversed for an array, a group for a struct or a sparse matrix, and
 //! references into the group `#refs#` for cells and for the fields of a struct array.
 
-use super::file::{open, shape_of};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -10,6 +9,7 @@ use hdf5_reader::reference::read_object_references;
 use hdf5_reader::{Dataset, Datatype, Hdf5File};
 
 use super::dataset::{self, number_attribute, text_attribute};
+use super::file::{open, shape_of};
 use crate::limits::MAX_DEPTH;
 use crate::matrix::Sparse;
 use crate::member::{self, Content, Contents, Member, MemberReader, Stored};

@@ -121,10 +121,17 @@ impl TextTable<'_> {
             if are_names { cells.iter().map(|cell| label_of(cell)).collect() } else { Vec::new() }
         };
         let header = texts(&self.header[self.header.len().saturating_sub(self.columns)..]);
+        let rows = texts(&self.row_labels);
+        // The rows of a recording may be its regions, which are fewer than its samples.
+        if kind == TableKind::Recording
+            && !rows.is_empty()
+            && (header.is_empty() || rows.len() < header.len())
+        {
+            return Ok(rows);
+        }
         if matches!(kind, TableKind::Samples | TableKind::Recording) {
             return Ok(header);
         }
-        let rows = texts(&self.row_labels);
         if rows != header && rows.iter().collect::<HashSet<_>>() == header.iter().collect() {
             return Err(Error::new("its rows and its columns list the nodes in different orders")
                 .with_help("sort both the same way"));

@@ -39,7 +39,7 @@ pub(super) fn resembles_number(cell: &str) -> bool {
 }
 
 /// Whether the values count up from 0 or from 1.
-pub(super) fn is_numbering(values: impl Iterator<Item = f64>) -> bool {
+pub(crate) fn is_numbering(values: impl Iterator<Item = f64>) -> bool {
     let mut values = values.peekable();
     let Some(&first) = values.peek() else { return false };
     (first == 0.0 || first == 1.0) && values.zip(0..).all(|(value, step)| value == first + f64::from(step))

@@ -52,7 +52,7 @@ impl TextTable<'_> {
             let help = match (rows, columns) {
                 _ if extra_row => format!("if the first row is a header, {HOW_TO_SAVE}"),
                 _ if extra_column => format!("if the first column is an index, {HOW_TO_SAVE}"),
-                (5.., 2 | 3) => "for a list of edges, head it `source,target,weight`".into(),
+                (5.., 2..=4) => "for a list of edges, head it `source,target,weight`".into(),
                 _ if columns == 2 * rows => "if it has decimal commas, write decimal points".into(),
                 _ => "a matrix has one row and one column a node".into(),
             };

@@ -8,7 +8,10 @@ use crate::limits::{self, MAX_MEMBERS};
 use crate::{Error, Result};
 
 /// A header may follow so many lines of titles.
-const MAX_TITLES: usize = 20;
+pub(crate) const MAX_TITLES: usize = 20;
+
+/// The headers of a column that only counts the rows.
+pub(crate) const COUNTERS: [&str; 5] = ["", "index", "id", "matrix_index", "Unnamed: 0"];
 
 pub(crate) struct Records<'a> {
     separator: Separator,
@@ -37,14 +40,17 @@ impl<'a> Records<'a> {
 
     /// Takes the first line that has one of these `names` for the header, and gives the column of that name too.
     pub(crate) fn headed_by(text: &'a str, names: &[&str]) -> Result<Option<(Self, usize)>> {
+        let records = Self::under(text, |line| position(&header_of(line), names).is_some())?;
+        Ok(records.and_then(|records| records.column(names).map(|column| (records, column))))
+    }
+
+    /// Takes the first line that passes a test for the header, and skips the titles above it.
+    pub(crate) fn under(text: &'a str, is_header: impl Fn(&str) -> bool) -> Result<Option<Self>> {
         let mut lines = cells::lines(text);
-        let Some(line) =
-            lines.by_ref().take(MAX_TITLES).find(|line| position(&header_of(line.text), names).is_some())
-        else {
+        let Some(line) = lines.by_ref().take(MAX_TITLES).find(|line| is_header(line.text)) else {
             return Ok(None);
         };
-        let records = Self::read(separator_of(line.text), header_of(line.text), &mut lines)?;
-        Ok(records.column(names).map(|column| (records, column)))
+        Self::read(separator_of(line.text), header_of(line.text), &mut lines).map(Some)
     }
 
     fn read(
@@ -106,6 +112,11 @@ impl<'a> Records<'a> {
         self.cells(column)
             .next()
             .is_some_and(|cell| number(cell.text).is_some() || is_missing_mark(cell.text))
+    }
+
+    /// Whether at least half of a column's cells are numbers.
+    pub(crate) fn is_mostly_numbers(&self, column: usize) -> bool {
+        2 * self.cells(column).filter(|cell| number(cell.text).is_some()).count() >= self.rows.len()
     }
 
     /// A mark for a missing number gives NaN.

@@ -11,6 +11,7 @@ use crate::{Context, Planned};
 impl Dag {
     /// Keeps the nodes and variables that `outputs` need, and numbers them anew.
     pub(crate) fn into_plan(self, mut outputs: Vec<Output>, context: &Context, directions: usize) -> Planned {
+        let held = self.held_during_run(&outputs);
         let needed = self.needed_by(&outputs);
         let position = |id: &Id| needed.partition_point(|earlier| earlier < id);
         let mut variables = Vec::new();
@@ -60,6 +61,7 @@ impl Dag {
             }
         }
         let plan = PipelinePlan {
+            held,
             variables: variables.iter().map(|&index| self.variables[index].clone()).collect(),
             cells: self.cells,
             directions,

@@ -48,6 +48,26 @@ impl Dag {
         }
     }
 
+    /// About how many numbers the steps hold while the run goes on.
+    pub(super) fn held_during_run(&self, outputs: &[Output]) -> usize {
+        let mut timings: FxHashMap<Id, Timing> = FxHashMap::default();
+        // A step that widens a stream waits for the end, so what is held until then is the stream at its narrowest.
+        let mut narrowest: FxHashMap<Id, usize> = FxHashMap::default();
+        let mut most = 0;
+        for id in self.needed_by(outputs) {
+            let item = &self.items[id];
+            let inputs: Vec<Timing> = item.inputs.iter().map(|input| timings[input]).collect();
+            let timing = self.timing(item, &inputs);
+            let upstream = item.inputs.iter().map(|input| narrowest[input]).max().unwrap_or(item.len);
+            let is_result = outputs.iter().any(|output| output.nodes.contains(&id));
+            let as_result = if is_result && timing == Timing::Steadily { item.len } else { 0 };
+            most = most.max(self.held(item, &inputs).max(as_result).min(upstream));
+            timings.insert(id, timing);
+            narrowest.insert(id, upstream.min(item.len));
+        }
+        most
+    }
+
     fn is_constant(&self, item: &Item) -> bool {
         !matches!(item.op, Op::Source(_))
             && item.inputs.iter().all(|&input| self.as_constant(input).is_some())

@@ -62,6 +62,7 @@ fn can_share(first: &Panel, second: &Panel) -> bool {
     };
     let all: Vec<&Series> = first_curves.series.iter().chain(&second_curves.series).collect();
     first.remarks == second.remarks
+        && first_curves.x.label == second_curves.x.label
         && all.len() <= 4
         && all.iter().all(|series| span(&[series]) > 0.3 * span(&all))
 }

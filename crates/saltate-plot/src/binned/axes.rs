@@ -16,7 +16,7 @@ fn unevenness(len: usize, place: impl Fn(usize) -> f64) -> f64 {
 
 pub(super) fn axis(dimension: &Dimension) -> Axis {
     let kind = match &dimension.role {
-        Role::Swept(values) if values[0] > 0.0 => {
+        Role::Swept(values) | Role::Scattered(values) if values[0] > 0.0 => {
             let len = values.len();
             let ratio = values[len - 1] / values[0];
             let linear = unevenness(len, |at| values[at]);
@@ -27,7 +27,7 @@ pub(super) fn axis(dimension: &Dimension) -> Axis {
                 AxisKind::Linear
             }
         }
-        Role::Time(_) | Role::Frequency(_) | Role::Swept(_) => AxisKind::Linear,
+        Role::Time(_) | Role::Frequency(_) | Role::Swept(_) | Role::Scattered(_) => AxisKind::Linear,
         Role::Items(names) if names.len() <= MAX_NAMES => AxisKind::Index(names.clone()),
         _ => AxisKind::Index(Vec::new()),
     };

@@ -57,7 +57,7 @@ impl Roles {
                 .filter(|&at| dimensions[at].len >= min_len && has_role(&dimensions[at].role))
                 .collect()
         };
-        let is_swept = |role: &Role| matches!(role, Role::Swept(_));
+        let is_swept = |role: &Role| matches!(role, Role::Swept(_) | Role::Scattered(_));
         let mut swept = with_role(2, is_swept);
         if swept.is_empty() {
             swept.extend(with_role(1, is_swept).first());

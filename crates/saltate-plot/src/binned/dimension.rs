@@ -21,6 +21,8 @@ pub enum Role {
     Frequency(Marks),
     /// The values, in rising order, of something that was varied.
     Swept(Vec<f64>),
+    /// The same where other things varied too, so that no line may join them.
+    Scattered(Vec<f64>),
     /// Things of one kind, such as nodes. The list holds a name for each, or is empty.
     Items(Vec<String>),
     /// The passes of a sweep. They are drawn like items, but never pooled.
@@ -55,9 +57,10 @@ impl Dimension {
             Role::Time(Marks::Even { first, step }) | Role::Frequency(Marks::Even { first, step }) => {
                 first + step * index as f64
             }
-            Role::Time(Marks::Listed(marks)) | Role::Frequency(Marks::Listed(marks)) | Role::Swept(marks) => {
-                marks[index]
-            }
+            Role::Time(Marks::Listed(marks))
+            | Role::Frequency(Marks::Listed(marks))
+            | Role::Swept(marks)
+            | Role::Scattered(marks) => marks[index],
             _ => index as f64,
         }
     }
@@ -67,7 +70,7 @@ impl Dimension {
         match &self.role {
             Role::Items(names) | Role::Passes(names) if !names.is_empty() => names[index].clone(),
             Role::Quantities(quantities) => quantities[index].name.clone(),
-            Role::Swept(values) => {
+            Role::Swept(values) | Role::Scattered(values) => {
                 format!("{} = {}", self.quantity.name, crate::scale::number(values[index]))
             }
             _ => format!("{} {index}", self.quantity.name),

@@ -52,7 +52,7 @@ impl BinnedArray {
     }
 
     fn is_swept(&self) -> bool {
-        matches!(self.x().role, Role::Swept(_))
+        matches!(self.x().role, Role::Swept(_) | Role::Scattered(_))
     }
 
     pub(super) fn is_one_swept_curve(&self) -> bool {
@@ -198,6 +198,7 @@ impl BinnedArray {
         let y = self.value_axis(quantity, values.clone());
         let sampling = match x.role {
             Role::Time(_) | Role::Frequency(_) => Sampling::Dense,
+            Role::Scattered(_) => Sampling::Separate,
             _ if self.is_swept() || columns.len > MAX_SEPARATE => Sampling::Marked,
             _ => Sampling::Separate,
         };

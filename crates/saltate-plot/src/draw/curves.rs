@@ -21,7 +21,7 @@ impl Scene {
         let margin = match sampling {
             Sampling::Dense => 0.0,
             Sampling::Marked => 0.025,
-            Sampling::Separate => 0.5 / series[0].points.len().saturating_sub(1).max(1) as f64,
+            Sampling::Separate => (0.5 / series[0].points.len().saturating_sub(1).max(1) as f64).max(0.005),
         };
         let mut frame = AxisFrame::new(
             cell,

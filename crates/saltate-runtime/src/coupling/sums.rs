@@ -59,10 +59,12 @@ impl<T: Real> Sums<T> {
                     _ => {}
                 }
             }
-            sums.delayed
-                .extend((!delayed.is_empty()).then(|| DelayedSums::new(wiring, lanes.clone(), delayed)));
-            sums.instant
-                .extend((!instant.is_empty()).then(|| InstantSums::new(cpu, wiring, lanes.clone(), instant)));
+            if !delayed.is_empty() {
+                sums.delayed.push(DelayedSums::new(wiring, lanes.clone(), delayed));
+            }
+            if !instant.is_empty() {
+                sums.instant.push(InstantSums::new(cpu, wiring, lanes.clone(), instant));
+            }
         }
         for (index, kernel) in kernels.pairwise.iter().enumerate() {
             sums.pairwise.push(PairwiseSums::new(wiring, values, lanes.clone(), index, kernel.clone()));

@@ -12,7 +12,7 @@ use super::setup::Shared;
 use crate::coupling::{Feeds, History, Sums};
 use crate::kernels::KernelSet;
 use crate::lanes::LaneMap;
-use crate::noise::{Drawer, Noise};
+use crate::noise::{LaneSeed, Noise};
 
 pub(super) struct LaneBlock<T: Real> {
     /// Whole tiles.
@@ -92,19 +92,19 @@ impl<T: Real> LaneBlock<T> {
     }
 
     fn noises_of(&self, plan: &Plan, batch: &Batch) -> Vec<Noise> {
-        let drawer = |lane: usize| {
+        let seed_of = |lane: usize| {
             let (member, node) = self.map.nearest_owner(lane);
-            Drawer { seed: batch.seeds[member], trial: batch.trials[member], node }
+            LaneSeed { seed: batch.seeds[member], trial: batch.trials[member], node }
         };
         let used = self.map.lanes_of(self.map.members - 1).end - self.lanes.start;
-        let mut drawers = Vec::new();
+        let mut seeds = Vec::new();
         let mut noises = Vec::new();
         for (feed, kind) in plan.feeds.iter().enumerate() {
             let Feed::Random(stream) = *kind else { continue };
-            if drawers.is_empty() {
-                drawers = self.lanes.clone().map(drawer).collect();
+            if seeds.is_empty() {
+                seeds = self.lanes.clone().map(seed_of).collect();
             }
-            noises.push(Noise::new(feed, stream, &drawers, used));
+            noises.push(Noise::new(feed, stream, &seeds, used));
         }
         noises
     }

@@ -1,6 +1,5 @@
 //! From the parameters of a batch to the uniforms, constants and initial state of its kernels.
 
-use crate::lanes::LaneMap;
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -9,6 +8,7 @@ use saltate_plan::Plan;
 
 use super::interface::Batch;
 use crate::kernels::KernelSet;
+use crate::lanes::LaneMap;
 
 /// What all lanes share.
 #[derive(Debug, Default)]

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use saltate_kernel::LANES;
 use saltate_plan::Plan;
+use saltate_signal::PipelinePlan;
 
 use super::task::{NewBatch, Spare};
 use super::work::Work;
@@ -11,10 +12,13 @@ use crate::engine::members_per_block;
 use crate::error::Error;
 use crate::recorder::Recorder;
 
+/// The observations of a batch may hold about this many numbers, which is 64 MiB.
+const MOST_HELD: usize = 1 << 23;
+
 /// How many of `members` to put side by side in the lanes, so that there is work left for every thread.
-pub fn members_per_batch(plan: &Plan, members: usize, threads: usize) -> usize {
+pub fn members_per_batch(plan: &Plan, observations: &PipelinePlan, members: usize, threads: usize) -> usize {
     let share_of_thread = members.div_ceil(threads).max(LANES / plan.nodes);
-    members_per_block(plan).min(share_of_thread).clamp(1, members)
+    members_per_block(plan).min(share_of_thread).min(MOST_HELD / observations.held.max(1)).clamp(1, members)
 }
 
 pub(super) struct Batches<'a> {

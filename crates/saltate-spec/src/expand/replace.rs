@@ -1,6 +1,7 @@
 //! The caller's connectome takes the place of the spec's, before a sidecar of either is merged in.
 
 use std::mem;
+use std::path::Path;
 
 use saltate_base::{ArrayFile, has_ending};
 use saltate_io::{Connectome, KnownNodes};
@@ -33,21 +34,35 @@ pub(crate) fn replace_connections(root: &mut YamlNode, options: &Options, proble
         replace_source(&mut network, file);
     }
     if let Some(file) = &options.lengths {
-        network.insert("lengths", spelt(file));
+        network.insert("lengths", spelt(file, Vec::new()));
     }
     root.insert(key, network);
 }
 
 fn replace_source(network: &mut YamlNode, file: &ArrayFile) {
-    network.retain(|key| !WHOLE_SOURCES.contains(&key) && !DESCRIPTIONS.contains(&key));
+    let reading = way_of_reading(network, file);
+    let is_list = !reading.is_empty();
+    let is_dropped = |key: &str| DESCRIPTIONS.contains(&key) && !(is_list && key == "number_of_nodes");
+    network.retain(|key| !WHOLE_SOURCES.contains(&key) && !is_dropped(key));
     if file.path.is_dir() && file.key.is_none() {
         network.retain(|key| key != "primary_weight");
-        network.insert("bids_dir", spelt(file));
+        network.insert("bids_dir", spelt(file, Vec::new()));
     } else {
         let keeps_name = file.key.is_none();
         network.retain(|key| !key.ends_with("_measures") && (key != "primary_weight" || keeps_name));
-        network.insert("data_file", spelt(file));
+        network.insert("data_file", spelt(file, reading));
     }
+}
+
+/// What the spec says of how to read its own file also holds for another of that ending.
+fn way_of_reading(network: &YamlNode, file: &ArrayFile) -> Vec<(String, Document)> {
+    let has_same_ending = |own: &&YamlNode| {
+        let path = own.get("path").and_then(YamlNode::as_text);
+        path.is_some_and(|path| Path::new(path).extension() == file.path.extension())
+    };
+    let own = network.get("weights").or(network.get("data_file")).filter(has_same_ending);
+    let entry = |key: &str| Some((key.to_owned(), Document(own?.get(key)?.clone())));
+    ["format", "directed"].into_iter().filter_map(entry).collect()
 }
 
 /// The file's own lengths win. If it has none, neither keeping nor dropping those of the spec may pass in silence.
@@ -67,12 +82,12 @@ fn settle_lengths(network: &mut YamlNode, file: &ArrayFile, problems: &mut Probl
         .help("give them with `--lengths FILE`");
 }
 
-fn spelt(file: &ArrayFile) -> YamlNode {
+fn spelt(file: &ArrayFile, reading: Vec<(String, Document)>) -> YamlNode {
     let path = Document::text(&file.path.to_string_lossy());
-    if file.key.is_none() && file.index.is_none() {
+    if file.key.is_none() && file.index.is_none() && reading.is_empty() {
         return path.0;
     }
     let key = file.key.as_deref().map(|key| ("key".to_owned(), Document::text(key)));
     let index = file.index.map(|index| ("index".to_owned(), Document::whole(index as u64)));
-    Document::map([("path".to_owned(), path)].into_iter().chain(key).chain(index)).0
+    Document::map([("path".to_owned(), path)].into_iter().chain(key).chain(index).chain(reading)).0
 }

@@ -82,8 +82,8 @@ fn write_csv(mut csv: CsvWriter, layout: &Layout, next: &mut Records) -> io::Res
     csv.header(axes.chain(seeds.is_some().then(|| "seed".into())).chain(["ok".into()]).chain(columns))?;
     for point in 0..layout.grid.points() {
         let record = next()?;
-        for value in layout.grid.coordinates(point) {
-            csv.number(value);
+        for (axis, value) in layout.grid.axes.iter().zip(layout.grid.coordinates(point)) {
+            if axis.is_seed() { csv.text(&value.to_string()) } else { csv.number(value) }
         }
         if let Some(seed) = seeds.as_mut().and_then(Iterator::next) {
             csv.text(&seed.to_string());

@@ -1,6 +1,7 @@
 //! The points of a sweep: its axes, and what each point changes.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use saltate_base::{counted, six_digits, stable_hash};
 use saltate_experiment::Experiment;
@@ -64,10 +65,10 @@ impl Grid {
             first_seed: None,
         };
         let overlaps = |a: &Axis, b: &Axis| {
-            let share_nodes =
-                a.node == b.node || origin == AxisOrigin::Caller && a.node.xor(b.node).is_some();
-            share_nodes && a.parameters.iter().any(|own| b.parameters.contains(own))
-                || a.is_seed() && b.is_seed()
+            let is_for_all_nodes = a.node.is_none() || b.node.is_none();
+            let share_nodes = a.node == b.node || (origin == AxisOrigin::Caller && is_for_all_nodes);
+            let share_parameters = a.parameters.iter().any(|own| b.parameters.contains(own));
+            (share_nodes && share_parameters) || (a.is_seed() && b.is_seed())
         };
         let repeated = (0..grid.axes.len())
             .find(|&at| grid.axes[..at].iter().any(|axis| overlaps(axis, &grid.axes[at])));
@@ -105,9 +106,12 @@ impl Grid {
         None
     }
 
-    /// Gives each point a seed of its own. Sweeps with different `base` seeds have none in common, but by rare chance.
+    /// Gives each point a seed of its own. Sweeps with other points or another `base` seed have none in common, but by
+    /// rare chance, so several tables can make up one set of training data.
     pub(super) fn make_noise_independent(&mut self, base: Seed) {
-        self.first_seed = Some(stable_hash(&base.value.to_le_bytes()) % OWN_SEEDS);
+        let values = self.axes.iter().flat_map(|axis| &axis.values).map(|value| value.to_bits());
+        let bytes: Vec<u8> = [base.value].into_iter().chain(values).flat_map(u64::to_le_bytes).collect();
+        self.first_seed = Some(stable_hash(&bytes) % OWN_SEEDS);
     }
 
     pub(super) fn varies_seed(&self) -> bool {
@@ -115,7 +119,7 @@ impl Grid {
     }
 
     /// With independent noise, the seed of each point.
-    pub fn own_seeds(&self) -> Option<impl Iterator<Item = u64>> {
+    pub fn own_seeds(&self) -> Option<Range<u64>> {
         self.first_seed.map(|first| first..first + self.points() as u64)
     }
 
@@ -178,7 +182,7 @@ impl Grid {
 }
 
 impl Axis {
-    fn is_seed(&self) -> bool {
+    pub(super) fn is_seed(&self) -> bool {
         self.parameters.is_empty()
     }
 

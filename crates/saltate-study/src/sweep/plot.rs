@@ -22,7 +22,7 @@ pub struct Legend {
 }
 
 /// What each axis of a grid varies.
-pub(super) fn quantities(grid: &Grid, model: &Model) -> Vec<Quantity> {
+pub(super) fn quantities(grid: &Grid, there_and_back: bool, model: &Model) -> Vec<Quantity> {
     let quantity = |axis: &Axis| {
         if axis.log10 {
             return Quantity::named(format!("log10 {}", axis.name));
@@ -33,28 +33,78 @@ pub(super) fn quantities(grid: &Grid, model: &Model) -> Vec<Quantity> {
         }
     };
     let mut all: Vec<Quantity> = grid.axes.iter().map(quantity).collect();
-    if grid.zip && all.len() > 1 {
+    if grid.zip && all.len() > 1 && !is_scattered(grid, there_and_back) {
         let others: Vec<String> = all.drain(1..).map(|other| other.name).collect();
         all[0] = Quantity::named(format!("{} (with {})", all[0].name, others.join(", ")));
     }
     all
 }
 
-/// One for each field. An array's axes rise, whatever the order in which the sweep took their values.
+/// A table of points is drawn against no more than this many of its columns.
+const MOST_COLUMNS: usize = 6;
+
+/// Whether the axes go together, but not along one curve, as the columns of a Latin hypercube do.
+fn is_scattered(grid: &Grid, there_and_back: bool) -> bool {
+    let is_monotonic = |axis: &Axis| axis.values.is_sorted() || axis.values.iter().rev().is_sorted();
+    grid.zip && grid.axes.len() > 1 && !there_and_back && !grid.axes.iter().all(is_monotonic)
+}
+
+/// What is drawn of a sweep: one view of all its axes, or one for each column of a table.
 pub struct SweepArrays<'a> {
     legend: &'a Legend,
     layout: &'a Layout,
-    all: Vec<BinnedArray>,
-    /// For each axis of the grid, where each of its values lies in the arrays.
-    ranks: Vec<Vec<usize>>,
+    views: Vec<View>,
     points: usize,
+}
+
+/// An array for each field. Its axes rise, whatever the order in which the sweep took their values.
+struct View {
+    arrays: Vec<BinnedArray>,
+    /// For each axis, where each of its values lies in the arrays.
+    ranks: Vec<Vec<usize>>,
 }
 
 impl<'a> SweepArrays<'a> {
     pub fn new(legend: &'a Legend, layout: &'a Layout) -> Self {
+        let axes: Vec<_> = layout.grid.axes.iter().zip(&legend.axes).collect();
+        let views = if is_scattered(&layout.grid, legend.there_and_back) {
+            axes.chunks(1)
+                .take(MOST_COLUMNS)
+                .map(|column| View::new(legend, layout, column, Role::Scattered))
+                .collect()
+        } else {
+            vec![View::new(legend, layout, &axes, Role::Swept)]
+        };
+        Self { legend, layout, views, points: 0 }
+    }
+
+    /// Takes each field's values at the next point.
+    pub fn add<'b>(&mut self, fields: impl Iterator<Item = &'b [f64]>) {
+        for (field, values) in fields.enumerate() {
+            for view in &mut self.views {
+                let place = view.place_of(self.points);
+                view.arrays[field].add(place * values.len(), values);
+            }
+        }
+        self.points += 1;
+    }
+
+    pub fn figure(self) -> Figure {
+        let arrays: Vec<BinnedArray> = self.views.into_iter().flat_map(|view| view.arrays).collect();
+        self.legend.captions.figure(&arrays)
+    }
+}
+
+impl View {
+    fn new(
+        legend: &Legend,
+        layout: &Layout,
+        axes: &[(&Axis, &Quantity)],
+        role_of: fn(Vec<f64>) -> Role,
+    ) -> Self {
         let mut leading = Vec::new();
         let mut ranks = Vec::new();
-        for (axis, quantity) in layout.grid.axes.iter().zip(&legend.axes) {
+        for &(axis, quantity) in axes {
             let len = axis.values.len() / if legend.there_and_back { 2 } else { 1 };
             let mut order: Vec<usize> = (0..len).collect();
             order.sort_by(|&a, &b| axis.values[a].total_cmp(&axis.values[b]));
@@ -67,7 +117,7 @@ impl<'a> SweepArrays<'a> {
                 let role = Role::Passes(vec!["there".into(), "back".into()]);
                 leading.push(Dimension { quantity: Quantity::named("way"), len: 2, role });
             }
-            let role = Role::Swept(order.iter().map(|&at| axis.values[at]).collect());
+            let role = role_of(order.iter().map(|&at| axis.values[at]).collect());
             leading.push(Dimension { quantity: quantity.clone(), len, role });
             ranks.push(rank);
         }
@@ -88,25 +138,17 @@ impl<'a> SweepArrays<'a> {
         });
         let observed =
             legend.observations.iter().map(|output| legend.captions.observation(leading.clone(), output));
-        Self { legend, layout, all: rows.into_iter().chain(observed).collect(), ranks, points: 0 }
+        Self { arrays: rows.into_iter().chain(observed).collect(), ranks }
     }
 
-    /// Takes each field's values at the next point.
-    pub fn add<'b>(&mut self, fields: impl Iterator<Item = &'b [f64]>) {
+    fn place_of(&self, point: usize) -> usize {
         let mut place = 0;
         let mut stride = 1;
         for rank in self.ranks.iter().rev() {
-            place += rank[self.points / stride % rank.len()] * stride;
+            place += rank[point / stride % rank.len()] * stride;
             stride *= rank.len();
         }
-        for (array, values) in self.all.iter_mut().zip(fields) {
-            array.add(place * values.len(), values);
-        }
-        self.points += 1;
-    }
-
-    pub fn figure(&self) -> Figure {
-        self.legend.captions.figure(&self.all)
+        place
     }
 }
 

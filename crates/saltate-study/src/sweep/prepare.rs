@@ -80,7 +80,7 @@ pub(super) fn prepare(
     let trial_axis = if exploration.average_trials { None } else { experiment.trials.axis };
     let legend = Legend {
         captions: Captions::new(&experiment),
-        axes: quantities(&grid, &experiment.model),
+        axes: quantities(&grid, scan.both_ways, &experiment.model),
         there_and_back: scan.both_ways,
         trials: trial_axis,
         observations: lowered.observations.plan.outputs.clone(),

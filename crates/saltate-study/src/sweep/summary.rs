@@ -96,6 +96,9 @@ impl Summary {
             let coordinates = axes.iter().zip(self.grid.coordinates(extreme.point));
             parts.extend(coordinates.map(|(axis, value)| axis.describe(value)));
         }
+        parts.extend(
+            self.grid.own_seeds().map(|seeds| format!("seed={}", seeds.start + extreme.point as u64)),
+        );
         parts.extend(extreme.trial.map(|trial| format!("trial {trial}")));
         parts.join(", ")
     }

@@ -20,7 +20,7 @@ pub(super) fn axes_of(columns: &[(String, Array)], problems: &mut Problems) -> O
     let mut by_node = BTreeMap::new();
     for (name, array) in columns {
         let (path, of_nodes) = match (split_node(name), &array.shape[..]) {
-            (None, [_]) => {
+            (None, [_] | [_, 1]) => {
                 axes.push(Axis {
                     explored_values: Some(Located::nowhere(array.values.clone())),
                     ..over(name)
